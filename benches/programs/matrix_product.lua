@@ -24,7 +24,7 @@ end
 
 local n = 100
 local total = 0.0
-for shift = 0.5, 40 do
+for shift = 0.5, 15 do
   local product = multiply(generate(n, shift), generate(n, 1.5))
   for i = 1, n do total = total + product[i][i] end
 end
