@@ -229,6 +229,28 @@ pub enum BinaryOperator {
     Range,
 }
 
+impl BinaryOperator {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::Power => "^",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterEqual => ">=",
+            Self::And => "&&",
+            Self::Or => "||",
+            Self::Range => "..",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum FormatPart<'a> {
     Text(&'a str),
