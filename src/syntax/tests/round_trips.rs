@@ -48,15 +48,13 @@ fn fill(context: &str, inner: &str) -> String {
 
 #[test]
 fn printing_keeps_the_tree() {
-    let mut leaves = LEAVES.iter().cycle();
+    // Every pair of contexts, around every leaf and a rotating sample of third contexts.
+    let mut thirds = LEAVES.iter().flat_map(|leaf| CONTEXTS.map(|inner| fill(inner, leaf))).cycle();
     for outer in CONTEXTS {
         for middle in CONTEXTS {
-            let direct = LEAVES.map(String::from);
-            let deeper = CONTEXTS.map(|inner| fill(inner, leaves.next().unwrap()));
-            leaves.next();
-            let statements =
-                direct.iter().chain(&deeper).map(|inner| fill(outer, &fill(middle, inner)));
-            reprint(&statements.collect::<Vec<_>>().join(";\n"), Form::Script);
+            let cores = LEAVES.map(String::from).into_iter().chain(thirds.by_ref().take(7));
+            let statements: Vec<_> = cores.map(|core| fill(outer, &fill(middle, &core))).collect();
+            reprint(&statements.join(";\n"), Form::Script);
         }
     }
 }
