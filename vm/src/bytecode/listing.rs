@@ -1,0 +1,63 @@
+//! The text of `jme -b`, in the numbering of the 2014 machine: branches are relative,
+//! parameters count down from -2 and locals up from 1, and built-ins have negative addresses.
+
+use std::fmt;
+
+use super::instruction::Argument;
+use super::{Body, Instruction, Program, Routine};
+
+impl fmt::Display for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(formatter, "{} global variables", self.globals.len())?;
+        for (id, routine) in self.routines() {
+            for address in routine.code.clone() {
+                let instruction = self.code[address as usize];
+                let mut line = format!("{address} {}", instruction.mnemonic());
+                for argument in shown_arguments(instruction) {
+                    if let Some(text) = self.argument_text(argument, address, routine) {
+                        line = format!("{line} {text}");
+                    }
+                }
+                match instruction {
+                    Instruction::Enter(_) => {
+                        writeln!(formatter, "{line:<23} // {}", self.function(id).signature.label())
+                    }
+                    _ => writeln!(formatter, "{line}"),
+                }?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Leaves out a count that the mnemonic or the callee already fixes.
+fn shown_arguments(instruction: Instruction) -> impl Iterator<Item = Argument> {
+    let shown = match instruction {
+        Instruction::Call(..)
+        | Instruction::UpdateLocal(_, 1 | 2)
+        | Instruction::UpdateGlobal(_, 1 | 2) => 1,
+        _ => usize::MAX,
+    };
+    instruction.arguments().into_iter().take(shown)
+}
+
+impl Program {
+    fn argument_text(&self, argument: Argument, address: u32, routine: &Routine) -> Option<String> {
+        Some(match argument {
+            Argument::Address(target) => (i64::from(target.0) - i64::from(address)).to_string(),
+            Argument::Constant(constant) => self.constants[constant.0 as usize].repr(),
+            Argument::Global(global) => global.0.to_string(),
+            Argument::Slot(slot) => {
+                let offset = i64::from(slot.0) - i64::from(routine.parameters);
+                (if offset < 0 { offset - 1 } else { offset + 1 }).to_string()
+            }
+            Argument::Function(id) => match &self.function(id).body {
+                Body::Code(callee) => callee.code.start.to_string(),
+                Body::Native { number, .. } => format!("-{number}"),
+                Body::Constructor(constructor) => constructor.name.to_string(),
+            },
+            Argument::Number(number) => number.to_string(),
+            Argument::Operator => return None,
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! JME stack bytecode: what the compiler emits and `jme -b` prints.
+
+mod instruction;
+mod listing;
+mod signature;
+mod verify;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+pub use instruction::{Address, Constant, Global, Instruction, Slot};
+pub use signature::{Binding, Parameter, ParameterKind, Signature};
+pub use verify::{Verified, verify};
+
+use crate::value::{Constructor, Value};
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub code: Vec<Instruction>,
+    /// The first one starts the run.
+    pub functions: Vec<Function>,
+    pub constants: Vec<Value>,
+    pub globals: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionId(pub u32);
+
+#[derive(Debug)]
+pub struct Function {
+    pub signature: Rc<Signature>,
+    pub body: Body,
+}
+
+#[derive(Debug)]
+pub enum Body {
+    Code(Routine),
+    /// Run by the host. The listing calls it as `Jsr -number`.
+    Native {
+        number: u32,
+        intrinsic: Option<Intrinsic>,
+    },
+    Constructor(Rc<Constructor>),
+}
+
+/// A frame holds the arguments, last first, as the caller pushed them; then the captured
+/// variables; then the locals; then the operand stack.
+#[derive(Debug)]
+pub struct Routine {
+    pub code: Range<u32>,
+    pub parameters: u32,
+    pub captures: u32,
+    /// Parameters, captures and locals together.
+    pub variables: u32,
+    /// Whether the host hears of remainders that scalar divisions lose.
+    pub watches_division: bool,
+}
+
+/// A native function whose commonest case the dispatch loop computes itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    SquareRoot,
+    Absolute,
+    Length,
+    HasKey,
+    Push,
+    Minimum,
+    Maximum,
+}
+
+impl Intrinsic {
+    pub fn argument_count(self) -> u32 {
+        match self {
+            Self::SquareRoot | Self::Absolute | Self::Length => 1,
+            Self::HasKey | Self::Push | Self::Minimum | Self::Maximum => 2,
+        }
+    }
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    pub fn routines(&self) -> impl Iterator<Item = (FunctionId, &Routine)> {
+        self.functions.iter().zip(0..).filter_map(|(function, id)| match &function.body {
+            Body::Code(routine) => Some((FunctionId(id), routine)),
+            _ => None,
+        })
+    }
+
+    /// A search, meant for reporting errors.
+    pub fn routine_at(&self, address: Address) -> Option<(FunctionId, &Routine)> {
+        self.routines().find(|(_, routine)| routine.code.contains(&address.0))
+    }
+}

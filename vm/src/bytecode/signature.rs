@@ -1,0 +1,142 @@
+//! Matches a call's arguments to a function's parameters. The compiler does this for a callee
+//! that it knows and the machine for one that it does not, so both follow the same rules.
+
+use crate::value::{Text, Value};
+use crate::wording::{counted, listed};
+use crate::{Fault, Outcome, fail};
+
+#[derive(Debug, Default)]
+pub struct Signature {
+    /// A lambda has none.
+    pub name: Option<Text>,
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: Text,
+    pub kind: ParameterKind,
+    /// [`Value::Absent`] if the function computes it.
+    pub default: Option<Value>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParameterKind {
+    Single,
+    /// `*values`. Later parameters can only be given by name.
+    Rest,
+    /// `**columns`
+    NamedRest,
+}
+
+/// What one parameter receives. Arguments are numbered as written.
+#[derive(Clone, Debug)]
+pub enum Binding {
+    Argument(usize),
+    Default(Value),
+    Rest(std::ops::Range<usize>),
+    NamedRest(Vec<usize>),
+}
+
+impl Signature {
+    pub fn label(&self) -> &str {
+        self.name.as_deref().unwrap_or("lambda")
+    }
+
+    /// Whether a call with one argument for each parameter needs no matching.
+    pub fn is_plain(&self) -> bool {
+        self.parameters.iter().all(|parameter| parameter.kind == ParameterKind::Single)
+    }
+
+    /// The arguments are `positional` ones, followed by one for each of `names`.
+    pub fn bind(&self, positional: usize, names: &[&str]) -> Outcome<Vec<Binding>> {
+        let leading =
+            self.parameters.iter().take_while(|p| p.kind == ParameterKind::Single).count();
+        if positional > leading && !self.has(ParameterKind::Rest) {
+            return Err(self.count_fault(positional + names.len()));
+        }
+        let mut given: Vec<_> = (0..self.parameters.len())
+            .map(|position| (position < positional.min(leading)).then_some(position))
+            .collect();
+        let mut extra = Vec::new();
+        for (count, &name) in names.iter().enumerate() {
+            let named = |p: &Parameter| p.kind == ParameterKind::Single && *p.name == *name;
+            match self.parameters.iter().position(named) {
+                _ if names[..count].contains(&name) => fail!("`{name}` is given twice"),
+                Some(at) if given[at].is_none() => given[at] = Some(positional + count),
+                // So that a column may share its name with the parameter that takes the table.
+                _ if self.has(ParameterKind::NamedRest) => extra.push(positional + count),
+                Some(_) => fail!("`{name}` is given twice, by position and by name"),
+                None => return Err(self.name_fault(name)),
+            }
+        }
+        let bind = |(parameter, given): (&Parameter, _)| match (parameter.kind, given) {
+            (ParameterKind::Rest, _) => Ok(Binding::Rest(leading.min(positional)..positional)),
+            (ParameterKind::NamedRest, _) => Ok(Binding::NamedRest(extra.clone())),
+            (_, Some(argument)) => Ok(Binding::Argument(argument)),
+            (_, None) => match &parameter.default {
+                Some(default) => Ok(Binding::Default(default.clone())),
+                None if names.is_empty() && positional < leading => {
+                    Err(self.count_fault(positional))
+                }
+                None => Err(self.fault(format!("needs a value for `{}`", parameter.name))),
+            },
+        };
+        self.parameters.iter().zip(given).map(bind).collect()
+    }
+
+    fn has(&self, kind: ParameterKind) -> bool {
+        self.parameters.iter().any(|parameter| parameter.kind == kind)
+    }
+
+    fn singles(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::Single)
+    }
+
+    fn count_fault(&self, given: usize) -> Fault {
+        let most = self.singles().count();
+        let least = self.singles().filter(|parameter| parameter.default.is_none()).count();
+        let wanted = match () {
+            _ if self.has(ParameterKind::Rest) => {
+                format!("at least {}", counted(least, "argument"))
+            }
+            _ if self.has(ParameterKind::NamedRest) && given > most => {
+                format!("{} and then only named ones", counted(most, "argument"))
+            }
+            _ if least == most => counted(most, "argument"),
+            _ => format!("{least} to {most} arguments"),
+        };
+        self.fault(format!("takes {wanted}, but was given {given}"))
+    }
+
+    fn name_fault(&self, name: &str) -> Fault {
+        let names = || self.singles().map(|parameter| parameter.name.as_str());
+        let fault = self.fault(format!("has no parameter `{name}`"));
+        match names().next() {
+            Some(_) => {
+                fault.with_help(format!("it has {}", listed(names()))).suggesting(name, names())
+            }
+            None => fault,
+        }
+    }
+
+    fn fault(&self, complaint: String) -> Fault {
+        match &self.name {
+            Some(name) => Fault::new(format!("`{name}` {complaint}"))
+                .with_help(format!("it is called as `{}`", self.usage())),
+            None => Fault::new(format!("the function `{} => ...` {complaint}", self.usage())),
+        }
+    }
+
+    fn usage(&self) -> String {
+        let show = |parameter: &Parameter| match (parameter.kind, &parameter.default) {
+            (ParameterKind::Rest, _) => format!("*{}", parameter.name),
+            (ParameterKind::NamedRest, _) => format!("**{}", parameter.name),
+            (_, Some(Value::Absent)) => format!("{}: ...", parameter.name),
+            (_, Some(default)) => format!("{}: {}", parameter.name, default.excerpt()),
+            (_, None) => parameter.name.to_string(),
+        };
+        let parameters: Vec<_> = self.parameters.iter().map(show).collect();
+        format!("{}({})", self.name.as_deref().unwrap_or_default(), parameters.join(", "))
+    }
+}

@@ -1,0 +1,124 @@
+//! The text of `jme -b --fused`. `r3` is a frame slot, and `r3!` its last use.
+
+use std::cell::Cell;
+use std::fmt::{Display, Write};
+
+use super::Fused;
+use super::operation::{Binary, Count, Jump, Layout, Operand, Operation, Slot, Step, Test};
+use crate::bytecode::{FunctionId, Intrinsic, Program};
+use crate::operators::{Comparison, Logic};
+use crate::value::Value;
+
+impl Fused {
+    pub fn listing(&self, program: &Program) -> String {
+        let text = format!("{} global variables\n", program.globals.len());
+        let mut listing = Listing { program, fused: self, position: 0, text };
+        let mut starts = program.routines().peekable();
+        for (position, operation) in self.operations.iter().enumerate() {
+            let starts_here = |&(id, _): &(FunctionId, _)| {
+                self.entries[id.0 as usize].is_some_and(|entry| entry.start == position)
+            };
+            if let Some((id, _)) = starts.next_if(starts_here).filter(|_| position > 0) {
+                listing.text += &format!("// {}\n", program.function(id).signature.label());
+            }
+            listing.position = position;
+            listing.text += &position.to_string();
+            operation.show(&mut listing);
+            listing.text.push('\n');
+        }
+        listing.text
+    }
+}
+
+pub(super) struct Listing<'a> {
+    program: &'a Program,
+    fused: &'a Fused,
+    position: usize,
+    text: String,
+}
+
+impl Listing<'_> {
+    pub fn word(&mut self, word: impl Display) {
+        // Writing to a `String` cannot fail.
+        let _ = write!(self.text, " {word}");
+    }
+}
+
+/// A part of an operation.
+pub(super) trait Field {
+    fn show(&self, listing: &mut Listing);
+
+    fn jump_mut(&mut self) -> Option<&mut Jump> {
+        None
+    }
+}
+
+impl Field for Operand {
+    fn show(&self, listing: &mut Listing) {
+        let Some(position) = self.static_position() else {
+            let slot = self.slot().unwrap_or_default();
+            return listing.word(format_args!("r{slot}{}", if self.owned { "!" } else { "" }));
+        };
+        let (program, fused) = (listing.program, listing.fused);
+        match program.globals.get(position) {
+            Some(name) => listing.word(format_args!("@{name}")),
+            None => listing.word(fused.statics[position].repr()),
+        }
+    }
+}
+
+impl Field for Jump {
+    fn show(&self, listing: &mut Listing) {
+        let distance = self.0 as isize / size_of::<Operation>() as isize;
+        let target = listing.position as isize + distance;
+        listing.word(format_args!("-> {target}"));
+    }
+
+    fn jump_mut(&mut self) -> Option<&mut Jump> {
+        Some(self)
+    }
+}
+
+macro_rules! words {
+    ($($type:ty: |$field:ident, $program:pat_param| $word:expr;)*) => {$(
+        impl Field for $type {
+            fn show(&self, listing: &mut Listing) {
+                let ($field, $program) = (self, listing.program);
+                listing.word($word);
+            }
+        }
+    )*};
+}
+
+words! {
+    u32: |number, _| number;
+    bool: |truth, _| truth;
+    Cell<bool>: |watched, _| if watched.get() { "watched" } else { "quiet" };
+    Slot: |slot, _| format!("r{}", slot.0 as usize / size_of::<Value>());
+    Step: |step, _| format!("{:+}", { step.amount });
+    Layout: |layout, _| format!("frame {}", layout.size);
+    Comparison: |operator, _| operator.symbol();
+    Logic: |operator, _| operator.symbol();
+    Intrinsic: |intrinsic, _| format!("{intrinsic:?}");
+    FunctionId: |id, program| program.function(*id).signature.label();
+}
+
+macro_rules! groups {
+    ($($type:ty: $($field:ident)*;)*) => {$(
+        impl Field for $type {
+            fn show(&self, listing: &mut Listing) {
+                $(self.$field.show(listing);)*
+            }
+
+            fn jump_mut(&mut self) -> Option<&mut Jump> {
+                None$(.or(self.$field.jump_mut()))*
+            }
+        }
+    )*};
+}
+
+groups! {
+    Binary: target left right;
+    Test: left right when jump;
+    Count: counter step limit jump;
+}

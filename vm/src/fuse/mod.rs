@@ -1,0 +1,86 @@
+//! Turns verified stack code into the operations that the machine runs.
+//!
+//! The time of an interpreter is set by how many instructions it dispatches. Since the depth
+//! of the stack is known everywhere, each stack position is simply a frame slot, and most
+//! pushes need no instruction at all: `Lfp a; Lfp b; Add; Sfp c; Drp` becomes `Add c a b`.
+
+mod listing;
+mod operand_stack;
+pub(crate) mod operation;
+mod translate;
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::bytecode::{Address, Body, FunctionId, Verified};
+use crate::value::{Closure, Value};
+use operation::{Layout, Operation};
+
+pub struct Fused {
+    pub(crate) operations: Vec<Operation>,
+    /// The stack instruction behind each operation, for errors.
+    pub(crate) origins: Vec<Address>,
+    /// The globals, the constants, and then each function as a value, if it is used as one.
+    pub(crate) statics: Vec<Value>,
+    /// By function; natives and constructors have none.
+    pub(crate) entries: Vec<Option<Entry>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub start: usize,
+    pub layout: Layout,
+    pub captures: u32,
+    /// See [`crate::bytecode::Signature::is_plain`].
+    pub is_plain: bool,
+}
+
+pub fn fuse(verified: &Verified) -> Fused {
+    let program = verified.program;
+    let entries = program.functions.iter().zip(&verified.frame_sizes).map(|(function, &size)| {
+        let Body::Code(routine) = &function.body else { return None };
+        let layout = Layout { parameters: routine.parameters, variables: routine.variables, size };
+        let is_plain = function.signature.is_plain();
+        Some(Entry { start: 0, layout, captures: routine.captures, is_plain })
+    });
+    let mut statics = vec![Value::Null; program.globals.len()];
+    statics.extend_from_slice(&program.constants);
+    statics.resize(statics.len() + program.functions.len(), Value::Null);
+    let mut fused =
+        Fused { operations: Vec::new(), origins: Vec::new(), statics, entries: entries.collect() };
+
+    let mut is_target = vec![false; program.code.len()];
+    let reached = program.code.iter().zip(&verified.depths).filter(|(_, depth)| depth.is_some());
+    for target in reached.filter_map(|(instruction, _)| instruction.target()) {
+        is_target[target.0 as usize] = true;
+    }
+    let mut positions = vec![0; program.code.len()];
+    for (id, routine) in program.routines() {
+        if let Some(entry) = &mut fused.entries[id.0 as usize] {
+            entry.start = fused.operations.len();
+        }
+        translate::routine(verified, routine, &is_target, &mut positions, &mut fused);
+    }
+    for (position, operation) in fused.operations.iter_mut().enumerate() {
+        if let Some(jump) = operation.jump_mut() {
+            let distance = positions[jump.0 as usize] as i32 - position as i32;
+            jump.0 = distance * size_of::<Operation>() as i32;
+        }
+    }
+    fused
+}
+
+impl Fused {
+    /// The position among the statics of a function that captures nothing. It is made once,
+    /// so using it as a value costs what a literal does.
+    fn function_value(&mut self, verified: &Verified, function: FunctionId) -> u32 {
+        let position = self.statics.len() - self.entries.len() + function.0 as usize;
+        if self.statics[position].is_null() {
+            let signature = verified.program.function(function).signature.clone();
+            let closure = Closure { function, signature, captures: SmallVec::new() };
+            self.statics[position] = Value::Function(Rc::new(closure));
+        }
+        position as u32
+    }
+}

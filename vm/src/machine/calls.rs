@@ -1,0 +1,165 @@
+//! Entering functions, and calling values whose arguments must first be matched.
+
+use std::mem;
+
+use super::slot::{Slot, duplicate};
+use super::{Host, MAX_CALL_DEPTH, Machine, Position};
+use crate::bytecode::{Binding, Body};
+use crate::fuse::Entry;
+use crate::fuse::operation::Layout;
+use crate::value::{Map, Text, Value, Variant};
+use crate::{Fault, Outcome};
+
+pub(super) fn out_of_stack() -> Fault {
+    Fault::new("the recursion is too deep: the calls in progress fill the stack")
+        .with_help("a recursive function needs a case in which it stops calling itself")
+}
+
+impl Machine<'_> {
+    /// Whether a call can be made with no more ado.
+    #[inline(always)]
+    pub(super) fn has_room(&self, frame: *mut Value, layout: Layout) -> bool {
+        frame.wrapping_add(layout.size as usize) <= self.stack.ready
+            && self.callers.len() < self.callers.capacity()
+    }
+
+    /// Makes [`Machine::has_room`] true.
+    pub(super) fn make_room(&mut self, frame: *mut Value, layout: Layout) -> Outcome<()> {
+        let depth = self.callers.len();
+        if depth >= MAX_CALL_DEPTH {
+            let fault = format!("the recursion is too deep: over {MAX_CALL_DEPTH} nested calls");
+            return Err(Fault::new(fault)
+                .with_help("a recursive function needs a case in which it stops calling itself"));
+        }
+        if depth == self.callers.capacity() {
+            // The capacity stops at the limit, so that `has_room` checks both at once.
+            self.callers.reserve_exact(depth.max(64).min(MAX_CALL_DEPTH - depth));
+        }
+        let fits = self.stack.make_room(frame.wrapping_add(layout.size as usize));
+        if fits { Ok(()) } else { Err(out_of_stack()) }
+    }
+
+    /// Records the caller, and makes the callee's locals `null`.
+    ///
+    /// # Safety
+    /// [`Machine::has_room`] must hold for `frame` and `layout`.
+    #[inline(always)]
+    pub(super) unsafe fn enter(&mut self, caller: Position, frame: *mut Value, layout: Layout) {
+        // SAFETY: there is spare capacity, and the frame's variables are within its size.
+        // Slots above the arguments are unused, so they hold nothing to release.
+        unsafe {
+            let depth = self.callers.len();
+            self.callers.as_mut_ptr().add(depth).write(caller);
+            self.callers.set_len(depth + 1);
+            let mut local = frame.add(layout.parameters as usize);
+            while local < frame.add(layout.variables as usize) {
+                Slot::new(local).forget();
+                // Frames are small: unrolling this loop costs more than it saves.
+                local = std::hint::black_box(local).add(1);
+            }
+        }
+    }
+
+    /// Enters a function value whose arguments are in place.
+    ///
+    /// # Safety
+    /// [`Machine::has_room`] must hold for `frame` and the entry's layout.
+    #[inline(always)]
+    pub(super) unsafe fn enter_closure(
+        &mut self,
+        caller: Position,
+        frame: *mut Value,
+        entry: Entry,
+        captures: &[Value],
+    ) -> Position {
+        // SAFETY: the caller's promise; parameters and captures together are within the
+        // variables, by the verifier; an entry starts inside the operations.
+        unsafe {
+            self.enter(caller, frame, entry.layout);
+            for (position, value) in (0..entry.captures).zip(captures) {
+                Slot::new(frame.add((entry.layout.parameters + position) as usize))
+                    .set(duplicate(value));
+            }
+            Position { operation: self.operations.as_ptr().add(entry.start), frame }
+        }
+    }
+
+    /// Calls any value. `arguments` are as written, and `names` name the last of them.
+    ///
+    /// # Safety
+    /// `caller` must be the running call operation, and `frame` the slot for its result.
+    pub(super) unsafe fn call_value(
+        &mut self,
+        caller: Position,
+        frame: *mut Value,
+        callee: Value,
+        arguments: Vec<Value>,
+        names: &[Text],
+        host: &mut dyn Host,
+    ) -> Outcome<Position> {
+        let Value::Function(closure) = &callee else {
+            return Err(Fault::new(format!(
+                "cannot call {}: it is not a function",
+                callee.describe()
+            )));
+        };
+        let id = closure.function;
+        let Some(function) = self.program.functions.get(id.0 as usize) else {
+            return Err(Fault::new("this function belongs to another program"));
+        };
+        let mut values = if names.is_empty()
+            && function.signature.is_plain()
+            && function.signature.parameters.len() == arguments.len()
+        {
+            arguments
+        } else {
+            let labels: Vec<_> = names.iter().map(Text::as_str).collect();
+            let positional = arguments.len().saturating_sub(names.len());
+            let bindings = function.signature.bind(positional, &labels)?;
+            arrange(bindings, arguments, names, matches!(function.body, Body::Native { .. }))
+        };
+        let result = match (&function.body, self.entries[id.0 as usize]) {
+            (Body::Constructor(constructor), _) => Variant::value(constructor, values.into_iter()),
+            (_, None) => host.call_native(id, &mut values)?,
+            (_, Some(entry)) => {
+                self.make_room(frame, entry.layout)?;
+                // SAFETY: room was just made, and the parameters are within the frame.
+                return Ok(unsafe {
+                    for (position, value) in (0..entry.layout.parameters).rev().zip(values) {
+                        Slot::new(frame.add(position as usize)).set(value);
+                    }
+                    self.enter_closure(caller, frame, entry, &closure.captures)
+                });
+            }
+        };
+        // SAFETY: the caller's promise.
+        unsafe { Slot::new(frame) }.set(result);
+        Ok(Position { operation: caller.operation.wrapping_add(1), ..caller })
+    }
+}
+
+/// Puts arguments in the order of the parameters that they were bound to.
+fn arrange(
+    bindings: Vec<Binding>,
+    mut arguments: Vec<Value>,
+    names: &[Text],
+    spread_rest: bool,
+) -> Vec<Value> {
+    let positional = arguments.len() - names.len();
+    let mut take = |argument: usize| mem::take(&mut arguments[argument]);
+    let mut values = Vec::with_capacity(bindings.len());
+    for binding in bindings {
+        match binding {
+            Binding::Argument(argument) => values.push(take(argument)),
+            Binding::Default(value) => values.push(value),
+            Binding::Rest(rest) if spread_rest => values.extend(rest.map(&mut take)),
+            Binding::Rest(rest) => values.push(rest.map(&mut take).collect()),
+            Binding::NamedRest(rest) => {
+                let entry =
+                    |argument: usize| (names[argument - positional].clone(), take(argument));
+                values.push(Map::from_iter(rest.into_iter().map(entry)).into());
+            }
+        }
+    }
+    values
+}

@@ -1,0 +1,376 @@
+//! Every operation in full, for whatever the loop's short paths decline.
+
+use std::cell::RefCell;
+use std::fmt::Write;
+use std::mem;
+use std::rc::Rc;
+
+use super::slot::Frame;
+use super::{Handler, Host, Machine, Position, is_interrupted};
+use crate::fuse::operation::{Binary, Jump, Operand, Operation, Step, Test};
+use crate::operators::{self, Arithmetic, Comparison};
+use crate::value::{Closure, Elements, Matrix, Text, Value, Variant, equal};
+use crate::{Cause, Fault, Outcome, fail};
+
+/// The running operation's view of its frame.
+#[derive(Clone, Copy)]
+struct Operands {
+    here: Position,
+    frame: Frame,
+}
+
+impl Machine<'_> {
+    /// Runs one operation, and says which is next.
+    ///
+    /// # Safety
+    /// `here` must be an operation of this machine, with a ready frame of its function's size.
+    #[inline(never)]
+    pub(super) unsafe fn general(
+        &mut self,
+        here: Position,
+        host: &mut dyn Host,
+    ) -> Outcome<Position> {
+        if is_interrupted() {
+            return Err(Cause::Interrupted.into());
+        }
+        let it = Operands { here, frame: self.frame(here.frame) };
+        // SAFETY: the caller's promise; operations do not move while the machine runs.
+        match *unsafe { &*here.operation } {
+            Operation::NewCell { target } => it.give(
+                target,
+                Value::Cell(Rc::new(RefCell::new(it.fetch(target.with_owned(true))))),
+            ),
+
+            Operation::Add { operands } => it.add(operands),
+            Operation::Subtract { operands } => it.arithmetic(Arithmetic::Subtract, operands),
+            Operation::Multiply { operands } => it.arithmetic(Arithmetic::Multiply, operands),
+            Operation::Remainder { operands } => it.arithmetic(Arithmetic::Remainder, operands),
+            Operation::Power { operands } => it.arithmetic(Arithmetic::Power, operands),
+            Operation::Divide { ref watched, operands } => it.binary(operands, |left, right| {
+                let vectors =
+                    u8::from(left.as_cells().is_some()) + u8::from(right.as_cells().is_some());
+                let mut rounded = false;
+                let quotient = Arithmetic::Divide.apply_watching(left, right, &mut rounded)?;
+                if rounded && (watched.replace(false) || vectors > 0) {
+                    host.remainder_lost(self.address_of(here.operation), vectors);
+                }
+                Ok(quotient)
+            }),
+            Operation::AddInt { target, left, step } => it.step(target, left, step),
+            Operation::CountLess { count }
+            | Operation::CountLessEqual { count }
+            | Operation::CountGreater { count }
+            | Operation::CountGreaterEqual { count } => {
+                it.step(count.counter, count.counter, count.step)
+            }
+            Operation::Compare { operator, operands } => {
+                it.binary(operands, |a, b| operator.apply(a, b))
+            }
+            Operation::Logic { operator, operands } => {
+                it.binary(operands, |a, b| operator.apply(a, b))
+            }
+            Operation::Negate { target, source } => {
+                it.give(target, operators::negate(it.fetch(source))?)
+            }
+            Operation::Not { target, source } => it.give(target, operators::not(it.fetch(source))?),
+            Operation::Range { operands } => it.binary(operands, |a, b| operators::range(&a, &b)),
+            Operation::Bound { target, source } => {
+                it.give(target, operators::range_bound(&it.fetch(source))?.into())
+            }
+            Operation::Concatenate { target, first, count } => {
+                let mut text = String::new();
+                // Writing to a `String` cannot fail.
+                it.drain(first, count).for_each(|part| _ = write!(text, "{part}"));
+                it.give(target, text.into())
+            }
+
+            Operation::Vector { target, first, count } => {
+                it.give(target, it.drain(first, count).collect())
+            }
+            Operation::Matrix { target, first, rows, columns } => {
+                let cells = it.drain(first, rows * columns).collect();
+                it.give(target, Matrix::new(rows as usize, columns as usize, cells).into())
+            }
+            Operation::Map { target, first, count } => {
+                it.give(target, it.with_row(first, count, operators::map_of)?)
+            }
+            Operation::NewVector { target, length } => {
+                it.give(target, operators::new_vector(&it.fetch(length))?)
+            }
+            Operation::NewMatrix { operands } => {
+                it.binary(operands, |a, b| operators::new_matrix(&a, &b))
+            }
+
+            Operation::Index { target, container, index } => {
+                it.give(target, operators::index(&it.fetch(container), &it.fetch(index))?)
+            }
+            Operation::IndexTwice { target, container, row, column } => {
+                let (container, row, column) =
+                    (it.fetch(container), it.fetch(row), it.fetch(column));
+                it.give(target, operators::index_twice(&container, &row, &column)?)
+            }
+            Operation::Field { target, container, name } => {
+                let Value::String(name) = it.fetch(name) else { return Err(unverified()) };
+                it.give(target, operators::field(&it.fetch(container), &name)?)
+            }
+            Operation::Update { container, index, source } => {
+                it.update(container, it.fetch(source), &[it.fetch(index)])
+            }
+            Operation::UpdateTwice { container, row, column, source } => {
+                it.update(container, it.fetch(source), &[it.fetch(row), it.fetch(column)])
+            }
+            Operation::UpdatePath { container, first, source, count } => {
+                it.update(container, it.fetch(source), &it.drain(first, count).collect::<Vec<_>>())
+            }
+
+            Operation::JumpIf { condition, when, jump } => {
+                it.branch(jump, operators::condition(&it.fetch(condition))? == when)
+            }
+            Operation::JumpEqual { test } => it.test(Comparison::Equal, test),
+            Operation::JumpNotEqual { test } => it.test(Comparison::NotEqual, test),
+            Operation::JumpLess { test } => it.test(Comparison::Less, test),
+            Operation::JumpLessEqual { test } => it.test(Comparison::LessEqual, test),
+            Operation::JumpGreater { test } => it.test(Comparison::Greater, test),
+            Operation::JumpGreaterEqual { test } => it.test(Comparison::GreaterEqual, test),
+            Operation::ShortCircuit { operator, left, jump } => {
+                let settled = operator.is_settled_by(&it.fetch(left.with_owned(false)))?;
+                if settled {
+                    it.give(left, operator.decisive().into())?;
+                }
+                it.branch(jump, settled)
+            }
+            Operation::JumpIfGiven { parameter, jump } => {
+                it.branch(jump, !matches!(it.fetch(parameter), Value::Absent))
+            }
+            Operation::Iterate { target, source } => {
+                it.give(target, operators::iterable(it.fetch(source))?)
+            }
+            Operation::Next { items, position, item, jump } => {
+                let Value::Int(at) = it.fetch(position) else { return Err(unverified()) };
+                let Some(value) = operators::next_item(&it.fetch(items), at as usize) else {
+                    return it.branch(jump, false);
+                };
+                it.give(item, value)?;
+                it.give(position, Value::Int(at + 1))?;
+                it.branch(jump, true)
+            }
+
+            Operation::Call { first, layout, .. } => {
+                self.make_room(here.frame.wrapping_byte_add(first.0 as usize), layout)?;
+                Ok(here)
+            }
+            Operation::CallValue { callee, first, count } => {
+                let arguments = it.drain(first, count).rev().collect();
+                it.call(self, callee, first, arguments, &[], host)
+            }
+            Operation::CallValueNamed { callee, first, names, count } => {
+                let Value::Vector(names) = it.fetch(names) else { return Err(unverified()) };
+                let names: Vec<Text> =
+                    names.elements().iter().map(|name| name.to_string().into()).collect();
+                it.call(self, callee, first, it.drain(first, count).rev().collect(), &names, host)
+            }
+            Operation::Apply { callee, first } => match it.fetch(first) {
+                Value::Vector(arguments) => {
+                    let arguments = arguments.elements().iter().collect();
+                    it.call(self, callee, first, arguments, &[], host)
+                }
+                other => fail!("the arguments must be in a Vector, not {}", other.describe()),
+            },
+            Operation::CallNative { target, first, count, function } => {
+                let result = it.with_row(first, count, |arguments| {
+                    arguments.reverse();
+                    host.call_native(function, arguments)
+                });
+                it.give(target, result?)
+            }
+            Operation::Intrinsic { intrinsic, operands, function } => {
+                // The right operand was pushed first, so only the left can be a last use.
+                let count = intrinsic.argument_count() as usize;
+                let right = if count == 2 { it.fetch(operands.right) } else { Value::Null };
+                let result =
+                    host.call_native(function, &mut [it.fetch(operands.left), right][..count]);
+                it.give(operands.target, result?)
+            }
+            Operation::Construct { target, first, count, function } => {
+                let constructor =
+                    self.constructors[function.0 as usize].as_ref().ok_or_else(unverified)?;
+                it.give(target, Variant::value(constructor, it.drain(first, count).rev()))
+            }
+            Operation::Closure { target, first, count, function } => {
+                let signature = self.program.function(function).signature.clone();
+                let captures = it.drain(first, count).collect();
+                it.give(target, Value::Function(Rc::new(Closure { function, signature, captures })))
+            }
+            Operation::OrFunction { operands } => it.binary(operands, |variable, function| {
+                Ok(if matches!(variable, Value::Function(_)) { variable } else { function })
+            }),
+            Operation::Try { message, jump } => {
+                let message = here.frame.wrapping_byte_offset(message.offset as isize);
+                let resume = it.branch(jump, true)?;
+                self.handlers.push(Handler { resume, callers: self.callers.len(), message });
+                it.next()
+            }
+            Operation::EndTry {} => {
+                self.handlers.pop();
+                it.next()
+            }
+
+            Operation::MatchLiteral { subject, literal, jump } => {
+                it.branch(jump, !equal(&it.fetch(subject), &it.fetch(literal)))
+            }
+            Operation::MatchLength { subject, or_more, length, jump } => {
+                let comparison = if or_more { Comparison::GreaterEqual } else { Comparison::Equal };
+                let matches = matches!(it.fetch(subject), Value::Vector(vector)
+                    if comparison.holds(vector.elements().len(), length as usize));
+                it.branch(jump, !matches)
+            }
+            Operation::Part { target, subject, position } => {
+                it.give(target, operators::index(&it.fetch(subject), &Value::Int(position.into()))?)
+            }
+            Operation::Rest { target, subject, position } => {
+                let Value::Vector(vector) = it.fetch(subject) else { return Err(unverified()) };
+                let length = vector.elements().len();
+                let rest: Elements = vector.elements().slice(length.min(position as usize)..length);
+                it.give(target, rest.into())
+            }
+            Operation::NoMatch { subject } => Err(Fault::new(format!(
+                "no arm of this `match` fits {}",
+                it.fetch(subject).describe()
+            ))
+            .with_help("a last arm `_ => ...` fits every value")),
+
+            // The loop does these whole, and comes here only when it is interrupted.
+            Operation::Move { .. }
+            | Operation::Clear { .. }
+            | Operation::LoadCell { .. }
+            | Operation::StoreCell { .. }
+            | Operation::Jump { .. }
+            | Operation::MatchVariant { .. }
+            | Operation::Return { .. }
+            | Operation::Halt { .. } => Err(unverified()),
+        }
+    }
+}
+
+/// For what the compiler guarantees but the verifier does not prove.
+fn unverified() -> Fault {
+    Fault::new("invalid bytecode: an operand is of the wrong kind")
+}
+
+/// An `Operands` is made only by [`Machine::general`], and is given only the operands of the
+/// operation that it was made for. That is what [`Frame`] asks.
+impl Operands {
+    #[inline]
+    fn fetch(self, operand: Operand) -> Value {
+        // SAFETY: see above.
+        unsafe { self.frame.fetch(operand) }
+    }
+
+    #[inline]
+    fn drain(self, first: Operand, count: u32) -> impl DoubleEndedIterator<Item = Value> {
+        (0..count as i32).map(move |position| {
+            let offset = first.offset + position * size_of::<Value>() as i32;
+            self.fetch(Operand { offset, owned: true })
+        })
+    }
+
+    /// Lends out a row of temporaries, then releases what is left of them.
+    #[inline]
+    fn with_row<T>(self, first: Operand, count: u32, work: impl FnOnce(&mut [Value]) -> T) -> T {
+        // SAFETY: see above; `work` cannot reach the stack in any other way.
+        let result = work(unsafe { self.frame.row(first, count) });
+        self.drain(first, count).for_each(drop);
+        result
+    }
+
+    #[inline]
+    fn next(self) -> Outcome<Position> {
+        Ok(Position { operation: self.here.operation.wrapping_add(1), ..self.here })
+    }
+
+    #[inline]
+    fn branch(self, jump: Jump, taken: bool) -> Outcome<Position> {
+        let operation = self.here.operation.wrapping_byte_offset(jump.0 as isize);
+        if taken { Ok(Position { operation, ..self.here }) } else { self.next() }
+    }
+
+    #[inline]
+    fn give(self, target: Operand, result: Value) -> Outcome<Position> {
+        // SAFETY: see above.
+        unsafe { self.frame.at(target) }.set(result);
+        self.next()
+    }
+
+    #[inline]
+    fn binary(
+        self,
+        of: Binary,
+        apply: impl FnOnce(Value, Value) -> Outcome<Value>,
+    ) -> Outcome<Position> {
+        self.give(of.target, apply(self.fetch(of.left), self.fetch(of.right))?)
+    }
+
+    fn arithmetic(self, operator: Arithmetic, of: Binary) -> Outcome<Position> {
+        self.binary(of, |left, right| operator.apply(left, right))
+    }
+
+    /// Joining strings cannot fail, so even a global may be taken and grown in place.
+    fn add(self, of: Binary) -> Outcome<Position> {
+        // SAFETY: see above; the references end before anything is written.
+        let (left, right) =
+            unsafe { (self.frame.at(of.left).get(), self.frame.at(of.right).get()) };
+        if !matches!((left, right), (Value::String(_), Value::String(_))) {
+            return self.arithmetic(Arithmetic::Add, of);
+        }
+        let is_spent = (of.left.owned || of.left.is_at(of.target)) && !of.left.is_at(of.right);
+        let (mut joined, suffix) = (self.fetch(of.left.with_owned(is_spent)), self.fetch(of.right));
+        if let (Value::String(text), Value::String(suffix)) = (&mut joined, &suffix) {
+            text.append(suffix);
+        }
+        self.give(of.target, joined)
+    }
+
+    fn step(self, target: Operand, left: Operand, step: Step) -> Outcome<Position> {
+        let (operator, literal) = step.as_written();
+        self.give(target, operator.apply(self.fetch(left), Value::Int(literal))?)
+    }
+
+    fn test(self, operator: Comparison, test: Test) -> Outcome<Position> {
+        let result = operator.apply(self.fetch(test.left), self.fetch(test.right))?;
+        self.branch(test.jump, operators::condition(&result)? == test.when)
+    }
+
+    fn update(self, container: Operand, value: Value, path: &[Value]) -> Outcome<Position> {
+        if container.owned {
+            let mut temporary = self.fetch(container);
+            operators::check_shared(&temporary, path)?;
+            operators::update(&mut temporary, path, value)?;
+            return self.next();
+        }
+        // SAFETY: see above; an update cannot reach the stack in any other way.
+        match unsafe { self.frame.at(container).get_mut() } {
+            Value::Cell(cell) => {
+                let mut variable = mem::take(&mut *cell.borrow_mut());
+                let outcome = operators::update(&mut variable, path, value);
+                cell.replace(variable);
+                outcome
+            }
+            variable => operators::update(variable, path, value),
+        }?;
+        self.next()
+    }
+
+    fn call(
+        self,
+        machine: &mut Machine,
+        callee: Operand,
+        first: Operand,
+        arguments: Vec<Value>,
+        names: &[Text],
+        host: &mut dyn Host,
+    ) -> Outcome<Position> {
+        let frame = self.here.frame.wrapping_byte_offset(first.offset as isize);
+        // SAFETY: see above; a call's result goes where its first argument lay.
+        unsafe { machine.call_value(self.here, frame, self.fetch(callee), arguments, names, host) }
+    }
+}

@@ -1,0 +1,145 @@
+//! Runs fused code. All of the crate's `unsafe` is in this module.
+//!
+//! `dispatch` is the loop. It holds a short path for the commonest operands of each frequent
+//! operation, and hands everything else to `general`, which implements them all in full.
+//! A JME call is never a Rust call, and natives never call back into JME, so the depth of a
+//! program's recursion is no concern of the native stack.
+
+mod calls;
+mod dispatch;
+mod general;
+mod shortcuts;
+mod slot;
+mod stack;
+mod unwind;
+
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::bytecode::{Address, Body, FunctionId, Program, verify};
+use crate::fuse::operation::Operation;
+use crate::fuse::{Entry, fuse};
+use crate::value::{Constructor, Value};
+use crate::{Fault, Outcome};
+use slot::Frame;
+use stack::Stack;
+
+pub const MAX_CALL_DEPTH: usize = 1_000_000;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Stops the running program at its next jump or call. Safe in a signal handler.
+pub fn interrupt() {
+    INTERRUPTED.store(true, Ordering::Relaxed);
+}
+
+#[inline(always)]
+fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// What a program needs from outside the machine.
+pub trait Host {
+    /// The arguments are in the order of the parameters, with those of a final `*values`
+    /// spread out. The native may take them.
+    fn call_native(&mut self, function: FunctionId, arguments: &mut [Value]) -> Outcome<Value>;
+
+    /// A division of Ints lost a remainder; `vectors` of its two operands were not scalars.
+    fn remainder_lost(&mut self, address: Address, vectors: u8);
+
+    /// The message that `try` gives for an error.
+    fn caught(&mut self, failure: Failure) -> String;
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub fault: Fault,
+    /// Innermost first.
+    pub calls: Vec<ActiveCall>,
+}
+
+#[derive(Debug)]
+pub struct ActiveCall {
+    /// The instruction that failed, or that made the next call.
+    pub address: Address,
+    /// What the parameters held, for the innermost few calls.
+    pub parameters: Vec<Value>,
+}
+
+/// Where a function is, or will resume.
+#[derive(Clone, Copy)]
+struct Position {
+    operation: *const Operation,
+    frame: *mut Value,
+}
+
+/// A `try` in progress.
+struct Handler {
+    resume: Position,
+    callers: usize,
+    message: *mut Value,
+}
+
+pub struct Machine<'a> {
+    program: &'a Program,
+    operations: Vec<Operation>,
+    origins: Vec<Address>,
+    entries: Vec<Option<Entry>>,
+    /// By function, for those that are constructors.
+    constructors: Vec<Option<Rc<Constructor>>>,
+    /// Last first, since operands count back from the end.
+    statics: Vec<Value>,
+    stack: Stack,
+    /// Each caller's call operation.
+    callers: Vec<Position>,
+    handlers: Vec<Handler>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(program: &'a Program) -> Outcome<Self> {
+        let mut fused = fuse(&verify(program)?);
+        fused.statics.reverse();
+        let constructors = program.functions.iter().map(|function| match &function.body {
+            Body::Constructor(constructor) => Some(constructor.clone()),
+            _ => None,
+        });
+        Ok(Self {
+            program,
+            operations: fused.operations,
+            origins: fused.origins,
+            entries: fused.entries,
+            constructors: constructors.collect(),
+            statics: fused.statics,
+            stack: Stack::new()?,
+            callers: Vec::new(),
+            handlers: Vec::new(),
+        })
+    }
+
+    /// Runs the program's first function, and gives the value that it halts with.
+    pub fn run(&mut self, host: &mut dyn Host) -> Result<Value, Failure> {
+        let size = self.entries[0].map_or(0, |entry| entry.layout.size);
+        if !self.stack.make_room(self.stack.start.wrapping_add(size as usize)) {
+            return Err(Failure { fault: calls::out_of_stack(), calls: Vec::new() });
+        }
+        let mut position =
+            Position { operation: self.operations.as_ptr(), frame: self.stack.start };
+        loop {
+            // SAFETY: the position is the start of the first function, whose frame was just made
+            // ready, or a handler in a function whose frame still is.
+            match unsafe { self.dispatch(position, host) } {
+                Ok(value) => return Ok(value),
+                Err((fault, failed_at)) => position = self.unwind(fault, failed_at, host)?,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn frame(&mut self, start: *mut Value) -> Frame {
+        Frame { start, statics_end: self.statics.as_mut_ptr().wrapping_add(self.statics.len()) }
+    }
+
+    fn address_of(&self, operation: *const Operation) -> Address {
+        self.origins[(operation.addr() - self.operations.as_ptr().addr()) / size_of::<Operation>()]
+    }
+}

@@ -1,0 +1,191 @@
+//! Raw access to the places where the machine keeps values.
+//!
+//! Values move as a tag and a word, never as sixteen bytes at once: a wide load straight
+//! after two narrow stores stalls the processor.
+
+use std::hint::select_unpredictable;
+use std::mem::{self, MaybeUninit};
+
+use crate::fuse::operation::Operand;
+use crate::value::Value;
+
+/// The layout that `repr(C, u8)` gives a [`Value`].
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Raw {
+    tag: u8,
+    payload: MaybeUninit<usize>,
+}
+
+const _: () = assert!(size_of::<Raw>() == size_of::<Value>(), "JME needs a 64-bit target");
+
+const fn tag_of(value: Value) -> u8 {
+    // SAFETY: the layouts agree, and `Raw` allows any payload.
+    unsafe { mem::transmute::<Value, Raw>(value).tag }
+}
+
+const NULL: u8 = tag_of(Value::Null);
+const BOOL: u8 = tag_of(Value::Bool(false));
+const LAST_UNCOUNTED: u8 = tag_of(Value::Float(0.0));
+
+/// A place that holds a valid value, on the stack or among the statics.
+#[derive(Clone, Copy)]
+pub(super) struct Slot(*mut Raw);
+
+impl Slot {
+    /// # Safety
+    /// `place` must hold a valid value for as long as the slot is used.
+    #[inline(always)]
+    pub unsafe fn new(place: *mut Value) -> Self {
+        Self(place.cast())
+    }
+
+    /// # Safety
+    /// The reference must not be used after the slot is next written.
+    #[inline(always)]
+    pub unsafe fn get<'a>(self) -> &'a Value {
+        // SAFETY: the slot holds a value, by `new`, and keeps it, by the caller's promise.
+        unsafe { &*self.0.cast() }
+    }
+
+    /// # Safety
+    /// The reference must not be used after the slot is next read or written.
+    #[inline(always)]
+    pub unsafe fn get_mut<'a>(self) -> &'a mut Value {
+        // SAFETY: as for `get`.
+        unsafe { &mut *self.0.cast() }
+    }
+
+    #[inline(always)]
+    fn raw(self) -> Raw {
+        // SAFETY: the slot holds a value, by `new`.
+        unsafe { Raw { tag: (*self.0).tag, payload: (*self.0).payload } }
+    }
+
+    #[inline(always)]
+    pub fn is_counted(self) -> bool {
+        self.raw().tag > LAST_UNCOUNTED
+    }
+
+    /// Makes the slot `null` without releasing what it held.
+    #[inline(always)]
+    pub fn forget(self) {
+        // SAFETY: the slot is writable, by `new`, and `null` needs no payload.
+        unsafe { (*self.0).tag = NULL }
+    }
+
+    /// Releases a counted value. Any other may stay: it keeps nothing alive.
+    #[inline(always)]
+    pub fn release(self) {
+        if self.is_counted() {
+            self.release_counted();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn release_counted(self) {
+        drop(self.take());
+    }
+
+    #[inline(always)]
+    pub fn take(self) -> Value {
+        let raw = self.raw();
+        self.forget();
+        // SAFETY: the bits are a value's, and the slot no longer counts as its holder.
+        unsafe { mem::transmute::<Raw, Value>(raw) }
+    }
+
+    #[inline(always)]
+    pub fn copy(self) -> Value {
+        // SAFETY: the reference ends with the call.
+        duplicate(unsafe { self.get() })
+    }
+
+    #[inline(always)]
+    pub fn set(self, value: Value) {
+        // SAFETY: the layouts agree; the value's count passes to the slot.
+        self.set_raw(unsafe { mem::transmute::<Value, Raw>(value) });
+    }
+
+    /// Writes the whole payload, which `set` would not, for the sake of the next load.
+    #[inline(always)]
+    pub fn set_bool(self, truth: bool) {
+        let payload = usize::from_ne_bytes([truth.into(), 0, 0, 0, 0, 0, 0, 0]);
+        self.set_raw(Raw { tag: BOOL, payload: MaybeUninit::new(payload) });
+    }
+
+    #[inline(always)]
+    fn set_raw(self, raw: Raw) {
+        self.release();
+        // SAFETY: the slot is writable, by `new`, and callers pass the bits of a value.
+        unsafe { ((*self.0).tag, (*self.0).payload) = (raw.tag, raw.payload) }
+    }
+}
+
+/// `Value::clone`, with one test instead of a jump on the tag.
+#[inline(always)]
+pub(super) fn duplicate(value: &Value) -> Value {
+    // SAFETY: the slot is only read, while `value` is borrowed.
+    let slot = unsafe { Slot::new(std::ptr::from_ref(value).cast_mut()) };
+    if slot.is_counted() {
+        mem::forget(value.clone());
+    }
+    // SAFETY: the bits are a value's, and the forgotten clone has counted this copy.
+    unsafe { mem::transmute::<Raw, Value>(slot.raw()) }
+}
+
+/// The places that the running function's operands can name.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub start: *mut Value,
+    pub statics_end: *mut Value,
+}
+
+/// For every method: the operand must come from the function that this frame was entered for.
+/// The verifier proved that its slots lie within its frame size and its statics exist, and
+/// the call made that many slots ready.
+impl Frame {
+    /// # Safety
+    /// See above.
+    #[inline(always)]
+    pub unsafe fn at(self, operand: Operand) -> Slot {
+        let base = select_unpredictable(operand.offset < 0, self.statics_end, self.start);
+        // SAFETY: the offset is in bounds, by the caller's promise.
+        unsafe { Slot::new(base.byte_offset(operand.offset as isize)) }
+    }
+
+    /// The operand's value: taken if it is owned, and otherwise copied.
+    ///
+    /// # Safety
+    /// See above.
+    #[inline(always)]
+    pub unsafe fn fetch(self, operand: Operand) -> Value {
+        // SAFETY: the caller's promise.
+        let slot = unsafe { self.at(operand) };
+        if operand.owned { slot.take() } else { slot.copy() }
+    }
+
+    /// Releases an owned operand that was only looked at.
+    ///
+    /// # Safety
+    /// See above.
+    #[inline(always)]
+    pub unsafe fn finish_with(self, operand: Operand) {
+        if operand.owned {
+            // SAFETY: the caller's promise.
+            unsafe { self.at(operand) }.release();
+        }
+    }
+
+    /// # Safety
+    /// See above; the slice must not be used after any of its slots is otherwise touched.
+    #[inline(always)]
+    pub unsafe fn row<'a>(self, first: Operand, count: u32) -> &'a mut [Value] {
+        // SAFETY: a row was on the stack all at once, so it lies within the peak depth.
+        unsafe {
+            let first = self.start.byte_offset(first.offset as isize);
+            std::slice::from_raw_parts_mut(first, count as usize)
+        }
+    }
+}

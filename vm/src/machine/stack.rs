@@ -1,0 +1,70 @@
+//! The value stack: one arena allocation that never moves.
+//!
+//! Every slot below `ready` holds a valid value, and those that no call is using hold nothing
+//! counted. Slots are made ready as calls first reach them, so pages are touched only if used.
+
+use std::alloc::Layout;
+
+use bumpalo::Bump;
+
+use crate::value::Value;
+use crate::{Fault, Outcome};
+
+/// A gigabyte of address space.
+const SLOTS: usize = 1 << 26;
+const FEWEST_SLOTS: usize = 1 << 12;
+const SLOTS_PER_PAGE: usize = 4096 / size_of::<Value>();
+
+pub(super) struct Stack {
+    _arena: Bump,
+    pub start: *mut Value,
+    pub ready: *mut Value,
+    end: *mut Value,
+}
+
+impl Stack {
+    /// Settles for less where address space is capped.
+    pub fn new() -> Outcome<Self> {
+        let arena = Bump::new();
+        let (start, slots) = std::iter::successors(Some(SLOTS), |slots| Some(slots / 8))
+            .take_while(|&slots| slots >= FEWEST_SLOTS)
+            .find_map(|slots| {
+                let memory = arena.try_alloc_layout(Layout::array::<Value>(slots).ok()?).ok()?;
+                Some((memory.cast::<Value>().as_ptr(), slots))
+            })
+            .ok_or_else(|| Fault::new("there is not enough memory to start"))?;
+        Ok(Self { _arena: arena, start, ready: start, end: start.wrapping_add(slots) })
+    }
+
+    /// Makes every slot below `top` ready, if the stack reaches that far.
+    pub fn make_room(&mut self, top: *mut Value) -> bool {
+        if top > self.end {
+            return false;
+        }
+        if top > self.ready {
+            let wanted = top.wrapping_add(SLOTS_PER_PAGE).min(self.end);
+            while self.ready < wanted {
+                // SAFETY: `ready` is below `end`, so it is inside the allocation.
+                unsafe { self.ready.write(Value::Null) };
+                self.ready = self.ready.wrapping_add(1);
+            }
+        }
+        true
+    }
+
+    /// Releases whatever lies from `first` up to `top`.
+    pub fn clear(&mut self, first: *mut Value, top: *mut Value) {
+        let mut slot = first.max(self.start);
+        while slot < top.min(self.ready) {
+            // SAFETY: the slot is between `start` and `ready`, so it holds a value.
+            unsafe { *slot = Value::Null };
+            slot = slot.wrapping_add(1);
+        }
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        self.clear(self.start, self.ready);
+    }
+}

@@ -1,0 +1,18 @@
+//! What each operator means, for every type. The dispatch loop has its own short paths for
+//! the commonest operands and comes here for all the rest, errors included.
+
+mod arithmetic;
+mod comparison;
+mod construct;
+mod elementwise;
+mod index;
+mod logic;
+mod update;
+
+pub use arithmetic::{Arithmetic, negate};
+pub use comparison::Comparison;
+pub use construct::{map_of, new_matrix, new_vector, range, range_bound};
+pub use elementwise::{Numbers, map_cells};
+pub use index::{field, index, index_twice, iterable, next_item, select};
+pub use logic::{Logic, condition, not, truths};
+pub use update::{check_shared, update};

@@ -1,0 +1,165 @@
+//! Writing parts of values: `root[a][b]... = value`.
+//!
+//! A vector or a matrix is changed where it is, whoever holds it. A map is a value, so the
+//! change must pass through its holder. An update therefore starts at the last vector or
+//! matrix on its path, or at the variable if there is none, and goes down through maps alone.
+
+use std::rc::Rc;
+
+use super::index::{cell_position, key, missing_key, not_indexable, position, select};
+use crate::value::{Elements, Matrix, Value, Vector};
+use crate::wording::counted;
+use crate::{Fault, Outcome, fail};
+
+pub fn update(root: &mut Value, path: &[Value], value: Value) -> Outcome<()> {
+    match last_shared(root, path)? {
+        Some((Value::Vector(vector), path)) => update_vector(&vector, path, value),
+        Some((Value::Matrix(matrix), path)) => update_matrix(&matrix, path, value),
+        _ => update_held(root, path, value),
+    }
+}
+
+/// Fails if an update to `root`, which no variable holds, would be lost with it.
+pub fn check_shared(root: &Value, path: &[Value]) -> Outcome<()> {
+    match last_shared(root, path)? {
+        None if matches!(root, Value::Map(_)) => Err(lost_update()),
+        _ => Ok(()),
+    }
+}
+
+fn lost_update() -> Fault {
+    Fault::new("this would only update a temporary copy")
+        .with_help("store the copy in a variable first, or index the original in one step")
+}
+
+/// The last vector or matrix on the path, and the steps that are left from there.
+fn last_shared<'a>(root: &Value, mut path: &'a [Value]) -> Outcome<Option<(Value, &'a [Value])>> {
+    let mut shared = None;
+    let mut current = root.clone();
+    loop {
+        if current.as_cells().is_some() {
+            shared = Some((current.clone(), path));
+        }
+        (current, path) = match (&current, path) {
+            (_, [] | [_]) | (Value::Matrix(_), [Value::Int(_), _]) => return Ok(shared),
+            (Value::Vector(_) | Value::Matrix(_), [Value::Vector(_) | Value::Matrix(_), ..]) => {
+                return Err(lost_update());
+            }
+            (Value::Matrix(_), [row, column, rest @ ..]) if !rest.is_empty() => {
+                (super::index_twice(&current, row, column)?, rest)
+            }
+            (Value::Map(_), [name, rest @ ..]) => (super::field(&current, key(name)?)?, rest),
+            (_, [index, rest @ ..]) => (super::index(&current, index)?, rest),
+        };
+    }
+}
+
+fn update_held(mut holder: &mut Value, path: &[Value], value: Value) -> Outcome<()> {
+    let Some((last, steps)) = path.split_last() else {
+        *holder = value;
+        return Ok(());
+    };
+    for step in steps {
+        let Value::Map(map) = holder else { return Err(not_updatable(holder)) };
+        let (map, name) = (Rc::make_mut(map), key(step)?);
+        if map.get(name).is_none() {
+            return Err(missing_key(map, name));
+        }
+        let Some(inner) = map.get_mut(name) else { return Ok(()) };
+        holder = inner;
+    }
+    let Value::Map(map) = holder else { return Err(not_updatable(holder)) };
+    Rc::make_mut(map).insert(key(last)?.clone(), value);
+    Ok(())
+}
+
+fn not_updatable(holder: &Value) -> Fault {
+    match holder {
+        Value::Variant(variant) => {
+            Fault::new(format!("cannot change {}: enum values are immutable", holder.describe()))
+                .with_help(format!("make a new one with `{}(...)`", variant.constructor.name))
+        }
+        _ => not_indexable(holder),
+    }
+}
+
+fn update_vector(vector: &Vector, path: &[Value], value: Value) -> Outcome<()> {
+    let length = vector.elements().len();
+    match path {
+        [Value::Vector(selector)] => {
+            let positions = select(&selector.elements(), length, "element")?;
+            scatter(vector, &positions, value)
+        }
+        [index, rest @ ..] => {
+            update_element(vector, position(index, length, "element")?, rest, value)
+        }
+        [] => Ok(()),
+    }
+}
+
+fn update_matrix(matrix: &Matrix, path: &[Value], value: Value) -> Outcome<()> {
+    let columns = matrix.columns() as u32;
+    let row_start = |row| Ok::<_, Fault>(position(row, matrix.rows(), "row")? as u32 * columns);
+    let positions: Vec<u32> = match path {
+        [Value::Matrix(mask)]
+            if (mask.rows(), mask.columns()) == (matrix.rows(), matrix.columns()) =>
+        {
+            select(&mask.cells().elements(), matrix.rows() * matrix.columns(), "cell")?
+        }
+        [Value::Vector(rows)] => (select(&rows.elements(), matrix.rows(), "row")?.into_iter())
+            .flat_map(|row| row * columns..(row + 1) * columns)
+            .collect(),
+        [row] if value.as_cells().is_some() => {
+            let start = row_start(row)?;
+            (start..start + columns).collect()
+        }
+        [row, Value::Vector(selector)] => {
+            let start = row_start(row)?;
+            let chosen = select(&selector.elements(), matrix.columns(), "column")?;
+            chosen.into_iter().map(|column| start + column).collect()
+        }
+        [row, column, rest @ ..] => {
+            return update_element(
+                matrix.cells(),
+                cell_position(matrix, row, column)?,
+                rest,
+                value,
+            );
+        }
+        _ => {
+            let fault = format!("cannot replace a row of a matrix with {}", value.describe());
+            return Err(Fault::new(fault).with_help("one cell takes two indices: `m[row][column]`"));
+        }
+    };
+    scatter(matrix.cells(), &positions, value)
+}
+
+fn update_element(cells: &Vector, position: usize, path: &[Value], value: Value) -> Outcome<()> {
+    if path.is_empty() {
+        cells.elements_mut().set(position, value);
+        return Ok(());
+    }
+    // Taken out, so that a map stays its holder's alone and no borrow is open meanwhile.
+    let mut element = cells.elements().get(position).unwrap_or_default();
+    cells.elements_mut().set(position, Value::Null);
+    let outcome = update_held(&mut element, path, value);
+    cells.elements_mut().set(position, element);
+    outcome
+}
+
+/// Stores one scalar at every position, or one element of a vector at each.
+fn scatter(cells: &Vector, positions: &[u32], value: Value) -> Outcome<()> {
+    let source = match value.as_cells() {
+        Some(source) => source.snapshot(),
+        None => Elements::filled(&value, positions.len()),
+    };
+    if source.len() != positions.len() {
+        let (given, wanted) = (counted(source.len(), "value"), counted(positions.len(), "place"));
+        fail!("cannot store {given} in {wanted}");
+    }
+    let mut elements = cells.elements_mut();
+    for (&position, value) in positions.iter().zip(source.iter()) {
+        elements.set(position as usize, value);
+    }
+    Ok(())
+}

@@ -1,0 +1,216 @@
+//! Values as text: for `print`, for `repr`, and in error messages.
+
+use std::fmt::{self, Write};
+
+use foldhash::HashSet;
+
+use super::{Value, Vector};
+use crate::with_stack;
+use crate::wording::{counted, with_article};
+
+/// C's `%.12g`, with a point added to whatever would look like an Int.
+pub fn format_float(float: f64) -> String {
+    lay_out(float, &format!("{float:.11e}"), 12, ".")
+}
+
+/// The fewest digits that read back as the same Float.
+pub fn format_float_exactly(float: f64) -> String {
+    lay_out(float, &format!("{float:e}"), 16, ".0")
+}
+
+/// Rewrites Rust's `scientific` form of `float` as C would, plainly below `10 ^ limit`.
+fn lay_out(float: f64, scientific: &str, limit: i32, whole_suffix: &str) -> String {
+    let Some((mantissa, exponent)) = scientific.split_once('e') else {
+        return scientific.to_lowercase();
+    };
+    let exponent: i32 = exponent.parse().unwrap_or_default();
+    let sign = if float.is_sign_negative() { "-" } else { "" };
+    let digits: String = mantissa.chars().filter(char::is_ascii_digit).collect();
+    let digits = &digits[..digits.trim_end_matches('0').len().max(1)];
+    if exponent < -4 || exponent >= limit {
+        let (first, rest) = digits.split_at(1);
+        let point = if rest.is_empty() { "" } else { "." };
+        return format!("{sign}{first}{point}{rest}e{exponent:+03}");
+    }
+    if exponent < 0 {
+        return format!("{sign}0.{}{digits}", "0".repeat((-exponent - 1) as usize));
+    }
+    let whole = exponent as usize + 1;
+    match digits.split_at_checked(whole) {
+        Some((before, after)) if !after.is_empty() => format!("{sign}{before}.{after}"),
+        _ => format!("{sign}{digits:0<whole$}{whole_suffix}"),
+    }
+}
+
+/// A string as a literal that gives it back.
+pub fn quote(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for character in text.chars() {
+        match character {
+            '\n' | '\t' | '\r' | '\\' | '"' => quoted.extend(character.escape_default()),
+            _ => quoted.push(character),
+        }
+    }
+    quoted + "\""
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        Printer::new(formatter, false).value(self)
+    }
+}
+
+impl Value {
+    /// With strings in quotes and every digit of each Float.
+    pub fn repr(&self) -> String {
+        let mut text = String::new();
+        // Writing to a `String` cannot fail.
+        let _ = Printer::new(&mut text, true).value(self);
+        text
+    }
+
+    /// The start of [`Value::repr`], on one line.
+    pub fn excerpt(&self) -> String {
+        let mut excerpt = Excerpt { text: String::new(), room: 40 };
+        let cut = Printer::new(&mut excerpt, true).value(self).is_err();
+        excerpt.text + if cut { "..." } else { "" }
+    }
+
+    /// A noun phrase for a message: `the Int 3`, `a Vector of 2 elements`.
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Null | Self::Absent | Self::Cell(_) => "null".into(),
+            Self::Vector(vector) => {
+                format!("a Vector of {}", counted(vector.elements().len(), "element"))
+            }
+            Self::Matrix(matrix) => format!("a {} by {} Matrix", matrix.rows(), matrix.columns()),
+            Self::Map(map) => format!("a Map with {}", counted(map.len(), "key")),
+            Self::Function(closure) => match &closure.signature.name {
+                Some(name) => format!("the function `{name}`"),
+                None => with_article("function"),
+            },
+            _ => format!("the {} {}", self.type_name(), self.excerpt()),
+        }
+    }
+}
+
+/// Stops the printer, by failing, once it is full.
+struct Excerpt {
+    text: String,
+    room: usize,
+}
+
+impl Write for Excerpt {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for character in text.chars().filter(|&character| character != '\n') {
+            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
+            match character.is_control() {
+                true => self.text.extend(character.escape_default()),
+                false => self.text.push(character),
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Printer<'a> {
+    out: &'a mut dyn Write,
+    exact: bool,
+    /// The vectors being printed; only through one of these can a value contain itself.
+    open: HashSet<*const Vector>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(out: &'a mut dyn Write, exact: bool) -> Self {
+        Self { out, exact, open: HashSet::default() }
+    }
+
+    fn value(&mut self, value: &Value) -> fmt::Result {
+        match value {
+            Value::Null | Value::Absent | Value::Cell(_) => self.out.write_str("null"),
+            Value::Bool(truth) => write!(self.out, "{truth}"),
+            Value::Int(int) => self.out.write_str(itoa::Buffer::new().format(*int)),
+            Value::Float(float) if self.exact => self.out.write_str(&format_float_exactly(*float)),
+            Value::Float(float) => self.out.write_str(&format_float(*float)),
+            Value::String(text) if self.exact => self.out.write_str(&quote(text)),
+            Value::String(text) => self.out.write_str(text),
+            Value::Vector(vector) => self.cells(vector, usize::MAX),
+            Value::Matrix(matrix) => self.cells(matrix.cells(), matrix.columns()),
+            Value::Map(map) => {
+                let mut entries: Vec<_> = map.iter().collect();
+                entries.sort_unstable_by(|(left, _), (right, _)| right.as_str().cmp(left));
+                self.out.write_str("|")?;
+                for (position, (key, value)) in entries.into_iter().enumerate() {
+                    self.out.write_str(if position == 0 { "" } else { ", " })?;
+                    self.value(&key.clone().into())?;
+                    self.out.write_str("=>")?;
+                    with_stack(|| self.value(value))?;
+                }
+                self.out.write_str("|")
+            }
+            Value::Function(closure) => match &closure.signature.name {
+                Some(name) => write!(self.out, "<function {name}>"),
+                None => self.out.write_str("<function>"),
+            },
+            Value::Variant(variant) => {
+                self.out.write_str(&variant.constructor.name)?;
+                for (position, field) in variant.fields.iter().enumerate() {
+                    self.out.write_str(if position == 0 { "(" } else { "," })?;
+                    with_stack(|| self.value(field))?;
+                }
+                self.out.write_str(if variant.fields.is_empty() { "" } else { ")" })
+            }
+        }
+    }
+
+    fn cells(&mut self, cells: &Vector, columns: usize) -> fmt::Result {
+        if !self.open.insert(cells) {
+            return self.out.write_str("[...]");
+        }
+        self.out.write_str("[")?;
+        with_stack(|| {
+            cells.elements().iter().enumerate().try_for_each(|(position, value)| {
+                if position > 0 {
+                    self.out.write_str(if position % columns == 0 { ";\n " } else { "," })?;
+                }
+                self.value(&value)
+            })
+        })?;
+        self.open.remove(&std::ptr::from_ref(cells));
+        self.out.write_str("]")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_print_as_c_prints_twelve_digits() {
+        let cases = [
+            (8.0, "8."),
+            (-0.0, "-0."),
+            (1200.0, "1200."),
+            (1.0 / 3.0, "0.333333333333"),
+            (0.0001, "0.0001"),
+            (0.000_012_5, "1.25e-05"),
+            (999_999_999_999.0, "999999999999."),
+            (999_999_999_999.9, "1e+12"),
+            (-1.5e300, "-1.5e+300"),
+            (f64::NEG_INFINITY, "-inf"),
+            (-f64::NAN, "nan"),
+        ];
+        for (float, expected) in cases {
+            assert_eq!(format_float(float), expected);
+        }
+    }
+
+    #[test]
+    fn exact_floats_read_back() {
+        assert_eq!(format_float_exactly(0.1 + 0.2), "0.30000000000000004");
+        assert_eq!(format_float_exactly(8.0), "8.0");
+        for float in [5e-324, f64::MAX, 1e15 + 0.5, 1e16, -123_456.789e-9] {
+            assert_eq!(format_float_exactly(float).parse(), Ok(float));
+        }
+    }
+}

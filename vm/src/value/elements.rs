@@ -1,0 +1,250 @@
+//! The storage behind vectors and matrices.
+//!
+//! Elements of one type are stored unboxed. A store that does not fit widens the storage, so
+//! the kind of storage never shows in a program's results.
+
+use std::ops::Range;
+
+use super::{Buffer, Nullable, Texts, Truth, Unboxed, Value};
+use crate::{Outcome, fail};
+
+/// Positions fit in 32 bits, which halves the memory that sorting and grouping need.
+pub const MAX_ELEMENTS: usize = 1_000_000_000;
+
+/// Gathers as `null`.
+pub const NO_POSITION: u32 = u32::MAX;
+
+pub fn check_length(length: u128) -> Outcome<usize> {
+    if length > MAX_ELEMENTS as u128 {
+        fail!("cannot make {length} elements: the limit is {MAX_ELEMENTS}");
+    }
+    Ok(length as usize)
+}
+
+#[derive(Clone, Debug)]
+#[repr(u8)]
+pub enum Elements {
+    /// No kind yet: the first store decides.
+    Nulls(usize),
+    Bools(Buffer<Truth>),
+    Ints(Buffer<i64>),
+    Floats(Buffer<f64>),
+    Texts(Texts),
+    Values(Buffer<Value>),
+}
+
+/// A `match` on [`Elements`] whose first arm stands for every [`Unboxed`] kind.
+#[macro_export]
+macro_rules! match_unboxed {
+    ($elements:expr, $buffer:pat => $unboxed:expr, $($others:tt)*) => {
+        match $elements {
+            $crate::value::Elements::Bools($buffer) => $unboxed,
+            $crate::value::Elements::Ints($buffer) => $unboxed,
+            $crate::value::Elements::Floats($buffer) => $unboxed,
+            $($others)*
+        }
+    };
+}
+
+/// Makes storage of the same kind from an expression that moves elements without reading them.
+macro_rules! rearranged {
+    ($elements:expr, $length:expr, |$items:ident| $buffer:expr) => {
+        match_unboxed! { $elements,
+            $items => Unboxed::store($buffer),
+            Elements::Nulls(_) => Elements::Nulls($length),
+            Elements::Texts(texts) => {
+                let $items = &texts.codes;
+                Elements::Texts(texts.with_codes($buffer))
+            }
+            Elements::Values($items) => Elements::Values($buffer),
+        }
+    };
+}
+
+impl Elements {
+    pub fn filled(value: &Value, length: usize) -> Self {
+        let single = Self::from_iter([value.clone()]);
+        rearranged!(&single, length, |items| repeated(&items[0], length))
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        match_unboxed! { self,
+            items => items.len(),
+            Self::Nulls(length) => *length,
+            Self::Texts(texts) => texts.codes.len(),
+            Self::Values(values) => values.len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn get(&self, position: usize) -> Option<Value> {
+        match_unboxed! { self,
+            items => items.get(position).map(|item| item.to_value()),
+            Self::Nulls(length) => (position < *length).then_some(Value::Null),
+            Self::Texts(texts) => {
+                Some(texts.dictionary.text(*texts.codes.get(position)?).cloned().into())
+            }
+            Self::Values(values) => values.get(position).cloned(),
+        }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Value> + DoubleEndedIterator {
+        (0..self.len()).map(|position| self.get(position).unwrap_or_default())
+    }
+
+    /// `position` must be in range.
+    pub fn set(&mut self, position: usize, value: Value) {
+        let stored = match_unboxed! { self,
+            items => Unboxed::from_value(&value).map(|item| items.to_mut()[position] = item),
+            Self::Nulls(_) => value.is_null().then_some(()),
+            Self::Texts(texts) => {
+                texts.encode_update(&value).map(|code| texts.codes.to_mut()[position] = code)
+            }
+            Self::Values(values) => return values.to_mut()[position] = value,
+        };
+        if stored.is_none() {
+            self.widen_for(&value, 0);
+            self.set(position, value);
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        self.push_expecting(value, 0);
+    }
+
+    #[inline]
+    fn push_expecting(&mut self, value: Value, capacity: usize) {
+        loop {
+            let stored = match_unboxed! { self,
+                items => Unboxed::from_value(&value).map(|item| items.to_mut().push(item)),
+                Self::Nulls(length) => value.is_null().then(|| *length += 1),
+                Self::Texts(texts) => {
+                    texts.encode_update(&value).map(|code| texts.codes.to_mut().push(code))
+                }
+                Self::Values(values) => return values.to_mut().push(value),
+            };
+            if stored.is_some() {
+                return;
+            }
+            self.widen_for(&value, capacity);
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<Value> {
+        match_unboxed! { self,
+            items => items.to_mut().pop().map(Unboxed::to_value),
+            Self::Nulls(length) => {
+                *length = length.checked_sub(1)?;
+                Some(Value::Null)
+            }
+            Self::Texts(texts) => {
+                Some(texts.dictionary.text(texts.codes.to_mut().pop()?).cloned().into())
+            }
+            Self::Values(values) => values.to_mut().pop(),
+        }
+    }
+
+    pub fn extend(&mut self, more: &Elements) {
+        match (&mut *self, more) {
+            (Self::Nulls(0), _) => *self = more.clone(),
+            (Self::Ints(items), Self::Ints(more)) => items.to_mut().extend_from_slice(more),
+            (Self::Floats(items), Self::Floats(more)) => items.to_mut().extend_from_slice(more),
+            _ => more.iter().for_each(|value| self.push(value)),
+        }
+    }
+
+    fn widen_for(&mut self, value: &Value, capacity: usize) {
+        fn nulls<T: Nullable>(length: usize, capacity: usize) -> Buffer<T> {
+            let mut items = Vec::with_capacity(capacity.max(length));
+            items.resize(length, T::NULL);
+            items.into()
+        }
+        *self = match (&*self, value) {
+            (&Self::Nulls(length), Value::Bool(_)) => Self::Bools(nulls(length, capacity)),
+            (&Self::Nulls(length), Value::Int(_)) => Self::Ints(nulls(length, capacity)),
+            (&Self::Nulls(length), Value::Float(_)) => Self::Floats(nulls(length, capacity)),
+            _ => {
+                let mut values = Vec::with_capacity(capacity.max(self.len()));
+                values.extend(self.iter());
+                Self::Values(values.into())
+            }
+        };
+    }
+
+    /// Makes later clones free.
+    pub fn share(&mut self) {
+        match_unboxed! { self,
+            items => items.share(),
+            Self::Nulls(_) => {}
+            Self::Texts(texts) => texts.codes.share(),
+            Self::Values(values) => values.share(),
+        }
+    }
+
+    /// The same elements in the narrowest storage that holds them.
+    pub fn narrowed(self) -> Self {
+        let Self::Values(values) = &self else { return self };
+        match values.iter().find(|value| !value.is_null()) {
+            Some(Value::String(_)) => Texts::from_values(values).map_or(self, Self::Texts),
+            _ => values.iter().cloned().collect(),
+        }
+    }
+
+    /// The elements at `positions`; one that is out of range gives `null`.
+    pub fn gather(&self, positions: &[u32]) -> Self {
+        fn gather<T: Nullable>(items: &[T], positions: &[u32]) -> Buffer<T> {
+            positions.iter().map(|&at| items.get(at as usize).cloned().unwrap_or(T::NULL)).collect()
+        }
+        rearranged!(self, positions.len(), |items| gather(items, positions))
+    }
+
+    /// `range` must be in range.
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        rearranged!(self, range.len(), |items| items[range].to_vec().into())
+    }
+
+    /// Which elements are `null`.
+    pub fn missing(&self) -> Buffer<Truth> {
+        fn missing<T: Nullable>(items: &[T]) -> Buffer<Truth> {
+            items.iter().map(|item| item.is_null().into()).collect()
+        }
+        match_unboxed! { self,
+            items => missing(items),
+            Self::Nulls(length) => repeated(&Truth::True, *length),
+            Self::Texts(texts) => missing(&texts.codes),
+            Self::Values(values) => missing(values),
+        }
+    }
+}
+
+fn repeated<T: Clone>(item: &T, length: usize) -> Buffer<T> {
+    vec![item.clone(); length].into()
+}
+
+impl Default for Elements {
+    fn default() -> Self {
+        Self::Nulls(0)
+    }
+}
+
+impl<T: Unboxed> From<Vec<T>> for Elements {
+    fn from(items: Vec<T>) -> Self {
+        T::store(items.into())
+    }
+}
+
+impl FromIterator<Value> for Elements {
+    fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Self {
+        let values = values.into_iter();
+        let capacity = values.size_hint().0;
+        let mut elements = Self::default();
+        values.for_each(|value| elements.push_expecting(value, capacity));
+        elements
+    }
+}

@@ -1,0 +1,23 @@
+//! Functions as values.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Value, release};
+use crate::bytecode::{FunctionId, Signature};
+
+#[derive(Debug)]
+pub struct Closure {
+    pub(crate) function: FunctionId,
+    pub signature: Rc<Signature>,
+    /// Copied into the frame on each call: a cell for a variable that can change, and
+    /// otherwise the value itself.
+    pub(crate) captures: SmallVec<[Value; 2]>,
+}
+
+impl Drop for Closure {
+    fn drop(&mut self) {
+        release::children(&mut self.captures);
+    }
+}
