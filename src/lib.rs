@@ -1,6 +1,30 @@
 //! JME, a small language for statistics on tabular data.
+//!
+//! ```
+//! let program = jme::Program::compile("hello.jme", "main() { print(mean([1, 2, 6])); }")?;
+//! let mut output = Vec::new();
+//! program.run(&mut output)?;
+//! assert_eq!(output, b"3.\n");
+//! # Ok::<(), jme::Error>(())
+//! ```
 
-pub mod diagnostics;
-pub mod syntax;
+// The stages, in the order that a program passes through them. `pipeline` joins them.
+mod load;
+mod syntax;
 
-pub use jme_vm::with_stack;
+mod resolve;
+
+mod compile;
+
+mod builtins;
+mod runtime;
+
+mod api;
+mod cli;
+mod diagnostics;
+mod pipeline;
+
+pub use api::{Error, Program, check_syntax};
+#[doc(hidden)]
+pub use cli::main;
+use jme_vm::with_stack;

@@ -4,10 +4,14 @@
 mod render;
 mod sources;
 
+use std::io;
+
+use jme_vm::{Cause, Fault};
+
 pub use render::render;
 pub use sources::{Origin, Sources, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
@@ -53,6 +57,16 @@ impl Diagnostic {
         warning
     }
 
+    /// A fault of the machine's. Only an error has anything to say.
+    pub fn from_fault(fault: &Fault, span: Option<Span>) -> Box<Self> {
+        let (message, help) = match fault.cause() {
+            Cause::Error { message, help } => (message.as_str(), help.clone()),
+            Cause::Interrupted => ("interrupted", None),
+            Cause::Exit(_) => ("", None),
+        };
+        Box::new(Self { span, help, ..*Self::unplaced(message) })
+    }
+
     pub fn with_help(mut self: Box<Self>, help: impl Into<String>) -> Box<Self> {
         self.help = Some(help.into());
         self
@@ -62,4 +76,12 @@ impl Diagnostic {
         self.related.push((span, label.into()));
         self
     }
+}
+
+/// The system's reason, without its error number.
+pub fn describe_io(error: &io::Error) -> String {
+    let reason = error.to_string();
+    let reason = reason.split(" (os error").next().unwrap_or_default();
+    let mut characters = reason.chars();
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }

@@ -65,15 +65,6 @@ impl Sources {
         self.containing(span).is_some_and(|file| file.origin == Origin::Library)
     }
 
-    /// The text that `span` covers.
-    pub fn text(&self, span: Span) -> &str {
-        self.containing(span)
-            .and_then(|file| {
-                file.text.get((span.start - file.start) as usize..(span.end - file.start) as usize)
-            })
-            .unwrap_or_default()
-    }
-
     /// `file:line:column`, counting characters from 1.
     pub fn position(&self, span: Span) -> String {
         let Some(file) = self.containing(span) else { return String::new() };

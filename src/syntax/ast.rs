@@ -75,7 +75,7 @@ pub enum Type<'a> {
     /// `Int`, `Vector<T>`, or a lower-case variable.
     Named { name: Name<'a>, arguments: &'a [Type<'a>] },
     /// `(A, B) -> C`
-    Function { parameters: &'a [Type<'a>], result: &'a Type<'a>, span: Span },
+    Function { parameters: &'a [Type<'a>], result: &'a Type<'a> },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -164,7 +164,7 @@ impl<'a> Builder<'a> {
             let parameters = types(Children::of(parts.required()))?;
             let (result, last) = self.any_type(parts.required())?;
             let span = whole.to(last);
-            Ok((Type::Function { parameters, result: self.keep(result), span }, span))
+            Ok((Type::Function { parameters, result: self.keep(result) }, span))
         })
     }
 }

@@ -108,7 +108,7 @@ impl<'a> Builder<'a> {
             && outer == expression.span
         {
             let size = -base;
-            let help = format!("write `({base:?}) ^ ...` to say so, or `-({size:?} ^ ...)`");
+            let help = format!("add parentheses: `({base:?}) ^ ...` or `-({size:?} ^ ...)`");
             self.warn("this minus sign is applied before `^`", outer, help);
         }
     }

@@ -127,7 +127,7 @@ impl Printer {
             Type::Named { name, arguments } => {
                 self.write(name.text).list(["<", ">"], arguments, Self::any_type);
             }
-            Type::Function { parameters, result, .. } => {
+            Type::Function { parameters, result } => {
                 self.list(["(", ") -> "], parameters, Self::any_type);
                 with_stack(|| self.any_type(result));
             }

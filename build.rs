@@ -1,0 +1,88 @@
+//! Embeds stdlib/ and indexes it by name, so that a run parses only the definitions it uses.
+//!
+//! This relies on the library's layout instead of its grammar: a definition starts in the
+//! first column and lasts until the next one. A test checks the index against the parser.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=stdlib");
+    let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("stdlib");
+    let mut files = String::new();
+    let mut entries = Vec::new();
+    for (file, path) in library_files(&root)?.iter().enumerate() {
+        let name = path.strip_prefix(&root)?.to_string_lossy().replace('\\', "/");
+        writeln!(files, "File {{ name: {name:?}, text: include_str!({path:?}) }},")?;
+        let text = fs::read_to_string(path)?;
+        let starts = definition_starts(&text);
+        for (&start, &end) in starts.iter().zip(starts.iter().skip(1).chain([&text.len()])) {
+            let definition = &text[start..end];
+            // What follows the last `}` or `;` at a line's end is the next one's comment.
+            let length = code_length(definition);
+            for name in defined_names(&definition[..length]) {
+                entries.push((name.to_owned(), file, start, start + length));
+            }
+        }
+    }
+    entries.sort();
+    if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(format!("the library defines `{}` twice", pair[0].0).into());
+    }
+    let mut index = String::new();
+    for (name, file, start, end) in entries {
+        writeln!(index, "Entry {{ name: {name:?}, file: {file}, text: {start}..{end} }},")?;
+    }
+    let code = format!("static FILES: &[File] = &[{files}];\nstatic INDEX: &[Entry] = &[{index}];");
+    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("library_index.rs"), code)?)
+}
+
+fn library_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            files.extend(library_files(&path)?);
+        } else if path.extension().is_some_and(|extension| extension == "jme") {
+            files.push(path);
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn lines_with_offsets(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split_inclusive('\n').scan(0, |offset, line| {
+        *offset += line.len();
+        Some((*offset - line.len(), line))
+    })
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+fn definition_starts(text: &str) -> Vec<usize> {
+    let starts = lines_with_offsets(text).filter(|(_, line)| line.starts_with(is_in_name));
+    starts.map(|(offset, _)| offset).collect()
+}
+
+fn code_length(definition: &str) -> usize {
+    let code = lines_with_offsets(definition).take_while(|(_, line)| !line.starts_with("//"));
+    code.last().map_or(0, |(offset, line)| offset + line.len())
+}
+
+/// A function's name, or the names of an enum's constructors.
+fn defined_names(definition: &str) -> Vec<&str> {
+    let words = |text| str::split(text, |c| !is_in_name(c)).filter(|word| !word.is_empty());
+    match (definition.strip_prefix("enum "), definition.strip_prefix("native ")) {
+        (Some(enumeration), _) => {
+            let cases = enumeration.split_once('{').map_or("", |(_, cases)| cases);
+            let outside_fields = cases.split(['(', ')']).step_by(2);
+            outside_fields.flat_map(words).collect()
+        }
+        (_, native) => words(native.unwrap_or(definition)).take(1).collect(),
+    }
+}

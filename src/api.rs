@@ -1,0 +1,76 @@
+//! Running JME from Rust.
+
+use std::{fmt, io};
+
+use bumpalo::Bump;
+
+use crate::diagnostics::{Diagnostic, Origin, Sources, render};
+use crate::load::{Input, LibraryChoice};
+use crate::runtime::{Console, Ending, Executable, World};
+use crate::syntax::{self, Form};
+
+/// A compiled program, with the standard library.
+pub struct Program {
+    executable: Executable,
+    sources: Sources,
+    warnings: Vec<Diagnostic>,
+}
+
+/// What went wrong, worded as the `jme` command would word it.
+#[derive(Debug)]
+pub struct Error(String);
+
+/// Parses a program without resolving its names. `name` stands for the file in messages.
+pub fn check_syntax(name: &str, source: &str) -> Result<(), Error> {
+    let (arena, mut sources) = (Bump::new(), Sources::default());
+    let parsed = (sources.add(name, source.to_owned(), Origin::User))
+        .and_then(|file| syntax::parse(&arena, &file.text, file.start, Form::Program));
+    parsed.map(drop).map_err(|error| Error::new(&[*error], &sources))
+}
+
+impl Program {
+    /// `name` stands for the file in messages. Imports are relative to the working folder.
+    pub fn compile(name: &str, source: &str) -> Result<Self, Error> {
+        let text = syntax::decode(source.into());
+        let input = Input { name: name.into(), text, form: Form::Program, path: None };
+        let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+        match crate::pipeline::build(
+            input,
+            &LibraryChoice::Embedded,
+            &mut sources,
+            &mut diagnostics,
+        ) {
+            Some(executable) => Ok(Self { executable, sources, warnings: diagnostics }),
+            None => Err(Error::new(&diagnostics, &sources)),
+        }
+    }
+
+    /// Runs `main`, which prints to `output`; warnings go to standard error. Gives the exit
+    /// status, which is 0 unless the program calls `exit`.
+    pub fn run(&self, output: &mut dyn io::Write) -> Result<u8, Error> {
+        let mut world = World::new(Console::new(output), Vec::new());
+        self.warnings.iter().for_each(|warning| world.console.report(warning, &self.sources));
+        match self.executable.run(&self.sources, &mut world, false) {
+            Ending::Exited(status) => Ok(status),
+            Ending::Failed(error) | Ending::Interrupted(error) => {
+                Err(Error::new(&[*error], &self.sources))
+            }
+        }
+    }
+}
+
+impl Error {
+    fn new(diagnostics: &[Diagnostic], sources: &Sources) -> Self {
+        let rendered: Vec<_> =
+            diagnostics.iter().map(|each| render(each, sources, false)).collect();
+        Self(rendered.join("\n"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}

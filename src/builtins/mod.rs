@@ -1,0 +1,81 @@
+//! The natives: the primitives that the library is written on.
+//!
+//! Each is declared, and documented, in stdlib/ as `native name(parameters);`, and implemented
+//! here under the same name. A name that starts with `_` is for the library alone.
+
+mod call;
+mod classic;
+mod format;
+mod math;
+mod sorting;
+mod sums;
+mod system;
+
+use jme_vm::Outcome;
+use jme_vm::bytecode::Intrinsic;
+use jme_vm::value::Value;
+
+pub use call::Call;
+pub use format::Specification;
+
+pub type Native = fn(&mut Call) -> Outcome<Value>;
+
+type Natives = &'static [(&'static str, Native)];
+
+/// The classic ones come first, so that they keep their numbers in `jme -b`.
+const TOPICS: &[Natives] = &[
+    classic::NATIVES,
+    format::NATIVES,
+    math::NATIVES,
+    sorting::NATIVES,
+    sums::NATIVES,
+    system::NATIVES,
+];
+
+#[derive(Clone, Copy)]
+pub struct Builtin {
+    /// From 1.
+    pub number: u32,
+    pub run: Native,
+    pub intrinsic: Option<Intrinsic>,
+}
+
+impl Builtin {
+    pub fn is_classic(self) -> bool {
+        self.number as usize <= classic::NATIVES.len()
+    }
+}
+
+pub fn find(name: &str) -> Option<Builtin> {
+    let (number, &(_, run)) =
+        (1..).zip(TOPICS.iter().copied().flatten()).find(|(_, (each, _))| *each == name)?;
+    let intrinsic = match name {
+        "sqrt" => Some(Intrinsic::SquareRoot),
+        "abs" => Some(Intrinsic::Absolute),
+        "width" | "len" => Some(Intrinsic::Length),
+        "mhas" => Some(Intrinsic::HasKey),
+        "push" => Some(Intrinsic::Push),
+        "min" => Some(Intrinsic::Minimum),
+        "max" => Some(Intrinsic::Maximum),
+        _ => None,
+    };
+    Some(Builtin { number, run, intrinsic })
+}
+
+#[cfg(test)]
+mod tests {
+    use bumpalo::Bump;
+
+    use crate::diagnostics::Sources;
+    use crate::load::{Library, LibraryChoice};
+
+    #[test]
+    fn the_library_declares_exactly_the_natives_that_exist() {
+        let arena = Bump::new();
+        let library = Library::open(&arena, &mut Sources::default(), &LibraryChoice::None).unwrap();
+        let mut implemented: Vec<_> =
+            super::TOPICS.iter().copied().flatten().map(|native| native.0).collect();
+        implemented.sort_unstable();
+        assert_eq!(library.names().collect::<Vec<_>>(), implemented);
+    }
+}

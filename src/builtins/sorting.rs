@@ -1,0 +1,131 @@
+//! Sorting. In either direction, NaN follows all numbers and `null` comes last; equal
+//! elements keep their order.
+
+use std::cmp::Ordering;
+
+use jme_vm::value::{Elements, Nullable, Texts, Value, order};
+use jme_vm::{Outcome, fail};
+
+use super::{Call, Natives};
+
+pub const NATIVES: Natives = &[
+    ("sorted", |call| Ok(sorted(call.cells(0)?.snapshot(), call.bool(1)?)?.into())),
+    ("order", |call| {
+        let positions = sorted_positions(&call.vector(0)?.elements(), call.bool(1)?)?;
+        Ok(Elements::Ints(positions.into_iter().map(i64::from).collect()).into())
+    }),
+];
+
+pub fn sort(call: &mut Call) -> Outcome<Value> {
+    let (vector, descending) = (call.vector(0)?, call.bool(1)?);
+    // Only general values can fail to sort, and then the vector must stay as it was.
+    let can_fail = matches!(*vector.elements(), Elements::Values(_));
+    let elements =
+        if can_fail { vector.snapshot() } else { std::mem::take(&mut *vector.elements_mut()) };
+    let elements = sorted(elements, descending)?;
+    *vector.elements_mut() = elements;
+    Ok(call.take(0))
+}
+
+pub fn sorted(elements: Elements, descending: bool) -> Outcome<Elements> {
+    Ok(match elements {
+        Elements::Ints(ints) => {
+            let mut ints = ints.into_vec();
+            ints.sort_unstable_by_key(|&int| int_key(int, descending));
+            ints.into()
+        }
+        Elements::Floats(floats) => {
+            let mut floats = floats.into_vec();
+            floats.sort_unstable_by_key(|&float| float_key(float, descending));
+            floats.into()
+        }
+        _ => elements.gather(&sorted_positions(&elements, descending)?),
+    })
+}
+
+pub fn sorted_positions(elements: &Elements, descending: bool) -> Outcome<Vec<u32>> {
+    let mut keyed: Vec<_> = sort_keys(elements, descending)?.into_iter().zip(0_u32..).collect();
+    keyed.sort_unstable();
+    Ok(keyed.into_iter().map(|(_, position)| position).collect())
+}
+
+pub const NULL_KEY: u64 = u64::MAX;
+const NAN_KEY: u64 = NULL_KEY - 1;
+
+/// A number for each element that sorts as the element does. Equal elements get equal keys.
+pub fn sort_keys(elements: &Elements, descending: bool) -> Outcome<Vec<u64>> {
+    Ok(match elements {
+        Elements::Nulls(length) => vec![NULL_KEY; *length],
+        Elements::Bools(truths) => (truths.iter())
+            .map(
+                |&truth| {
+                    if truth.is_null() { NULL_KEY } else { truth as u64 ^ u64::from(descending) }
+                },
+            )
+            .collect(),
+        Elements::Ints(ints) => ints.iter().map(|&int| int_key(int, descending)).collect(),
+        Elements::Floats(floats) => {
+            floats.iter().map(|&float| float_key(float, descending)).collect()
+        }
+        Elements::Texts(texts) if texts.is_dense() => text_keys(texts, descending),
+        _ => ranks(&elements.iter().collect::<Vec<_>>(), descending)?,
+    })
+}
+
+/// Subtracting one carries `null`, the smallest Int, round to the largest key.
+#[inline]
+fn int_key(int: i64, descending: bool) -> u64 {
+    let int = if descending { int.wrapping_neg() } else { int };
+    (int as u64 ^ 1 << 63).wrapping_sub(1)
+}
+
+#[inline]
+fn float_key(float: f64, descending: bool) -> u64 {
+    // Adding zero makes the two zeros one.
+    let bits = (if descending { -float } else { float } + 0.0).to_bits();
+    let key = bits ^ ((bits as i64 >> 63) as u64 | 1 << 63);
+    match float.is_nan() {
+        true if float.is_null() => NULL_KEY,
+        true => NAN_KEY,
+        false => key,
+    }
+}
+
+/// Sorts each distinct text once.
+fn text_keys(texts: &Texts, descending: bool) -> Vec<u64> {
+    let mut entries: Vec<_> = texts.dictionary.texts().map(|text| text.as_str()).zip(0..).collect();
+    entries.sort_unstable();
+    if descending {
+        entries.reverse();
+    }
+    let mut keys = vec![0; entries.len()];
+    for (key, (_, code)) in (0..).zip(entries) {
+        keys[code] = key;
+    }
+    texts.codes.iter().map(|code| keys.get(code.0 as usize).copied().unwrap_or(NULL_KEY)).collect()
+}
+
+fn ranks(values: &[Value], descending: bool) -> Outcome<Vec<u64>> {
+    let mut keys = vec![NULL_KEY; values.len()];
+    let mut ordered = Vec::new();
+    let mut first = None;
+    for (position, value) in values.iter().enumerate().filter(|(_, value)| !value.is_null()) {
+        let first = *first.get_or_insert(value);
+        match (order(first, value), order(value, value)) {
+            (_, None) => fail!("cannot put {} in order (at index {position})", value.describe()),
+            (None, _) => fail!("cannot put {} and {} in order", first.describe(), value.describe()),
+            (_, Some(None)) => keys[position] = NAN_KEY,
+            _ => ordered.push(position),
+        }
+    }
+    let compare = |&first: &usize, &second: &usize| {
+        let ordering = order(&values[first], &values[second]).flatten().unwrap_or(Ordering::Equal);
+        if descending { ordering.reverse() } else { ordering }
+    };
+    ordered.sort_unstable_by(compare);
+    for (key, equals) in (0..).zip(ordered.chunk_by(|first, second| compare(first, second).is_eq()))
+    {
+        equals.iter().for_each(|&position| keys[position] = key);
+    }
+    Ok(keys)
+}

@@ -1,0 +1,98 @@
+//! Reads a program and the files that it imports.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use bumpalo::Bump;
+use foldhash::HashSet;
+
+use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, Span, describe_io};
+use crate::syntax::ast::Item;
+use crate::syntax::{self, Form};
+
+/// The text that a run starts from.
+pub struct Input {
+    pub name: String,
+    pub text: String,
+    pub form: Form,
+    /// Imports are relative to this file, or else to the working folder.
+    pub path: Option<PathBuf>,
+}
+
+pub fn read_source(path: &Path) -> io::Result<String> {
+    fs::read(path).map(syntax::decode)
+}
+
+/// The items of the input and of everything that it imports, each file once.
+pub fn load<'a>(
+    arena: &'a Bump,
+    sources: &mut Sources,
+    warnings: &mut Vec<Diagnostic>,
+    input: Input,
+) -> Diagnosed<Vec<Item<'a>>> {
+    let mut loader = Loader {
+        arena,
+        sources,
+        warnings,
+        items: Vec::new(),
+        open: Vec::new(),
+        done: HashSet::default(),
+    };
+    loader.file(input)?;
+    Ok(loader.items)
+}
+
+struct Loader<'a, 'run> {
+    arena: &'a Bump,
+    sources: &'run mut Sources,
+    warnings: &'run mut Vec<Diagnostic>,
+    items: Vec<Item<'a>>,
+    /// The files whose imports are being read, outermost first.
+    open: Vec<Option<PathBuf>>,
+    done: HashSet<PathBuf>,
+}
+
+impl Loader<'_, '_> {
+    fn file(&mut self, input: Input) -> Diagnosed<()> {
+        let source = self.sources.add(input.name, input.text, Origin::User)?;
+        let parsed = syntax::parse(self.arena, &source.text, source.start, input.form)?;
+        self.warnings.extend(parsed.warnings);
+        let is_imported = !self.open.is_empty();
+        let folder = input.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        self.open.push(input.path.clone());
+        for &item in parsed.items {
+            match item {
+                // So that one file can be both a program and a collection of helpers.
+                Item::Function(function) if is_imported && function.name.text == "main" => continue,
+                Item::Import { path, span } => {
+                    crate::with_stack(|| self.import(folder.join(path), span))?;
+                }
+                _ => {}
+            }
+            self.items.push(item);
+        }
+        self.open.pop();
+        Ok(())
+    }
+
+    fn import(&mut self, path: PathBuf, span: Span) -> Diagnosed<()> {
+        let name = path.display().to_string();
+        let unreadable = |error| {
+            Diagnostic::error(format!("cannot import {name}: {}", describe_io(&error)), span)
+        };
+        let identity = path.canonicalize().map_err(unreadable)?;
+        let mut open = self.open.iter().flatten();
+        if open.any(|open| open.canonicalize().is_ok_and(|open| open == identity)) {
+            let chain =
+                self.open.iter().flatten().chain([&path]).map(|file| file.display().to_string());
+            let chain = chain.collect::<Vec<_>>().join(" imports ");
+            return Err(Diagnostic::error(format!("these imports form a cycle: {chain}"), span)
+                .with_help("remove one: all the files of a program see each other's functions"));
+        }
+        if !self.done.insert(identity) {
+            return Ok(());
+        }
+        let text = read_source(&path).map_err(unreadable)?;
+        self.file(Input { name, text, form: Form::Program, path: Some(path) })
+    }
+}

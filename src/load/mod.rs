@@ -1,0 +1,7 @@
+//! Gathers what a program is made of: its own files, and the library definitions that it names.
+
+mod imports;
+mod library;
+
+pub use imports::{Input, load, read_source};
+pub use library::{Library, LibraryChoice};

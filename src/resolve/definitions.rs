@@ -1,0 +1,220 @@
+//! The top level: globals, functions, enums and the entry point, and the library's
+//! definitions as they are first named.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use jme_vm::bytecode::{FunctionId, Global};
+use jme_vm::value::Constructor;
+
+use super::Resolver;
+use super::assigned::assigned_names;
+use super::tree::{Body, Dialect, Function};
+use crate::builtins;
+use crate::diagnostics::{Diagnostic, Origin, Span};
+use crate::syntax::Form;
+use crate::syntax::ast::{self, Item, Name, ParameterKind};
+
+const CLASSIC_LIBRARY: [&str; 5] = ["mean", "median", "mode", "stdev", "transpose"];
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn program(&mut self, items: &[Item<'a>], form: Form) {
+        let start = self.add_function(None, &[], Span::default(), Body::Pending);
+        let mut statements = Vec::new();
+        let mut enums = HashMap::default();
+        for &item in items {
+            match item {
+                Item::Global(name) if !self.globals.contains_key(name.text) => {
+                    let global = self.add_global(name.text);
+                    self.globals.insert(name.text, global);
+                }
+                Item::Global(_) => {}
+                Item::Enum(ast::Enum { name, .. }) => {
+                    if let Some(first) = enums.insert(name.text, name.span) {
+                        self.defined_twice(*name, first);
+                    }
+                    self.define(item);
+                }
+                Item::Function(_) => self.define(item),
+                Item::Import { .. } => self.uses(Dialect::Extended),
+                Item::Statement(statement) => statements.push(self.as_assignment(statement)),
+            }
+        }
+        let statements = self.list(&statements);
+        self.script_variables
+            .extend(assigned_names(statements).into_iter().map(|name| (name, None)));
+
+        // Functions come before the script, since they decide which of its variables are globals.
+        self.resolve_waiting();
+        let entry = match self.user_functions.get("main") {
+            Some(&main) if statements.is_empty() => self.check_main(main),
+            _ if form == Form::Script => self.script(statements),
+            _ => self.missing_main(),
+        };
+        self.resolve_waiting();
+        self.resolved.functions[start.0 as usize].body = Body::Start { entry };
+    }
+
+    /// At the top of a script there is nothing for `var x = e;` to hide.
+    fn as_assignment(&self, statement: ast::Statement<'a>) -> ast::Statement<'a> {
+        let ast::StatementKind::Var { name, value: Some(value), .. } = statement.kind else {
+            return statement;
+        };
+        let variable =
+            ast::Expression { kind: ast::ExpressionKind::Name(name.text), span: name.span };
+        let target = self.arena.alloc(variable);
+        let kind = ast::ExpressionKind::Assign { target, operator: None, value };
+        let assignment = self.arena.alloc(ast::Expression { kind, span: statement.span });
+        ast::Statement { kind: ast::StatementKind::Expression(assignment), ..statement }
+    }
+
+    fn resolve_waiting(&mut self) {
+        while let Some((function, statements)) = self.waiting.pop_front() {
+            self.origin = self.function(function).origin;
+            self.named_function(function, statements);
+        }
+        self.origin = Origin::User;
+    }
+
+    fn check_main(&mut self, main: FunctionId) -> FunctionId {
+        if let Some(parameter) = self.function(main).parameters.first() {
+            let error = Diagnostic::error("`main` cannot have parameters", parameter.name.span);
+            self.report(error.with_help("`args()` gives the command line's arguments"));
+        }
+        main
+    }
+
+    fn missing_main(&mut self) -> FunctionId {
+        let near = self.user_functions.iter().find(|(name, _)| name.eq_ignore_ascii_case("main"));
+        let span = near.map_or(Span::default(), |(_, &near)| self.function(near).span);
+        let error = Diagnostic::error("the program has no `main` function", span);
+        self.report(error.with_help("a program starts at `main() { ... }`"));
+        FunctionId(0)
+    }
+
+    pub(super) fn function(&self, id: FunctionId) -> &Function<'a> {
+        &self.resolved.functions[id.0 as usize]
+    }
+
+    pub(super) fn add_global(&mut self, name: &'a str) -> Global {
+        self.resolved.globals.push(name);
+        Global(self.resolved.globals.len() as u32 - 1)
+    }
+
+    pub(super) fn add_function(
+        &mut self,
+        name: Option<&str>,
+        parameters: &'a [ast::Parameter<'a>],
+        span: Span,
+        body: Body<'a>,
+    ) -> FunctionId {
+        let signature = Rc::new(self.signature(name, parameters));
+        self.resolved.functions.push(Function {
+            signature,
+            parameters,
+            span,
+            origin: self.origin,
+            body,
+        });
+        FunctionId(self.resolved.functions.len() as u32 - 1)
+    }
+
+    fn define(&mut self, item: Item<'a>) {
+        match item {
+            Item::Function(function) => self.define_function(function),
+            Item::Enum(enumeration) => self.define_enum(enumeration),
+            _ => {}
+        }
+    }
+
+    fn define_function(&mut self, function: &'a ast::Function<'a>) {
+        let Name { text, span } = function.name;
+        let native = function.body.is_none().then(|| builtins::find(text)).flatten();
+        let body = native.map_or(Body::Pending, Body::Native);
+        let id = self.add_function(Some(text), function.parameters, span, body);
+        match function.body {
+            Some(statements) => self.waiting.push_back((id, statements)),
+            None if native.is_some() => {}
+            None => {
+                _ = self.report(Diagnostic::error(format!("there is no native `{text}`"), span))
+            }
+        }
+        self.name_function(function.name, id);
+    }
+
+    fn define_enum(&mut self, enumeration: &'a ast::Enum<'a>) {
+        self.uses(Dialect::Extended);
+        let first = self.resolved.functions.len() as u32;
+        let ids = (first..first + enumeration.constructors.len() as u32).map(FunctionId);
+        let siblings = &*self.arena.alloc_slice_fill_iter(ids);
+        for case in enumeration.constructors {
+            let parameters = self.arena.alloc_slice_fill_iter(case.fields.iter().map(|field| {
+                let ast::Field { name, annotation } = *field;
+                ast::Parameter { name, kind: ParameterKind::Single, annotation, default: None }
+            }));
+            let constructor = Rc::new(Constructor {
+                enum_name: enumeration.name.text.into(),
+                name: case.name.text.into(),
+                fields: case.fields.iter().map(|field| field.name.text.into()).collect(),
+            });
+            let body = Body::Constructor { constructor, siblings };
+            let id = self.add_function(Some(case.name.text), parameters, case.name.span, body);
+            self.name_function(case.name, id);
+        }
+    }
+
+    fn name_function(&mut self, name: Name<'a>, id: FunctionId) {
+        let functions = match self.origin {
+            Origin::User => &mut self.user_functions,
+            Origin::Library => &mut self.library_functions,
+        };
+        let first = *functions.entry(name.text).or_insert(id);
+        if first != id {
+            self.defined_twice(name, self.function(first).span);
+        }
+    }
+
+    fn defined_twice(&mut self, name: Name, first: Span) {
+        let error = Diagnostic::error(format!("`{}` is defined twice", name.text), name.span);
+        self.report(error.with_related(first, "first defined here"));
+    }
+
+    /// The function or constructor that `name` means in the code being resolved.
+    pub(super) fn find_function(&mut self, name: &str) -> Option<FunctionId> {
+        if self.origin == Origin::Library {
+            return self.library_function(name);
+        }
+        if let Some(&function) = self.user_functions.get(name) {
+            return Some(function);
+        }
+        let function = (!name.starts_with('_')).then(|| self.library_function(name)).flatten()?;
+        let Function { span, ref body, .. } = *self.function(function);
+        let file = self.sources.containing(span).map_or("", |file| &file.name);
+        self.uses(match body {
+            Body::Native(builtin) if builtin.is_classic() => Dialect::Classic,
+            _ if CLASSIC_LIBRARY.contains(&name) => Dialect::Classic,
+            _ if file.rsplit(['/', '\\']).nth(1) == Some("tables") => Dialect::Analysis,
+            _ => Dialect::Extended,
+        });
+        Some(function)
+    }
+
+    pub(super) fn library_function(&mut self, name: &str) -> Option<FunctionId> {
+        if !self.library_functions.contains_key(name) {
+            let found = self.library.find(self.sources, name);
+            let item = found.map_err(|error| self.report(error)).ok()??;
+            let origin = std::mem::replace(&mut self.origin, Origin::Library);
+            self.define(item);
+            self.origin = origin;
+        }
+        self.library_functions.get(name).copied()
+    }
+
+    /// For suggestions, the user's own first.
+    pub(super) fn function_names(&self) -> Vec<&'a str> {
+        let mut own: Vec<_> = self.user_functions.keys().copied().collect();
+        own.sort_unstable();
+        own.extend(self.library.names().filter(|name| !name.starts_with('_')));
+        own
+    }
+}

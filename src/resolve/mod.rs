@@ -1,0 +1,115 @@
+//! Decides what each name means, and finds the errors that need no run.
+//!
+//! All of the user's functions are resolved, and of the library's only those that they reach.
+//! An error leaves a `null` in the tree and resolving goes on, so one run reports them all.
+
+mod assigned;
+mod assignments;
+mod calls;
+pub mod decision;
+mod definitions;
+mod expressions;
+mod functions;
+mod patterns;
+mod scope;
+mod statements;
+pub mod tree;
+
+use std::collections::VecDeque;
+
+use bumpalo::Bump;
+use foldhash::HashMap;
+use jme_vm::bytecode::{FunctionId, Global};
+
+use crate::diagnostics::{Diagnostic, Origin, Severity, Sources, Span};
+use crate::load::Library;
+use crate::syntax::Form;
+use crate::syntax::ast::{self, Item, Literal};
+pub use functions::literal_value;
+use scope::Scope;
+use tree::{Dialect, Expression, Kind, Resolved};
+
+/// Adds errors and warnings to `diagnostics`, and gives the tree if there was no error.
+pub fn resolve<'a>(
+    arena: &'a Bump,
+    sources: &mut Sources,
+    library: Library<'a>,
+    items: &[Item<'a>],
+    form: Form,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Resolved<'a>> {
+    let mut resolver = Resolver {
+        arena,
+        sources,
+        library,
+        diagnostics,
+        resolved: Resolved::default(),
+        user_functions: HashMap::default(),
+        library_functions: HashMap::default(),
+        globals: HashMap::default(),
+        script_variables: HashMap::default(),
+        waiting: VecDeque::new(),
+        scopes: Vec::new(),
+        origin: Origin::User,
+        in_script: false,
+        errors_if_classic: Vec::new(),
+    };
+    resolver.program(items, form);
+    let Resolver { resolved, mut errors_if_classic, .. } = resolver;
+    if resolved.dialect == Dialect::Classic {
+        diagnostics.append(&mut errors_if_classic);
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+    diagnostics.iter().all(|found| found.severity == Severity::Warning).then_some(resolved)
+}
+
+struct Resolver<'a, 'run> {
+    arena: &'a Bump,
+    sources: &'run mut Sources,
+    library: Library<'a>,
+    diagnostics: &'run mut Vec<Diagnostic>,
+    resolved: Resolved<'a>,
+    /// Two tables, so that the user's names hide the library's from the user alone.
+    user_functions: HashMap<&'a str, FunctionId>,
+    library_functions: HashMap<&'a str, FunctionId>,
+    globals: HashMap<&'a str, Global>,
+    /// What a script assigns outside functions. One becomes a global if a function reads it.
+    script_variables: HashMap<&'a str, Option<Global>>,
+    /// Functions that are declared but not yet resolved.
+    waiting: VecDeque<(FunctionId, &'a [ast::Statement<'a>])>,
+    /// The function being resolved, and the lambdas open inside it.
+    scopes: Vec<Scope<'a>>,
+    origin: Origin,
+    /// A script shares its variables with its lambdas, but a named function assigns its own.
+    in_script: bool,
+    /// Calls that are wrong unless a variable of the same name holds a function.
+    errors_if_classic: Vec<Diagnostic>,
+}
+
+impl<'a> Resolver<'a, '_> {
+    fn node(&self, kind: Kind<'a>, span: Span) -> Expression<'a> {
+        Expression { kind: self.arena.alloc(kind), span }
+    }
+
+    fn literal(&self, literal: Literal<'a>, span: Span) -> Expression<'a> {
+        self.node(Kind::Literal(literal), span)
+    }
+
+    fn list<T: Copy>(&self, items: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(items)
+    }
+
+    /// Records a problem, and gives something to stand in the tree.
+    #[allow(clippy::boxed_local)]
+    fn report(&mut self, diagnostic: Box<Diagnostic>) -> Expression<'a> {
+        let stand_in = self.literal(Literal::Null, diagnostic.span.unwrap_or_default());
+        self.diagnostics.push(*diagnostic);
+        stand_in
+    }
+
+    fn uses(&mut self, dialect: Dialect) {
+        if self.origin == Origin::User {
+            self.resolved.dialect = self.resolved.dialect.max(dialect);
+        }
+    }
+}

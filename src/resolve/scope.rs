@@ -1,0 +1,131 @@
+//! Which variable a name means, and which variables each lambda captures.
+
+use foldhash::{HashMap, HashSet};
+use indexmap::IndexSet;
+use jme_vm::wording::did_you_mean;
+
+use super::Resolver;
+use super::tree::{Expression, Local, Place, Variable};
+use crate::diagnostics::{Diagnostic, Origin, Span};
+
+/// The variables of one function or lambda.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    visible: HashMap<&'a str, Local>,
+    /// Each declaration in force, with the variable that it hides.
+    declarations: Vec<(&'a str, Option<Local>)>,
+    /// Names whose block has ended, for a better message.
+    ended: HashSet<&'a str>,
+    reported: HashSet<&'a str>,
+    /// The variable of a `var` whose value is being resolved. Only lambdas in it can see it.
+    pub being_declared: Option<(&'a str, Local)>,
+    pub captures: IndexSet<Local>,
+    pub loops: u32,
+}
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn scope(&mut self) -> &mut Scope<'a> {
+        let innermost = self.scopes.len() - 1;
+        &mut self.scopes[innermost]
+    }
+
+    /// A variable with no name yet.
+    pub(super) fn new_local(&mut self) -> Local {
+        self.resolved.locals.push(Variable::default());
+        Local(self.resolved.locals.len() as u32 - 1)
+    }
+
+    pub(super) fn variable(&mut self, local: Local) -> &mut Variable {
+        &mut self.resolved.locals[local.0 as usize]
+    }
+
+    pub(super) fn name_local(&mut self, name: &'a str, local: Local) {
+        let scope = self.scope();
+        let hidden = scope.visible.insert(name, local);
+        scope.declarations.push((name, hidden));
+    }
+
+    pub(super) fn declare(&mut self, name: &'a str) -> Local {
+        let local = self.new_local();
+        self.name_local(name, local);
+        local
+    }
+
+    /// Ends, after `resolve`, whatever it declares.
+    pub(super) fn in_block<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope().declarations.len();
+        let result = crate::with_stack(|| resolve(self));
+        let scope = self.scope();
+        for (name, hidden) in scope.declarations.drain(outer..).rev() {
+            scope.ended.insert(name);
+            match hidden {
+                Some(local) => scope.visible.insert(name, local),
+                None => scope.visible.remove(name),
+            };
+        }
+        result
+    }
+
+    /// The local of that name, and how many scopes deep its function is.
+    fn find_local(&self, name: &str) -> Option<(usize, Local)> {
+        self.scopes.iter().enumerate().rev().find_map(|(depth, scope)| {
+            let is_around_lambda = depth + 1 < self.scopes.len();
+            let declared = scope.being_declared.filter(|&(new, _)| is_around_lambda && new == name);
+            Some((depth, declared.map(|(_, local)| local).or(scope.visible.get(name).copied())?))
+        })
+    }
+
+    /// Whether assigning to `name` would reach a variable that exists already.
+    pub(super) fn is_assignable(&self, name: &str) -> bool {
+        let shared_with_functions = matches!(self.script_variables.get(name), Some(Some(_)));
+        self.find_local(name).is_some()
+            || self.origin == Origin::User
+                && (self.globals.contains_key(name) || self.in_script && shared_with_functions)
+    }
+
+    pub(super) fn find_variable(&mut self, name: &'a str) -> Option<Place> {
+        if let Some((depth, local)) = self.find_local(name) {
+            for lambda in &mut self.scopes[depth + 1..] {
+                lambda.captures.insert(local);
+                self.resolved.locals[local.0 as usize].is_captured = true;
+            }
+            return Some(Place::Local(local));
+        }
+        if self.origin == Origin::Library {
+            return None;
+        }
+        if let Some(&global) = self.globals.get(name) {
+            return Some(Place::Global(global));
+        }
+        let global = self.script_variables.get(name).copied()?;
+        let global = global.unwrap_or_else(|| self.add_global(name));
+        self.script_variables.insert(name, Some(global));
+        Some(Place::Global(global))
+    }
+
+    /// Reports, once for each function, a name that means nothing. `role` is what was wanted.
+    pub(super) fn unknown(&mut self, name: &'a str, role: &str, span: Span) -> Expression<'a> {
+        if !self.scope().reported.insert(name) {
+            return self.literal(crate::syntax::ast::Literal::Null, span);
+        }
+        let mut variables: Vec<_> =
+            self.scopes.iter().flat_map(|scope| scope.visible.keys()).collect();
+        variables.extend(self.globals.keys().chain(self.script_variables.keys()));
+        variables.sort_unstable();
+        let (variables, functions) = (variables.into_iter().copied(), self.function_names());
+        let help = if self.scopes.iter().any(|scope| scope.ended.contains(name)) {
+            Some(format!("`{name}` was made by `var`, `for` or a pattern, and ends with its block"))
+        } else if self.library.leaves_out(name) {
+            Some(format!("`{name}` is in the standard library, which this run leaves out"))
+        } else if role == "function" {
+            did_you_mean(name, functions.into_iter().chain(variables))
+        } else {
+            did_you_mean(name, variables.chain(["true", "false", "null"]).chain(functions))
+        };
+        let error = match role {
+            "variable" => Diagnostic::error(format!("`{name}` is never given a value"), span),
+            _ => Diagnostic::error(format!("there is no {role} called `{name}`"), span),
+        };
+        self.report(Box::new(Diagnostic { help, ..*error }))
+    }
+}

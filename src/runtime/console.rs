@@ -1,0 +1,64 @@
+//! Standard output and standard error. Output is buffered, and is flushed before anything
+//! goes to standard error, so that the two stay in order.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use jme_vm::value::Value;
+use jme_vm::{Cause, Fault, Outcome};
+
+use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
+
+pub struct Console<'a> {
+    output: BufWriter<Box<dyn Write + 'a>>,
+    /// Someone is watching, so each line shows at once.
+    is_terminal: bool,
+}
+
+impl<'a> Console<'a> {
+    pub fn new(output: impl Write + 'a) -> Self {
+        Self { output: BufWriter::with_capacity(1 << 16, Box::new(output)), is_terminal: false }
+    }
+
+    pub fn standard() -> Self {
+        Self { is_terminal: io::stdout().is_terminal(), ..Self::new(io::stdout()) }
+    }
+
+    /// One line, with spaces between the values.
+    pub fn print(&mut self, values: &[Value]) -> Outcome<()> {
+        self.write(|output| {
+            for (position, value) in values.iter().enumerate() {
+                write!(output, "{}{value}", if position == 0 { "" } else { " " })?;
+            }
+            output.write_all(b"\n")
+        })
+    }
+
+    pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
+        write(&mut self.output).map_err(output_fault)?;
+        if self.is_terminal { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Outcome<()> {
+        self.output.flush().map_err(output_fault)
+    }
+
+    /// One line on standard error. If that cannot be written, there is nowhere to say so.
+    pub fn print_error(&mut self, line: &str) {
+        // Output that cannot be flushed stays buffered, and fails again at the next flush.
+        let _ = self.output.flush();
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
+    pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
+        let plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        self.print_error(&render(diagnostic, sources, !plain && io::stderr().is_terminal()));
+    }
+}
+
+/// A reader that has gone, as after `| head`, has simply seen enough.
+fn output_fault(error: io::Error) -> Fault {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Cause::Exit(0).into(),
+        _ => Fault::new(format!("cannot write the output: {}", describe_io(&error))),
+    }
+}

@@ -1,0 +1,85 @@
+//! Runs a compiled program: gives the machine its natives, and words what goes wrong.
+
+mod console;
+mod expectation;
+mod host;
+mod report;
+mod world;
+
+use jme_vm::bytecode::{Address, Program};
+use jme_vm::{Cause, Failure, Machine};
+
+use crate::builtins::Native;
+use crate::diagnostics::{Diagnostic, Origin, Sources, Span};
+use crate::resolve::tree::{Body, Dialect, Local, Resolved};
+pub use console::Console;
+use expectation::Expectation;
+use host::Host;
+pub use world::World;
+
+pub struct Executable {
+    pub program: Program,
+    /// By address.
+    spans: Vec<Span>,
+    /// By function.
+    natives: Vec<Option<Native>>,
+    /// By function and parameter, for the library.
+    expectations: Vec<Vec<Expectation>>,
+    dialect: Dialect,
+}
+
+pub enum Ending {
+    Exited(u8),
+    Failed(Box<Diagnostic>),
+    Interrupted(Box<Diagnostic>),
+}
+
+impl Executable {
+    pub fn new(program: Program, spans: Vec<Span>, resolved: &Resolved) -> Self {
+        let natives = resolved.functions.iter().map(|function| match function.body {
+            Body::Native(builtin) => Some(builtin.run),
+            _ => None,
+        });
+        let expectations = resolved.functions.iter().map(|function| match &function.body {
+            Body::Code(routine) if function.origin == Origin::Library => {
+                // A parameter that is assigned may no longer hold what the user passed.
+                let expect = |(parameter, (local, _)): (_, &(Local, _))| {
+                    let is_reassigned = resolved.locals[local.0 as usize].is_reassigned;
+                    if is_reassigned { Expectation::default() } else { Expectation::of(parameter) }
+                };
+                function.parameters.iter().zip(&routine.parameters).map(expect).collect()
+            }
+            _ => Vec::new(),
+        });
+        let (natives, expectations) = (natives.collect(), expectations.collect());
+        Self { program, spans, natives, expectations, dialect: resolved.dialect }
+    }
+
+    /// Runs to the end, and flushes the output. A script `shows_result`, unless that is `null`.
+    pub fn run(&self, sources: &Sources, world: &mut World, shows_result: bool) -> Ending {
+        let unplaced = |fault| Failure { fault, calls: Vec::new() };
+        let mut host = Host::new(self, sources, world);
+        let ran = Machine::new(&self.program).map_err(unplaced).and_then(|mut machine| {
+            let result = machine.run(&mut host)?;
+            match shows_result && !result.is_null() {
+                true => host.world.console.print(&[result]).map_err(unplaced),
+                false => Ok(()),
+            }
+        });
+        let flushed = host.world.console.flush().map_err(unplaced);
+        let failure = match (ran, flushed) {
+            (Ok(()), Ok(())) => return Ending::Exited(0),
+            (Err(failure), _) if !matches!(failure.fault.cause(), Cause::Exit(_)) => failure,
+            (_, Err(failure)) | (Err(failure), _) => failure,
+        };
+        match *failure.fault.cause() {
+            Cause::Exit(status) => Ending::Exited(status),
+            Cause::Interrupted => Ending::Interrupted(host.explain(&failure)),
+            Cause::Error { .. } => Ending::Failed(host.explain(&failure)),
+        }
+    }
+
+    fn span(&self, address: Address) -> Span {
+        self.spans[address.0 as usize]
+    }
+}

@@ -1,0 +1,91 @@
+//! Words a failure. It points at the user's own code, even if it arose deep in the library.
+
+use jme_vm::bytecode::{Address, FunctionId};
+use jme_vm::{ActiveCall, Cause, Failure};
+
+use super::host::Host;
+use crate::diagnostics::Diagnostic;
+
+/// Lines of a trace to keep at each end.
+const TRACE_ENDS: usize = 8;
+
+impl Host<'_, '_> {
+    pub(super) fn explain(&mut self, failure: &Failure) -> Box<Diagnostic> {
+        Box::new(Diagnostic { trace: self.trace(&failure.calls), ..*self.headline(failure) })
+    }
+
+    pub(super) fn headline(&mut self, failure: &Failure) -> Box<Diagnostic> {
+        let native = self.failed_native.take();
+        let in_library = failure.calls.iter().take_while(|call| !self.is_users(call)).count();
+        let span = failure.calls.get(in_library).map(|call| self.executable.span(call.address));
+        let mut error = Diagnostic::from_fault(&failure.fault, span);
+        let library_call = failure.calls[..in_library].last();
+        let callee = library_call.map_or(native, |call| self.function_at(call.address));
+        let (Some(callee), Cause::Error { .. }) = (callee, failure.fault.cause()) else {
+            return error;
+        };
+
+        let signature = &self.executable.program.function(callee).signature;
+        let expectations = &self.executable.expectations[callee.0 as usize];
+        let arguments = library_call.map_or(&[][..], |call| &call.parameters);
+        let mut checks = signature.parameters.iter().zip(expectations).zip(arguments);
+        if let Some(complaint) = checks.find_map(|((parameter, expectation), argument)| {
+            Some(format!("`{}` {}", parameter.name, expectation.complaint(argument)?))
+        }) {
+            (error.message, error.help) = (complaint, None);
+        }
+        // These two only pass on the user's own words.
+        if let Some(name) =
+            signature.name.as_deref().filter(|&name| name != "error" && name != "assert")
+        {
+            error.message = format!("in `{name}`: {}", error.message);
+        }
+        error
+    }
+
+    fn is_users(&self, call: &ActiveCall) -> bool {
+        !self.sources.is_library(self.executable.span(call.address))
+    }
+
+    fn function_at(&self, address: Address) -> Option<FunctionId> {
+        self.executable.program.routine_at(address).map(|(function, _)| function)
+    }
+
+    /// The user's calls in progress, with a recursion folded into one line.
+    fn trace(&self, calls: &[ActiveCall]) -> Vec<String> {
+        // The outermost is the jump to the entry point.
+        let calls = &calls[..calls.len().saturating_sub(1)];
+        let addresses: Vec<_> =
+            calls.iter().filter(|call| self.is_users(call)).map(|call| call.address).collect();
+        let runs: Vec<_> = addresses.chunk_by(|first, second| first == second).collect();
+        let line = |run: &&[Address]| {
+            let name = self.caller_name(run[0], addresses.last() == run.first());
+            let place = self.sources.position(self.executable.span(run[0]));
+            match run.len() {
+                1 => format!("in {name} at {place}"),
+                times => format!("in {name} at {place}, {times} times"),
+            }
+        };
+        if runs.len() > 2 * TRACE_ENDS + 1 {
+            let (inner, rest) = runs.split_at(TRACE_ENDS);
+            let (hidden, outer) = rest.split_at(rest.len() - TRACE_ENDS);
+            let gap =
+                format!("... {} more calls", hidden.iter().map(|run| run.len()).sum::<usize>());
+            return inner.iter().map(line).chain([gap]).chain(outer.iter().map(line)).collect();
+        }
+        let mut lines: Vec<_> = runs.iter().map(line).collect();
+        // A script's only line would repeat the place above it.
+        lines.pop_if(|only| runs.len() == 1 && only.starts_with("in the script"));
+        lines
+    }
+
+    fn caller_name(&self, address: Address, is_outermost: bool) -> String {
+        let program = &self.executable.program;
+        match self.function_at(address).and_then(|id| program.function(id).signature.name.as_ref())
+        {
+            Some(name) => format!("`{name}`"),
+            None if is_outermost => "the script".into(),
+            None => "a lambda".into(),
+        }
+    }
+}
