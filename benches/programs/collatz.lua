@@ -1,5 +1,4 @@
 -- LuaJIT has no `//`, so `n` becomes a float, which is quicker than calling math.floor.
--- With `//` Lua 5.4 would take about half the time: read its ratio with that in mind.
 
 local function chain_length(n)
   local steps = 0

@@ -1,0 +1,145 @@
+//! Flags, exit statuses, streams and signals.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::Command;
+
+use crate::support::{ROOT, Run, files, finish, jme, run, script};
+
+const MEAN: &str = "main() { print(mean([1, 2, 6])); }";
+
+#[test]
+fn a_program_comes_from_standard_input_or_a_file_in_any_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("mean.jme"), MEAN).unwrap();
+    for arguments in [&[][..], &["-c"], &["-"], &["mean.jme"], &["-c", "mean.jme", "-a", "-wo"]] {
+        assert_eq!(finish(jme().current_dir(&folder).args(arguments), MEAN).output(), "3.\n");
+    }
+}
+
+#[test]
+fn a_program_gets_the_arguments_after_its_name() {
+    let run = run(&["-", "a b", "-wo", "--help"], "main() { print(args()); }");
+    assert_eq!(run.output(), "[a b,-wo,--help]\n");
+}
+
+#[test]
+fn a_script_prints_its_last_value_unless_that_is_null_or_assigned() {
+    for (statements, output) in
+        [("1 + 2", "3\n"), ("-1;", "-1\n"), ("x = 2", ""), ("print(4)", "4\n"), ("", "")]
+    {
+        assert_eq!(script(statements).output(), output);
+    }
+}
+
+#[test]
+fn a_wrong_command_line_exits_with_2() {
+    for arguments in [
+        &["-x"][..],
+        &["-a", "-b"],
+        &["--fused"],
+        &["-a", "--fused"],
+        &["--stdlib"],
+        &["absent.jme"],
+    ] {
+        let run = run(arguments, MEAN);
+        assert_eq!((run.status, run.stdout.as_str()), (Some(2), ""), "{arguments:?}");
+        assert!(run.stderr.starts_with("error: "), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn help_and_version() {
+    assert!(run(&["--help"], "").output().contains("-wo"));
+    assert_eq!(run(&["--version"], "").output(), format!("jme {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn the_library_can_be_left_out_in_every_mode() {
+    let built_ins = "main() { print(sqrt(width([1, 2, 3, 4]))); }";
+    assert_eq!(run(&["-wo"], built_ins).output(), "2.\n");
+    assert_eq!(run(&["-a", "-wo"], MEAN).output(), run(&["-a"], MEAN).output());
+    assert_eq!(run(&["-wo", "-b"], built_ins).output(), run(&["-b"], built_ins).output());
+    for arguments in [["-wo", "-c"], ["-b", "-wo"]] {
+        let run = run(&arguments, MEAN);
+        assert_eq!(run.status, Some(1));
+        assert!(run.stderr.contains("`mean` is in the standard library"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn only_library_functions_that_are_reached_are_listed() {
+    let listing = run(&["-b"], MEAN).output();
+    let names: Vec<_> =
+        listing.lines().filter_map(|line| Some(line.split_once("// ")?.1)).collect();
+    assert_eq!(names, ["main", "mean"]);
+}
+
+#[test]
+fn an_edited_library_needs_no_rebuild() {
+    let folder = tempfile::tempdir().unwrap();
+    for path in files("stdlib", "jme") {
+        let copy =
+            folder.path().join(path.strip_prefix(ROOT).unwrap().strip_prefix("stdlib").unwrap());
+        fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        fs::write(copy, fs::read_to_string(path).unwrap().replace("\nmean(", "\nold_mean("))
+            .unwrap();
+    }
+    fs::write(folder.path().join("mine.jme"), "mean(v) {\nreturn old_mean(v) * 10;\n}").unwrap();
+    assert_eq!(finish(jme().arg("--stdlib").arg(folder.path()), MEAN).output(), "30.\n");
+    assert_eq!(finish(jme().env("JME_STDLIB", folder.path()), MEAN).output(), "30.\n");
+
+    let missing = run(&["--stdlib", "absent"], MEAN);
+    assert_eq!(missing.status, Some(1));
+    assert!(missing.stderr.contains("cannot read the library at absent"), "{}", missing.stderr);
+}
+
+#[test]
+fn source_is_read_as_it_was_saved() {
+    let source = "main() {\r\n  print(\"né\");\r\n}\r\n";
+    let marked = format!("\u{feff}{source}");
+    let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    for bytes in [source.as_bytes(), marked.as_bytes(), &little, &big] {
+        assert_eq!(run(&[], bytes).output(), "né\n");
+    }
+}
+
+#[test]
+fn output_comes_before_an_error() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let both = log.reopen().unwrap();
+    let mut command = jme();
+    command.args(["-e", "print(\"first\"); 1 / 0"]).stderr(both.try_clone().unwrap()).stdout(both);
+    assert_eq!(command.status().unwrap().code(), Some(1));
+    assert!(fs::read_to_string(log.path()).unwrap().starts_with("first\nerror: division by zero"));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let mut child = jme().args(["-e", "while (true) print(1);"]).spawn().unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "1");
+    assert_eq!(Run::from(child.wait_with_output().unwrap()).output(), "");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn output_that_cannot_be_written_is_an_error() {
+    let run = finish(jme().stdout(fs::File::create("/dev/full").unwrap()), MEAN);
+    assert_eq!(run.status, Some(1));
+    assert!(run.stderr.contains("cannot write the output: no space left"), "{}", run.stderr);
+}
+
+#[cfg(unix)]
+#[test]
+fn control_c_exits_with_130_and_keeps_the_output() {
+    // The warning is not buffered, so it shows when the loop is about to start.
+    let mut child =
+        jme().args(["-e", "x = 1 / 2; print(\"kept\"); while (true) {}"]).spawn().unwrap();
+    let mut stderr = BufReader::new(child.stderr.take().unwrap());
+    stderr.read_line(&mut String::new()).unwrap();
+    let signal = format!("sleep 0.2; kill -INT {}", child.id());
+    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!((run.status, run.stdout.as_str()), (Some(130), "kept\n"));
+}

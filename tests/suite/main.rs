@@ -1,0 +1,8 @@
+//! Tests of the `jme` binary, in one crate so that they link once.
+
+mod command_line;
+mod documentation;
+mod errors;
+mod instructions;
+mod scripts;
+mod support;

@@ -1,0 +1,125 @@
+//! Runs the scripts in tests/language and examples, which carry what they should do in comments:
+//!
+//! - `// expect: TEXT` is the next line of output;
+//! - `// error: TEXT` or `// warning: TEXT` is part of a message that points at that line;
+//! - `// notice: TEXT` is part of a notice.
+//!
+//! Nothing else may go to standard error. A script runs in its own folder, and a file with no
+//! such comment must be one that another imports.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::support::{Run, check_all, files, finish, jme, run};
+
+/// The marked comments of one kind, with their line numbers.
+fn marked<'a>(source: &'a str, kind: &str) -> Vec<(usize, &'a str)> {
+    let marker = format!("// {kind}:");
+    let text = |line: &'a str| {
+        line.split_once(&marker).map(|(_, text)| text.strip_prefix(' ').unwrap_or(text))
+    };
+    (1..).zip(source.lines()).filter_map(|(number, line)| Some((number, text(line)?))).collect()
+}
+
+/// Each message of one kind, without the quoted source, which holds the marker itself.
+fn messages(stderr: &str, kind: &str) -> Vec<String> {
+    let mut messages: Vec<String> = Vec::new();
+    for line in stderr.lines() {
+        let is_source =
+            line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with('|');
+        match messages.last_mut() {
+            Some(_) if is_source => {}
+            Some(message) if line.starts_with([' ', '.']) || line.starts_with("help") => {
+                *message += &format!("{line}\n")
+            }
+            _ => messages.push(format!("{line}\n")),
+        }
+    }
+    messages.retain(|message| kind.is_empty() || message.starts_with(kind));
+    messages
+}
+
+fn compare(source: &str, name: &str, run: &Run) -> Result<(), String> {
+    let expected: String =
+        marked(source, "expect").iter().map(|(_, line)| format!("{line}\n")).collect();
+    if run.stdout != expected {
+        return Err(format!("expected the output\n{expected}"));
+    }
+    let mut markers = 0;
+    for kind in ["error", "warning", "notice"] {
+        for (line, text) in marked(source, kind) {
+            markers += 1;
+            let is_here = |message: &str| {
+                kind == "notice" || message.contains(&format!("--> {name}:{line}:"))
+            };
+            let says_it = |message: &str| message.replace(name, "").contains(text);
+            if !messages(&run.stderr, kind)
+                .iter()
+                .any(|message| is_here(message) && says_it(message))
+            {
+                return Err(format!("expected the {kind} `{text}` at line {line}"));
+            }
+        }
+    }
+    let status = i32::from(!marked(source, "error").is_empty());
+    match messages(&run.stderr, "").len() == markers && run.status == Some(status) {
+        true => Ok(()),
+        false => Err(format!("expected {markers} messages and the status {status}")),
+    }
+}
+
+fn check(path: &Path) -> Result<(), String> {
+    let (source, name) =
+        (fs::read_to_string(path).unwrap(), path.file_name().unwrap().to_str().unwrap());
+    let run = finish(jme().current_dir(path.parent().unwrap()).arg(name), "");
+    compare(&source, name, &run).map_err(|problem| {
+        format!(
+            "{}: {problem}\nbut got {:?}\n{}{}",
+            path.display(),
+            run.status,
+            run.stdout,
+            run.stderr
+        )
+    })
+}
+
+fn scripts(folder: &str) -> Vec<PathBuf> {
+    let all: Vec<_> = files(folder, "jme")
+        .into_iter()
+        .map(|path| (fs::read_to_string(&path).unwrap(), path))
+        .collect();
+    let is_marked =
+        |source: &str| ["expect", "error"].iter().any(|kind| !marked(source, kind).is_empty());
+    for (_, path) in all.iter().filter(|(source, _)| !is_marked(source)) {
+        let import = format!("{}\";", path.file_name().unwrap().display());
+        assert!(
+            all.iter().any(|(source, _)| source.contains(&import)),
+            "{} expects nothing",
+            path.display()
+        );
+    }
+    all.into_iter().filter(|(source, _)| is_marked(source)).map(|(_, path)| path).collect()
+}
+
+#[test]
+fn language() {
+    check_all(&scripts("tests/language"), |path| check(path));
+}
+
+#[test]
+fn examples() {
+    check_all(&scripts("examples"), |path| check(path));
+}
+
+#[test]
+fn a_printed_tree_prints_the_same_and_compiles_to_the_same_code() {
+    let sources = [files("tests/language", "jme"), files("benches/programs", "jme")].concat();
+    check_all(&sources, |path| {
+        let source = fs::read(path).unwrap();
+        let (tree, code) = (run(&["-a"], &source), run(&["-b"], &source));
+        let is_same = tree.status != Some(0)
+            || run(&["-a"], &tree.stdout).stdout == tree.stdout
+                && run(&["-b"], &tree.stdout).stdout == code.stdout;
+        is_same.then_some(()).ok_or_else(|| format!("{} changes when printed", path.display()))
+    });
+}
