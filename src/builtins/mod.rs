@@ -3,13 +3,20 @@
 //! Each is declared, and documented, in stdlib/ as `native name(parameters);`, and implemented
 //! here under the same name. A name that starts with `_` is for the library alone.
 
+mod broadcast;
 mod call;
 mod classic;
+mod extremes;
 mod format;
+mod maps;
 mod math;
+mod rounding;
+mod searching;
 mod sorting;
 mod sums;
 mod system;
+mod types;
+mod vectors;
 
 use jme_vm::Outcome;
 use jme_vm::bytecode::Intrinsic;
@@ -25,11 +32,17 @@ type Natives = &'static [(&'static str, Native)];
 /// The classic ones come first, so that they keep their numbers in `jme -b`.
 const TOPICS: &[Natives] = &[
     classic::NATIVES,
+    extremes::NATIVES,
     format::NATIVES,
+    maps::NATIVES,
     math::NATIVES,
+    rounding::NATIVES,
+    searching::NATIVES,
     sorting::NATIVES,
     sums::NATIVES,
     system::NATIVES,
+    types::NATIVES,
+    vectors::NATIVES,
 ];
 
 #[derive(Clone, Copy)]

@@ -1,13 +1,18 @@
-//! Counts and accurate sums. All of them skip `null`.
+//! Counts, accurate sums and products. All of them skip `null`.
 
 use jme_vm::Outcome;
 use jme_vm::value::{Elements, Nullable, Truth, Unboxed, Value};
 
 use super::call::floats;
+use super::math::overflow;
 use super::{Call, Natives};
 
-pub const NATIVES: Natives =
-    &[("count", |call| Ok(count(&call.cells(0)?.elements()).into())), ("_average", average)];
+pub const NATIVES: Natives = &[
+    ("count", |call| Ok(count(&call.cells(0)?.elements()).into())),
+    ("sum", sum),
+    ("prod", product),
+    ("_average", average),
+];
 
 fn count(elements: &Elements) -> usize {
     fn present<T: Nullable>(items: &[T]) -> usize {
@@ -19,6 +24,40 @@ fn count(elements: &Elements) -> usize {
         Elements::Texts(texts) => present(&texts.codes),
         Elements::Values(values) => present(values),
     }
+}
+
+fn sum(call: &mut Call) -> Outcome<Value> {
+    let elements = call.cells(0)?.elements();
+    if elements.iter().all(|element| element.is_null()) {
+        return Ok(elements.is_empty().then_some(0_i64).into());
+    }
+    if let Some(total) = exact_sum(&elements) {
+        return Ok(i64::try_from(total).map_err(|_| overflow("the sum"))?.into());
+    }
+    let floats = floats(&elements)?;
+    let (total, lost) = compensated_sum(&floats);
+    if (total + lost).is_finite() {
+        return Ok((total + lost).into());
+    }
+    // Only a part of the sum may have overflowed. Scaled down, no part can.
+    const SCALE: f64 = (1_u64 << 32) as f64;
+    let scaled: Vec<_> = floats.iter().filter_map(|float| Some(float.present()? / SCALE)).collect();
+    let (total, lost) = compensated_sum(&scaled);
+    Ok(if total.is_finite() { (total + lost) * SCALE } else { total }.into())
+}
+
+fn product(call: &mut Call) -> Outcome<Value> {
+    let elements = call.cells(0)?.elements();
+    let present = || elements.iter().filter(|element| !element.is_null());
+    if present().next().is_none() {
+        return Ok(Value::Null);
+    }
+    // Saturating keeps a product too large until a zero comes.
+    let times = |product: i128, factor| Some(product.saturating_mul(exactly(&factor)?));
+    Ok(match present().try_fold(1, times) {
+        Some(product) => i64::try_from(product).map_err(|_| overflow("the product"))?.into(),
+        None => floats(&elements)?.iter().filter_map(|x| x.present()).product::<f64>().into(),
+    })
 }
 
 /// The sum and the division in one step, so that the result is rounded only once.
@@ -51,14 +90,18 @@ fn exact_sum(elements: &Elements) -> Option<i128> {
             Some(truths.iter().filter(|&&truth| truth == Truth::True).count() as i128)
         }
         Elements::Floats(_) => None,
-        _ => (elements.iter())
-            .map(|value| match value {
-                Value::Null => Some(0),
-                Value::Int(int) => Some(i128::from(int)),
-                Value::Bool(truth) => Some(truth.into()),
-                _ => None,
-            })
+        _ => elements
+            .iter()
+            .map(|value| if value.is_null() { Some(0) } else { exactly(&value) })
             .sum(),
+    }
+}
+
+fn exactly(value: &Value) -> Option<i128> {
+    match *value {
+        Value::Int(int) => Some(int.into()),
+        Value::Bool(truth) => Some(truth.into()),
+        _ => None,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Failure, and the world outside the program.
 
 use jme_vm::value::Value;
-use jme_vm::{Fault, Outcome};
+use jme_vm::{Cause, Fault, Outcome};
 
 use super::{Call, Natives};
 
@@ -9,6 +9,7 @@ pub const NATIVES: Natives = &[
     ("args", |call| Ok(call.world.arguments.iter().map(String::as_str).collect())),
     ("clock", |call| Ok(call.world.started.elapsed().as_secs_f64().into())),
     ("error", error),
+    ("exit", exit),
 ];
 
 fn error(call: &mut Call) -> Outcome<Value> {
@@ -16,5 +17,12 @@ fn error(call: &mut Call) -> Outcome<Value> {
     Err(match call.optional(1, Call::text)? {
         Some(help) => fault.with_help(help.as_str()),
         None => fault,
+    })
+}
+
+fn exit(call: &mut Call) -> Outcome<Value> {
+    Err(match *call.value(0) {
+        Value::Int(code @ 0..=255) => Cause::Exit(code as u8).into(),
+        _ => call.wrong(0, "an Int from 0 to 255"),
     })
 }

@@ -1,0 +1,25 @@
+//! Maps. One that nobody else holds is changed in place, which no program can tell.
+
+use std::rc::Rc;
+
+use jme_vm::Outcome;
+use jme_vm::value::{Map, Text, Value};
+
+use super::{Call, Natives};
+
+pub const NATIVES: Natives = &[
+    ("keys", |call| Ok(call.map(0)?.keys().cloned().collect())),
+    ("values", |call| Ok(call.map(0)?.iter().map(|(_, value)| value.clone()).collect())),
+    ("put", |call| {
+        let value = call.take(2);
+        changed(call, |map, key| map.insert(key, value))
+    }),
+    ("remove", |call| changed(call, |map, key| drop(map.remove(&key)))),
+];
+
+fn changed(call: &mut Call, change: impl FnOnce(&mut Map, Text)) -> Outcome<Value> {
+    let (mut map, key) = (call.map(0)?, call.text(1)?);
+    drop(call.take(0));
+    change(Rc::make_mut(&mut map), key);
+    Ok(Value::Map(map))
+}

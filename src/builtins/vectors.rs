@@ -1,0 +1,94 @@
+//! Making, measuring and changing vectors.
+
+use jme_vm::operators::truths;
+use jme_vm::value::{Elements, Truth, Value, check_length};
+use jme_vm::{Fault, Outcome, fail};
+
+use super::{Call, Natives, broadcast};
+
+pub const NATIVES: Natives = &[
+    ("len", len),
+    ("push", push),
+    ("pop", |call| {
+        call.vector(0)?.elements_mut().pop().ok_or_else(|| Fault::new("the vector is empty"))
+    }),
+    ("copy", |call| Ok(copy(call.value(0)))),
+    ("_items", |call| Ok(call.vector(0)?.snapshot().into())),
+    ("fill", fill),
+    ("concat", concat),
+    ("flatten", flatten),
+    ("which", which),
+    ("where", choose),
+];
+
+fn len(call: &mut Call) -> Outcome<Value> {
+    let fault = || call.wrong(0, "a Vector, a Map or a String");
+    match call.value(0) {
+        Value::Vector(vector) => Ok(vector.elements().len().into()),
+        Value::Map(map) => Ok(map.len().into()),
+        Value::String(text) => Ok(text.chars().count().into()),
+        Value::Matrix(_) => Err(fault().with_help("`height(m)` and `width(m)` measure a matrix")),
+        _ => Err(fault()),
+    }
+}
+
+fn push(call: &mut Call) -> Outcome<Value> {
+    let value = call.take(1);
+    call.vector(0)?.elements_mut().push(value);
+    Ok(call.take(0))
+}
+
+fn copy(value: &Value) -> Value {
+    value.as_cells().map_or_else(|| value.clone(), |cells| value.shaped_alike(cells.snapshot()))
+}
+
+fn fill(call: &mut Call) -> Outcome<Value> {
+    let (value, &Value::Int(length @ 0..)) = (call.value(0), call.value(1)) else {
+        return Err(call.wrong(1, "an Int that is not negative"));
+    };
+    let length = check_length(length as u128)?;
+    Ok(match value.as_cells() {
+        Some(_) => (0..length).map(|_| copy(value)).collect(),
+        None => Elements::filled(value, length).into(),
+    })
+}
+
+fn concat(call: &mut Call) -> Outcome<Value> {
+    let part = |(number, value): (usize, &Value)| match value {
+        Value::Vector(vector) => Ok(vector.snapshot()),
+        _ => fail!("expected Vectors, but argument {number} is {}", value.describe()),
+    };
+    joined(&(1..).zip(call.arguments.iter()).map(part).collect::<Outcome<Vec<_>>>()?)
+}
+
+fn flatten(call: &mut Call) -> Outcome<Value> {
+    let elements = call.cells(0)?.snapshot();
+    let Elements::Values(values) = &elements else { return Ok(elements.into()) };
+    let part = |value: &Value| match value.as_cells() {
+        Some(cells) => cells.snapshot(),
+        None => Elements::filled(value, 1),
+    };
+    joined(&values.iter().map(part).collect::<Vec<_>>())
+}
+
+fn joined(parts: &[Elements]) -> Outcome<Value> {
+    check_length(parts.iter().map(|part| part.len() as u128).sum())?;
+    let mut whole = Elements::default();
+    parts.iter().for_each(|part| whole.extend(part));
+    Ok(whole.into())
+}
+
+fn which(call: &mut Call) -> Outcome<Value> {
+    let elements = call.vector(0)?.elements();
+    let mask = truths(&elements)?;
+    let chosen = (0..).zip(mask.iter()).filter(|&(_, &truth)| truth == Truth::True);
+    Ok(Elements::Ints(chosen.map(|(position, _)| position).collect()).into())
+}
+
+fn choose(call: &mut Call) -> Outcome<Value> {
+    broadcast::each(call, |[mask, then, otherwise]| match mask {
+        Value::Bool(truth) => Ok(if truth { then } else { otherwise }),
+        Value::Null => Ok(Value::Null),
+        _ => fail!("the mask must be true or false, but it is {}", mask.describe()),
+    })
+}
