@@ -6,6 +6,8 @@
 mod broadcast;
 mod call;
 mod classic;
+mod conversions;
+mod each;
 mod extremes;
 mod format;
 mod maps;
@@ -32,6 +34,7 @@ type Natives = &'static [(&'static str, Native)];
 /// The classic ones come first, so that they keep their numbers in `jme -b`.
 const TOPICS: &[Natives] = &[
     classic::NATIVES,
+    conversions::NATIVES,
     extremes::NATIVES,
     format::NATIVES,
     maps::NATIVES,

@@ -67,6 +67,9 @@ pub fn sort_keys(elements: &Elements, descending: bool) -> Outcome<Vec<u64>> {
         Elements::Floats(floats) => {
             floats.iter().map(|&float| float_key(float, descending)).collect()
         }
+        Elements::Dates(dates) => {
+            dates.iter().map(|date| int_key(date.microseconds(), descending)).collect()
+        }
         Elements::Texts(texts) if texts.is_dense() => text_keys(texts, descending),
         _ => ranks(&elements.iter().collect::<Vec<_>>(), descending)?,
     })

@@ -162,6 +162,9 @@ impl Arithmetic {
             (Value::String(_), _) | (_, Value::String(_)) if self == Self::Add => {
                 fault.with_help("`str(x)` makes text of a value, and `float(s)` a number of text")
             }
+            (Value::Date(_), _) | (_, Value::Date(_)) => fault.with_help(
+                "`add_days(d, n)` moves a Date, and `days_between(start, end)` subtracts two",
+            ),
             _ => fault,
         }
     }

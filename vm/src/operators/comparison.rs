@@ -49,7 +49,9 @@ impl Comparison {
         }
         Ok(Value::Bool(match order(&left, &right) {
             Some(ordering) => self.holds_for(ordering),
-            None if self.is_equality() => equal(&left, &right) == (self == Self::Equal),
+            None if self.is_equality() && text_beside_date(&left, &right).is_none() => {
+                equal(&left, &right) == (self == Self::Equal)
+            }
             None => return Err(self.type_fault(&left, &right)),
         }))
     }
@@ -74,7 +76,9 @@ impl Comparison {
             (Side::Scalar(Value::String(text)), Side::Cells(Elements::Texts(texts))) => {
                 return on_texts(texts, |element| self.holds(text.as_str(), element));
             }
-            _ if !left.is_number() || !right.is_number() => return None,
+            _ if !left.is_number() || !right.is_number() => {
+                return Some(self.on_lanes(left.peek_dates()?, right.peek_dates()?));
+            }
             _ if !left.is_float() && !right.is_float() => {
                 return Some(self.on_lanes(left.ints(), right.ints()));
             }
@@ -107,6 +111,9 @@ impl Comparison {
     fn type_fault(self, left: &Value, right: &Value) -> Fault {
         let (symbol, first, second) = (self.symbol(), left.describe(), right.describe());
         let fault = Fault::new(format!("cannot compare {first} and {second} with `{symbol}`"));
+        if let Some(text) = text_beside_date(left, right) {
+            return fault.with_help(format!("make a Date of the text: `date({})`", text.excerpt()));
+        }
         match (left, right) {
             (Value::String(_), number) | (number, Value::String(_))
                 if number.as_number().is_some() =>
@@ -115,6 +122,16 @@ impl Comparison {
             }
             _ => fault,
         }
+    }
+}
+
+/// A Date prints just like its text, so a plain `false` from `==` would be baffling.
+fn text_beside_date<'a>(left: &'a Value, right: &'a Value) -> Option<&'a Value> {
+    match (left, right) {
+        (Value::Date(_), text @ Value::String(_)) | (text @ Value::String(_), Value::Date(_)) => {
+            Some(text)
+        }
+        _ => None,
     }
 }
 

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::rc::Rc;
 
-use crate::value::{Buffer, Elements, Matrix, Nullable, Unboxed, Value};
+use crate::value::{Buffer, Date, Elements, Matrix, Nullable, Unboxed, Value};
 use crate::{Fault, Outcome, fail, with_stack};
 
 /// One operand of an unboxed loop.
@@ -96,6 +96,14 @@ impl Side {
         match self {
             Self::Scalar(value) => i64::from_present(value).map(Lane::Scalar),
             Self::Cells(Elements::Ints(items)) => Some(Lane::Items(Cow::Borrowed(items))),
+            Self::Cells(_) => None,
+        }
+    }
+
+    pub fn peek_dates(&self) -> Option<Lane<'_, Date>> {
+        match self {
+            Self::Scalar(value) => Date::from_present(value).map(Lane::Scalar),
+            Self::Cells(Elements::Dates(items)) => Some(Lane::Items(Cow::Borrowed(items))),
             Self::Cells(_) => None,
         }
     }

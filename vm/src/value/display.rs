@@ -132,6 +132,7 @@ impl<'a> Printer<'a> {
             Value::Int(int) => self.out.write_str(itoa::Buffer::new().format(*int)),
             Value::Float(float) if self.exact => self.out.write_str(&format_float_exactly(*float)),
             Value::Float(float) => self.out.write_str(&format_float(*float)),
+            Value::Date(date) => write!(self.out, "{date}"),
             Value::String(text) if self.exact => self.out.write_str(&quote(text)),
             Value::String(text) => self.out.write_str(text),
             Value::Vector(vector) => self.cells(vector, usize::MAX),

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Buffer, Nullable, Texts, Truth, Unboxed, Value};
+use super::{Buffer, Date, Nullable, Texts, Truth, Unboxed, Value};
 use crate::{Outcome, fail};
 
 /// Positions fit in 32 bits, which halves the memory that sorting and grouping need.
@@ -29,6 +29,7 @@ pub enum Elements {
     Bools(Buffer<Truth>),
     Ints(Buffer<i64>),
     Floats(Buffer<f64>),
+    Dates(Buffer<Date>),
     Texts(Texts),
     Values(Buffer<Value>),
 }
@@ -41,6 +42,7 @@ macro_rules! match_unboxed {
             $crate::value::Elements::Bools($buffer) => $unboxed,
             $crate::value::Elements::Ints($buffer) => $unboxed,
             $crate::value::Elements::Floats($buffer) => $unboxed,
+            $crate::value::Elements::Dates($buffer) => $unboxed,
             $($others)*
         }
     };
@@ -155,6 +157,7 @@ impl Elements {
             (Self::Nulls(0), _) => *self = more.clone(),
             (Self::Ints(items), Self::Ints(more)) => items.to_mut().extend_from_slice(more),
             (Self::Floats(items), Self::Floats(more)) => items.to_mut().extend_from_slice(more),
+            (Self::Dates(items), Self::Dates(more)) => items.to_mut().extend_from_slice(more),
             _ => more.iter().for_each(|value| self.push(value)),
         }
     }
@@ -169,6 +172,7 @@ impl Elements {
             (&Self::Nulls(length), Value::Bool(_)) => Self::Bools(nulls(length, capacity)),
             (&Self::Nulls(length), Value::Int(_)) => Self::Ints(nulls(length, capacity)),
             (&Self::Nulls(length), Value::Float(_)) => Self::Floats(nulls(length, capacity)),
+            (&Self::Nulls(length), Value::Date(_)) => Self::Dates(nulls(length, capacity)),
             _ => {
                 let mut values = Vec::with_capacity(capacity.max(self.len()));
                 values.extend(self.iter());

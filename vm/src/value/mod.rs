@@ -5,6 +5,7 @@
 //! reference, while a map or a string is copied first unless its holder is the only one.
 
 mod buffer;
+mod date;
 mod display;
 mod elements;
 mod equality;
@@ -21,6 +22,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use buffer::Buffer;
+pub use date::Date;
 pub use display::{format_float, format_float_exactly, quote};
 pub use elements::{Elements, MAX_ELEMENTS, NO_POSITION, check_length};
 pub use equality::{equal, order};
@@ -42,6 +44,7 @@ pub enum Value {
     Absent,
     Bool(bool),
     Int(i64),
+    Date(Date),
     Float(f64),
     String(Text),
     Vector(Rc<Vector>),
@@ -60,6 +63,7 @@ impl Value {
             Self::Bool(_) => "Bool",
             Self::Int(_) => "Int",
             Self::Float(_) => "Float",
+            Self::Date(_) => "Date",
             Self::String(_) => "String",
             Self::Vector(_) => "Vector",
             Self::Matrix(_) => "Matrix",
@@ -119,6 +123,7 @@ conversions! {
     int: i64 => Self::Int(int);
     count: usize => Self::Int(count as i64);
     float: f64 => Self::Float(float);
+    date: Date => Self::Date(date);
     text: Text => Self::String(text);
     text: &str => Self::String(text.into());
     text: String => Self::String(text.into());
