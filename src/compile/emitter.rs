@@ -181,7 +181,7 @@ impl<'a> Emitter<'a> {
     /// The slot of a place that holds its value directly.
     pub fn plain_slot(&self, place: Place) -> Option<Slot> {
         match place {
-            Place::Local(local) if !self.variable(local).needs_cell() => Some(self.slot(local)),
+            Place::Local(local) if !self.variable(local).needs_cell => Some(self.slot(local)),
             _ => None,
         }
     }
@@ -197,7 +197,7 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn share_if_captured(&mut self, local: Local) {
-        if self.variable(local).needs_cell() {
+        if self.variable(local).needs_cell {
             self.emit(Instruction::NewCell(self.slot(local)));
         }
     }

@@ -128,7 +128,8 @@ impl<'a> Emitter<'a> {
         body: &Statement<'a>,
     ) {
         let slot = self.allocate(local);
-        let counter = if self.variable(local).changes() { self.new_slot() } else { slot };
+        let counter =
+            if self.variable(local).changed_in.is_some() { self.new_slot() } else { slot };
         let limit = self.new_slot();
         self.bound(start, counter);
         self.bound(end, limit);

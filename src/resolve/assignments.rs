@@ -40,12 +40,15 @@ impl<'a> Resolver<'a, '_> {
     fn root(&mut self, root: &ast::Expression<'a>, is_whole: bool) -> Option<Expression<'a>> {
         let Written::Name(name) = root.kind else { return Some(self.expression(root)) };
         let Some(place) = self.find_variable(name) else {
+            let reported = self.diagnostics.len();
             self.unknown(name, "variable", root.span);
+            if is_whole && let Some(error) = self.diagnostics.get_mut(reported) {
+                error.help.get_or_insert(format!("start it off first, as in `{name} = 0;`"));
+            }
             return None;
         };
         match place {
-            Place::Local(local) if is_whole => self.variable(local).is_reassigned = true,
-            Place::Local(local) => self.variable(local).is_updated = true,
+            Place::Local(local) => self.note_change(local, is_whole),
             Place::Global(_) if is_whole && !self.is_assignable(name) => {
                 let problem = format!("a function cannot change the script's variable `{name}`");
                 let help = format!("declare it first, with `var {name};`, to share it");

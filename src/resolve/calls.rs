@@ -12,6 +12,9 @@ use crate::syntax::ast::{self, Argument, ExpressionKind as Written, Literal, Par
 /// Values to evaluate, in order, before the expression that uses them.
 pub(super) type Hoisted<'a> = Vec<(Local, Expression<'a>)>;
 
+/// Starts the name of a parameter made for a `_`, so that no program can write that name.
+pub(super) const PLACEHOLDER: char = '#';
+
 fn is_placeholder(argument: &Argument) -> bool {
     matches!(argument.value.kind, Written::Placeholder)
 }
@@ -69,8 +72,7 @@ impl<'a> Resolver<'a, '_> {
         let arguments = self.arena.alloc_slice_copy(arguments);
         let mut parameters = Vec::new();
         for argument in arguments.iter_mut().filter(|argument| is_placeholder(argument)) {
-            // Not a name that a program can write.
-            let text = self.arena.alloc_str(&format!("#{}", parameters.len() + 1));
+            let text = self.arena.alloc_str(&format!("{PLACEHOLDER}{}", parameters.len() + 1));
             let name = ast::Name { text, span: argument.value.span };
             argument.value.kind = Written::Name(text);
             parameters.push(ast::Parameter {
@@ -140,7 +142,11 @@ impl<'a> Resolver<'a, '_> {
         }
         let variable =
             self.find_variable(name).map(|place| self.node(Kind::Variable(place), callee.span));
-        match (variable, self.callable(name, callee.span)) {
+        let function = self.callable(name, callee.span);
+        if let (None, Some(function)) = (variable, function) {
+            self.warn_of_assignments(function, written, values.len() - written.len());
+        }
+        match (variable, function) {
             (None, None) => self.unknown(name, "function", callee.span),
             (None, Some(function)) => self
                 .known_call(function, values, names, span)
@@ -159,6 +165,29 @@ impl<'a> Resolver<'a, '_> {
                         extended
                     }
                 }
+            }
+        }
+    }
+
+    /// `clamp(x, high = 2)` names an argument in R and Python, but here it would set `low`.
+    /// Required arguments are let be: they are all that a classic call has.
+    fn warn_of_assignments(&mut self, function: FunctionId, written: &[Argument], piped: usize) {
+        let parameters = self.function(function).parameters;
+        let is_required = |parameter: &&ast::Parameter| {
+            parameter.kind == ParameterKind::Single && parameter.default.is_none()
+        };
+        let required = parameters.iter().take_while(is_required).count();
+        for argument in written.iter().skip(required.saturating_sub(piped)) {
+            if let Written::Assign { target, operator: None, .. } = argument.value.kind
+                && let (Written::Name(name), None) = (target.kind, argument.name)
+                && parameters[required..].iter().any(|parameter| match parameter.kind {
+                    ParameterKind::Single => parameter.name.text == name,
+                    kind => kind == ParameterKind::NamedRest,
+                })
+            {
+                let problem = format!("`{name} = ...` assigns a variable, and names no argument");
+                let help = format!("name an argument with a colon: `{name}: ...`");
+                self.report(Diagnostic::warning(problem, argument.value.span).with_help(help));
             }
         }
     }

@@ -6,6 +6,7 @@ use jme_vm::value::Value;
 
 use super::Resolver;
 use super::assigned::assigned_names;
+use super::calls::PLACEHOLDER;
 use super::scope::Scope;
 use super::tree::{Body, Dialect, Expression, Kind, Routine};
 use crate::diagnostics::{Diagnostic, Span};
@@ -51,7 +52,7 @@ impl<'a> Resolver<'a, '_> {
             };
             let default = literal_default(parameter).map_or(Value::Absent, literal_value);
             bytecode::Parameter {
-                name: text.into(),
+                name: if text.starts_with(PLACEHOLDER) { "_" } else { text }.into(),
                 kind,
                 default: parameter.default.map(|_| default),
             }
@@ -106,12 +107,18 @@ impl<'a> Resolver<'a, '_> {
     ) {
         self.scopes.push(Scope::default());
         let mut parameters = Vec::new();
-        for parameter in self.function(id).parameters {
+        let written = self.function(id).parameters;
+        for (position, parameter) in written.iter().enumerate() {
             // A default sees only the parameters before it, which have their values by then.
             let computed = parameter.default.filter(|_| literal_default(parameter).is_none());
-            let default = computed.map(|default| self.expression(default));
+            let default = computed.map(|default| {
+                let later = written[position..].iter().map(|later| later.name.text);
+                self.scope().later_parameters = later.collect();
+                self.expression(default)
+            });
             parameters.push((self.declare(parameter.name.text), default));
         }
+        self.scope().later_parameters.clear();
         let mut assigned = assigned_names(statements);
         assigned.retain(|name| !self.is_assignable(name));
         let locals = assigned.into_iter().map(|name| self.declare(name)).collect();

@@ -19,8 +19,12 @@ pub(super) struct Scope<'a> {
     reported: HashSet<&'a str>,
     /// The variable of a `var` whose value is being resolved. Only lambdas in it can see it.
     pub being_declared: Option<(&'a str, Local)>,
+    /// While a default is being resolved, the parameters that it cannot see.
+    pub later_parameters: Vec<&'a str>,
     pub captures: IndexSet<Local>,
     pub loops: u32,
+    /// Counts statements, and a whole loop as one. So a step never runs after a later one.
+    pub step: u32,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -37,6 +41,15 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn variable(&mut self, local: Local) -> &mut Variable {
         &mut self.resolved.locals[local.0 as usize]
+    }
+
+    /// Notes an assignment to the variable, or to an element, which for a map comes to the same.
+    pub(super) fn note_change(&mut self, local: Local, is_whole: bool) {
+        let step = self.scope().step;
+        let variable = self.variable(local);
+        variable.is_reassigned |= is_whole;
+        variable.changed_in = Some(step);
+        variable.needs_cell |= variable.is_captured;
     }
 
     pub(super) fn name_local(&mut self, name: &'a str, local: Local) {
@@ -85,9 +98,12 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn find_variable(&mut self, name: &'a str) -> Option<Place> {
         if let Some((depth, local)) = self.find_local(name) {
+            let step = self.scopes[depth].step;
             for lambda in &mut self.scopes[depth + 1..] {
                 lambda.captures.insert(local);
-                self.resolved.locals[local.0 as usize].is_captured = true;
+                let variable = &mut self.resolved.locals[local.0 as usize];
+                variable.is_captured = true;
+                variable.needs_cell |= variable.changed_in == Some(step);
             }
             return Some(Place::Local(local));
         }
@@ -108,14 +124,21 @@ impl<'a> Resolver<'a, '_> {
         if !self.scope().reported.insert(name) {
             return self.literal(crate::syntax::ast::Literal::Null, span);
         }
+        if self.scopes.iter().any(|scope| scope.ended.contains(name)) {
+            let error = Diagnostic::error(format!("`{name}` no longer exists here"), span);
+            let help = "a variable made by `var`, `for ... in` or a pattern ends with its block";
+            return self.report(error.with_help(help));
+        }
+        if self.scope().later_parameters.contains(&name) {
+            let error = Diagnostic::error(format!("`{name}` has no value yet"), span);
+            return self.report(error.with_help("a default can use only the parameters before it"));
+        }
         let mut variables: Vec<_> =
             self.scopes.iter().flat_map(|scope| scope.visible.keys()).collect();
         variables.extend(self.globals.keys().chain(self.script_variables.keys()));
         variables.sort_unstable();
         let (variables, functions) = (variables.into_iter().copied(), self.function_names());
-        let help = if self.scopes.iter().any(|scope| scope.ended.contains(name)) {
-            Some(format!("`{name}` was made by `var`, `for` or a pattern, and ends with its block"))
-        } else if self.library.leaves_out(name) {
+        let help = if self.library.leaves_out(name) {
             Some(format!("`{name}` is in the standard library, which this run leaves out"))
         } else if role == "function" {
             did_you_mean(name, functions.into_iter().chain(variables))

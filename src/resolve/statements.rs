@@ -26,7 +26,8 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn statement(&mut self, statement: &ast::Statement<'a>) -> Statement<'a> {
-        let arena = self.arena;
+        let (arena, scope) = (self.arena, self.scope());
+        scope.step += u32::from(scope.loops == 0);
         match statement.kind {
             StatementKind::Expression(&ast::Expression {
                 kind: ExpressionKind::Match { subject, arms },
@@ -109,7 +110,7 @@ impl<'a> Resolver<'a, '_> {
         self.scope().being_declared = None;
         self.name_local(name.text, local);
         let variable = self.variable(local);
-        variable.is_reassigned |= variable.is_captured;
+        variable.needs_cell |= variable.is_captured;
         Statement::Declare { local, value, is_recursive: variable.is_captured }
     }
 

@@ -73,19 +73,10 @@ pub struct Variable {
     pub is_captured: bool,
     /// Assigned after it got its first value.
     pub is_reassigned: bool,
-    /// Has an element assigned, which for a map is a change to the variable.
-    pub is_updated: bool,
-}
-
-impl Variable {
-    /// A closure can keep a copy of a variable that never changes.
-    pub fn needs_cell(self) -> bool {
-        self.is_captured && self.changes()
-    }
-
-    pub fn changes(self) -> bool {
-        self.is_reassigned || self.is_updated
-    }
+    /// The last step of its function that assigns it or one of its elements.
+    pub changed_in: Option<u32>,
+    /// It may change after a lambda has captured it. A closure keeps a copy of any other.
+    pub needs_cell: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

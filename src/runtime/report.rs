@@ -1,6 +1,7 @@
 //! Words a failure. It points at the user's own code, even if it arose deep in the library.
 
-use jme_vm::bytecode::{Address, FunctionId};
+use jme_vm::bytecode::{Address, FunctionId, Instruction};
+use jme_vm::value::Value;
 use jme_vm::{ActiveCall, Cause, Failure};
 
 use super::host::Host;
@@ -19,28 +20,56 @@ impl Host<'_, '_> {
         let in_library = failure.calls.iter().take_while(|call| !self.is_users(call)).count();
         let span = failure.calls.get(in_library).map(|call| self.executable.span(call.address));
         let mut error = Diagnostic::from_fault(&failure.fault, span);
-        let library_call = failure.calls[..in_library].last();
-        let callee = library_call.map_or(native, |call| self.function_at(call.address));
-        let (Some(callee), Cause::Error { .. }) = (callee, failure.fault.cause()) else {
+        if !matches!(failure.fault.cause(), Cause::Error { .. }) {
             return error;
-        };
+        }
 
-        let signature = &self.executable.program.function(callee).signature;
-        let expectations = &self.executable.expectations[callee.0 as usize];
-        let arguments = library_call.map_or(&[][..], |call| &call.parameters);
-        let mut checks = signature.parameters.iter().zip(expectations).zip(arguments);
-        if let Some(complaint) = checks.find_map(|((parameter, expectation), argument)| {
-            Some(format!("`{}` {}", parameter.name, expectation.complaint(argument)?))
-        }) {
+        // Innermost first. A native has no frame, and words its own complaints.
+        let frames = failure.calls[..in_library]
+            .iter()
+            .filter_map(|call| Some((self.function_at(call.address)?, &call.parameters[..])));
+        let chain: Vec<_> = native.map(|id| (id, &[][..])).into_iter().chain(frames).collect();
+        // The user chose the function that they called, and any that they passed to it.
+        let callers = &failure.calls[usize::from(native.is_none()).min(in_library)..in_library];
+        let passed = chain.iter().zip(callers).find(|((callee, _), caller)| {
+            self.public_name(*callee).is_some() && self.calls_a_value(caller)
+        });
+        let passed = passed.map(|(callee, _)| callee);
+        let Some(&(culprit, arguments)) = passed.or(chain.last()) else { return error };
+        if let Some(complaint) = self.complaint(culprit, arguments) {
             (error.message, error.help) = (complaint, None);
         }
-        // These two only pass on the user's own words.
-        if let Some(name) =
-            signature.name.as_deref().filter(|&name| name != "error" && name != "assert")
+        for name in
+            passed.into_iter().chain(chain.last()).filter_map(|&(id, _)| self.public_name(id))
         {
-            error.message = format!("in `{name}`: {}", error.message);
+            // These only pass on the user's own words, or what the user's function raised.
+            if !matches!(name, "error" | "assert" | "try") {
+                error.message = format!("in `{name}`: {}", error.message);
+            }
         }
         error
+    }
+
+    /// The first argument that does not fit its parameter's annotation.
+    fn complaint(&self, function: FunctionId, arguments: &[Value]) -> Option<String> {
+        let signature = &self.executable.program.function(function).signature;
+        let expectations = &self.executable.expectations[function.0 as usize];
+        let mut checks = signature.parameters.iter().zip(expectations).zip(arguments);
+        checks.find_map(|((parameter, expectation), argument)| {
+            Some(format!("`{}` {}", parameter.name, expectation.complaint(argument)?))
+        })
+    }
+
+    fn public_name(&self, function: FunctionId) -> Option<&str> {
+        let name = self.executable.program.function(function).signature.name.as_deref();
+        name.filter(|name| !name.starts_with('_'))
+    }
+
+    fn calls_a_value(&self, call: &ActiveCall) -> bool {
+        matches!(
+            self.executable.program.code[call.address.0 as usize],
+            Instruction::CallValue(_) | Instruction::CallValueNamed(..) | Instruction::Apply
+        )
     }
 
     fn is_users(&self, call: &ActiveCall) -> bool {
