@@ -45,3 +45,75 @@ fn a_counted_loop_takes_one_operation_for_each_pass() {
     ];
     assert_eq!(fused("f(v, n) { for (i = 0; i < n; i = i + 1) v[i] = i; }"), expected);
 }
+
+/// The stack code of the function `f`, without addresses, on one line.
+fn stack(definitions: &str) -> String {
+    let listing = run(&["-b"], format!("{definitions} main() {{}}")).output();
+    let lines = listing.lines().skip_while(|line| !line.ends_with("// f")).skip(1);
+    let words = |line: &str| line.split_whitespace().skip(1).collect::<Vec<_>>().join(" ");
+    lines.take_while(|line| !line.contains("//")).map(words).collect::<Vec<_>>().join("; ")
+}
+
+#[test]
+fn a_nested_match_tests_nothing_twice() {
+    let program = "f(t) {
+          return match (t) { Node(Leaf, Leaf) => 1, Node(Leaf, _) => 2, Node(_, Leaf) => 3, _ => 4 };
+        }
+        enum Tree { Leaf, Node(left, right) }";
+    let expected = [
+        // A Node?
+        "Mcon -2 Node 23",
+        // A Leaf on its left?
+        "Prt -2 0; Sfp 1; Drp; Mcon 1 Leaf 11",
+        // If so, one test of its right chooses between the first two arms,
+        "Prt -2 1; Sfp 2; Drp; Mcon 2 Leaf 4; Lit 1; Rts 1; Bra 16; Lit 2; Rts 1; Bra 13",
+        // and if not, between the last two.
+        "Prt -2 1; Sfp 2; Drp; Mcon 2 Leaf 4; Lit 3; Rts 1; Bra 6; Bra 2",
+        "Bra 1; Lit 4; Rts 1; Bra 1; Lit 0; Rts 1",
+    ];
+    assert_eq!(stack(program), expected.join("; "));
+}
+
+#[test]
+fn a_lambda_that_captures_nothing_is_a_constant() {
+    let program = "f() { return x => x + 1; }";
+    assert_eq!(stack(program), "Clo 10 0; Rts 0; Lit 0; Rts 0");
+    assert_eq!(fused(program).len(), 1, "it should be returned without being made");
+}
+
+#[test]
+fn only_a_variable_that_changes_after_its_capture_needs_a_cell() {
+    let settled = "f() { n = 0; while (n < 3) n += 1; return () => n; }";
+    assert!(stack(settled).contains("Lfp 1; Clo") && !stack(settled).contains("Cel"));
+    assert!(stack("f() { n = 0; return () => n += 1; }").starts_with("Cel 1; Lit 0; Scl 1"));
+}
+
+#[test]
+fn named_and_default_arguments_make_a_plain_call() {
+    let clamp = "clamp(x, low = 0, high = 1) { return x; }";
+    let named = stack(&format!("f(x) {{ return x |> clamp(high: 2); }} {clamp}"));
+    assert_eq!(named, "Lit 2; Lit 0; Lfp -2; Jsr 10; Rts 1; Lit 0; Rts 1");
+}
+
+#[test]
+fn a_loop_over_a_range_makes_no_vector() {
+    let expected = [
+        "Lit 0; Sfp 1; Drp; Lfp -2; Bnd; Sfp 2; Drp; Bra 9",
+        "Lfp 1; Jsr -1; Drp",
+        "Lfp 1; Lit 1; Add; Sfp 1; Drp",
+        "Lfp 1; Lfp 2; Lt; Bne -11; Lit 0; Rts 1",
+    ];
+    assert_eq!(stack("f(n) { for (i in 0..n) print(i); }"), expected.join("; "));
+}
+
+#[test]
+fn a_map_is_handed_over_when_the_call_replaces_it() {
+    let put = "put(m, k, v) { m[k] = v; return m; }";
+    // `m` is `r1`, and `!` marks a move.
+    let moves = |statement: &str| {
+        fused(&format!("f(m, k) {{ {statement} }} {put}")).iter().any(|line| line.contains("r1!"))
+    };
+    assert!(moves("m = put(m, k, width(m));"));
+    assert!(moves("m = m |> put(k, sqrt(2));"));
+    assert!(!moves("other = put(m, k, 1); print(m);"));
+}

@@ -4,5 +4,8 @@ mod command_line;
 mod documentation;
 mod errors;
 mod instructions;
+mod matching;
+mod one_liners;
 mod scripts;
 mod support;
+mod temporaries;

@@ -6,11 +6,16 @@
 //!
 //! Nothing else may go to standard error. A script runs in its own folder, and a file with no
 //! such comment must be one that another imports.
+//!
+//! Each ```` ```jme ```` block of the README and of docs/ is run in the same way, in the project's
+//! root: as a program if a line starts with `main()`, and else with `-e`. A block that opens
+//! with ```` ```jme fragment ```` is not run.
 
+use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::support::{Run, check_all, files, finish, jme, run};
+use crate::support::{ROOT, Run, check_all, files, finish, jme, run, script};
 
 /// The marked comments of one kind, with their line numbers.
 fn marked<'a>(source: &'a str, kind: &str) -> Vec<(usize, &'a str)> {
@@ -72,15 +77,22 @@ fn check(path: &Path) -> Result<(), String> {
     let (source, name) =
         (fs::read_to_string(path).unwrap(), path.file_name().unwrap().to_str().unwrap());
     let run = finish(jme().current_dir(path.parent().unwrap()).arg(name), "");
-    compare(&source, name, &run).map_err(|problem| {
-        format!(
-            "{}: {problem}\nbut got {:?}\n{}{}",
-            path.display(),
-            run.status,
-            run.stdout,
-            run.stderr
-        )
-    })
+    compare(&source, name, &run).map_err(|problem| failure(path.display(), &problem, &run))
+}
+
+fn failure(place: impl Display, problem: &str, run: &Run) -> String {
+    format!("{place}: {problem}\nbut got {:?}\n{}{}", run.status, run.stdout, run.stderr)
+}
+
+/// The JME blocks of a Markdown page, each with its place.
+fn blocks(page: &Path) -> Vec<(String, String)> {
+    let text = fs::read_to_string(page).unwrap();
+    let (mut lines, mut blocks) = ((1..).zip(text.lines()), Vec::new());
+    while let Some((number, _)) = lines.find(|(_, line)| line.trim() == "```jme") {
+        let code = lines.by_ref().map(|(_, line)| line).take_while(|line| line.trim() != "```");
+        blocks.push((format!("{}:{number}", page.display()), code.collect::<Vec<_>>().join("\n")));
+    }
+    blocks
 }
 
 fn scripts(folder: &str) -> Vec<PathBuf> {
@@ -109,6 +121,19 @@ fn language() {
 #[test]
 fn examples() {
     check_all(&scripts("examples"), |path| check(path));
+}
+
+#[test]
+fn pages() {
+    let readme = Some(Path::new(ROOT).join("README.md")).filter(|path| path.exists());
+    let pages = files("docs", "md").into_iter().chain(readme);
+    check_all(&pages.flat_map(|page| blocks(&page)).collect::<Vec<_>>(), |(place, source)| {
+        let (name, run) = match source.lines().any(|line| line.starts_with("main()")) {
+            true => ("<stdin>", run(&[], source)),
+            false => ("<script>", script(source)),
+        };
+        compare(source, name, &run).map_err(|problem| failure(place, &problem, &run))
+    });
 }
 
 #[test]
