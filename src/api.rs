@@ -5,6 +5,7 @@ use std::{fmt, io};
 use bumpalo::Bump;
 
 use crate::diagnostics::{Diagnostic, Origin, Sources, render};
+use crate::files;
 use crate::load::{Input, LibraryChoice};
 use crate::runtime::{Console, Ending, Executable, World};
 use crate::syntax::{self, Form};
@@ -31,7 +32,7 @@ pub fn check_syntax(name: &str, source: &str) -> Result<(), Error> {
 impl Program {
     /// `name` stands for the file in messages. Imports are relative to the working folder.
     pub fn compile(name: &str, source: &str) -> Result<Self, Error> {
-        let text = syntax::decode(source.into());
+        let text = files::with_line_feeds(source.trim_start_matches('\u{feff}').into());
         let input = Input { name: name.into(), text, form: Form::Program, path: None };
         let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
         match crate::pipeline::build(

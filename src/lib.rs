@@ -22,6 +22,7 @@ mod runtime;
 mod api;
 mod cli;
 mod diagnostics;
+mod files;
 mod pipeline;
 
 pub use api::{Error, Program, check_syntax};

@@ -6,12 +6,12 @@ use jme_vm::operators::Numbers;
 use jme_vm::value::{Elements, Value};
 use jme_vm::{Fault, Outcome};
 
-use super::each::each;
+use super::broadcast::each_value;
 use super::{Call, Natives};
 
 pub const NATIVES: Natives = &[
-    ("str", |call| each(call.take(0), &|value| Ok(to_text(value)))),
-    ("int", |call| each(call.take(0), &to_int)),
+    ("str", |call| each_value(call.take(0), &|value| Ok(to_text(value)))),
+    ("int", |call| each_value(call.take(0), &to_int)),
     ("float", float),
     ("repr", |call| Ok(call.value(0).repr().into())),
 ];
@@ -53,7 +53,7 @@ fn float(call: &mut Call) -> Outcome<Value> {
     });
     match numbers {
         Some(floats) => Ok(value.shaped_alike(floats.into())),
-        None => each(value, &to_float),
+        None => each_value(value, &to_float),
     }
 }
 

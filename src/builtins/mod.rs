@@ -7,16 +7,19 @@ mod broadcast;
 mod call;
 mod classic;
 mod conversions;
-mod each;
+mod dates;
 mod extremes;
+mod files;
 mod format;
 mod maps;
 mod math;
+mod patterns;
 mod rounding;
 mod searching;
 mod sorting;
 mod sums;
 mod system;
+mod text;
 mod types;
 mod vectors;
 
@@ -26,6 +29,7 @@ use jme_vm::value::Value;
 
 pub use call::Call;
 pub use format::Specification;
+pub use patterns::Patterns;
 
 pub type Native = fn(&mut Call) -> Outcome<Value>;
 
@@ -35,15 +39,19 @@ type Natives = &'static [(&'static str, Native)];
 const TOPICS: &[Natives] = &[
     classic::NATIVES,
     conversions::NATIVES,
+    dates::NATIVES,
     extremes::NATIVES,
+    files::NATIVES,
     format::NATIVES,
     maps::NATIVES,
     math::NATIVES,
+    patterns::NATIVES,
     rounding::NATIVES,
     searching::NATIVES,
     sorting::NATIVES,
     sums::NATIVES,
     system::NATIVES,
+    text::NATIVES,
     types::NATIVES,
     vectors::NATIVES,
 ];

@@ -1,5 +1,7 @@
 //! Failure, and the world outside the program.
 
+use std::ffi::OsString;
+
 use jme_vm::value::Value;
 use jme_vm::{Cause, Fault, Outcome};
 
@@ -8,9 +10,26 @@ use super::{Call, Natives};
 pub const NATIVES: Natives = &[
     ("args", |call| Ok(call.world.arguments.iter().map(String::as_str).collect())),
     ("clock", |call| Ok(call.world.started.elapsed().as_secs_f64().into())),
+    ("env", env),
+    ("eprint", eprint),
     ("error", error),
     ("exit", exit),
 ];
+
+fn env(call: &mut Call) -> Outcome<Value> {
+    let name = call.text(0)?;
+    match std::env::var_os(name.as_str()).map(OsString::into_string) {
+        Some(Ok(value)) => Ok(value.into()),
+        Some(Err(_)) => Err(Fault::new(format!("the environment variable `{name}` is not UTF-8"))),
+        None => Ok(call.take(1)),
+    }
+}
+
+fn eprint(call: &mut Call) -> Outcome<Value> {
+    let shown: Vec<_> = call.arguments.iter().map(Value::to_string).collect();
+    call.world.console.print_error(&shown.join(" "));
+    Ok(Value::Null)
+}
 
 fn error(call: &mut Call) -> Outcome<Value> {
     let fault = Fault::new(call.value(0).to_string());

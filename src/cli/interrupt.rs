@@ -12,6 +12,7 @@ pub fn stop_on_control_c() {
         jme_vm::interrupt();
         // A native that is sorting, or waiting for input, does not look up.
         thread::sleep(PATIENCE);
+        crate::files::abandon_writes();
         process::exit(super::INTERRUPTED.into());
     });
 }

@@ -11,6 +11,7 @@ use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
 
 use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, describe_io};
+use crate::files;
 use crate::load::{Input, read_source};
 use crate::runtime::{Console, Ending, World};
 use crate::syntax::{self, Form};
@@ -39,7 +40,7 @@ pub fn main() -> ExitCode {
 fn read(source: Source) -> Diagnosed<Input> {
     let (name, text, form, path) = match source {
         Source::Script(text) => {
-            ("<script>".into(), Ok(syntax::decode(text.into())), Form::Script, None)
+            ("<script>".into(), files::decode_source(text.into()), Form::Script, None)
         }
         Source::File(path) => {
             (path.display().to_string(), read_source(&path), Form::Program, Some(path))
@@ -50,7 +51,8 @@ fn read(source: Source) -> Diagnosed<Input> {
         }
         Source::StandardInput => {
             let mut bytes = Vec::new();
-            let text = io::stdin().read_to_end(&mut bytes).map(|_| syntax::decode(bytes));
+            let text =
+                io::stdin().read_to_end(&mut bytes).and_then(|_| files::decode_source(bytes));
             ("<stdin>".into(), text, Form::Program, None)
         }
     };

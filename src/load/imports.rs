@@ -7,6 +7,7 @@ use bumpalo::Bump;
 use foldhash::HashSet;
 
 use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, Span, describe_io};
+use crate::files;
 use crate::syntax::ast::Item;
 use crate::syntax::{self, Form};
 
@@ -20,7 +21,7 @@ pub struct Input {
 }
 
 pub fn read_source(path: &Path) -> io::Result<String> {
-    fs::read(path).map(syntax::decode)
+    fs::read(path).and_then(files::decode_source)
 }
 
 /// The items of the input and of everything that it imports, each file once.

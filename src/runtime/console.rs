@@ -49,6 +49,11 @@ impl<'a> Console<'a> {
         let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
     }
 
+    /// Says what was assumed, and which option overrides it.
+    pub fn notice(&mut self, text: &str) {
+        self.print_error(&format!("notice: {text}"));
+    }
+
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
         let plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         self.print_error(&render(diagnostic, sources, !plain && io::stderr().is_terminal()));

@@ -3,16 +3,18 @@
 use std::time::Instant;
 
 use super::Console;
+use crate::builtins::Patterns;
 
 pub struct World<'a> {
     pub console: Console<'a>,
     /// What follows the program's name on the command line.
     pub arguments: Vec<String>,
     pub started: Instant,
+    pub patterns: Patterns,
 }
 
 impl<'a> World<'a> {
     pub fn new(console: Console<'a>, arguments: Vec<String>) -> Self {
-        Self { console, arguments, started: Instant::now() }
+        Self { console, arguments, started: Instant::now(), patterns: Patterns::default() }
     }
 }

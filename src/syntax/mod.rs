@@ -5,7 +5,6 @@
 
 pub mod ast;
 mod build;
-mod decode;
 mod explain;
 mod grammar;
 mod nesting;
@@ -21,7 +20,6 @@ use bumpalo::Bump;
 use crate::diagnostics::{Diagnosed, Diagnostic, Span};
 use ast::Item;
 
-pub use decode::decode;
 pub use print::print;
 
 /// What a text may hold outside its functions.

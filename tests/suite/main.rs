@@ -3,6 +3,7 @@
 mod command_line;
 mod documentation;
 mod errors;
+mod files;
 mod instructions;
 mod matching;
 mod one_liners;

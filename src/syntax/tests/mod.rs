@@ -1,6 +1,5 @@
 //! Tests of parsing and printing, through the module's own interface.
 
-mod decoding;
 mod errors;
 mod limits;
 mod round_trips;

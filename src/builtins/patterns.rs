@@ -1,0 +1,116 @@
+//! Regular expressions.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use jme_vm::value::{Text, Value, check_length};
+use jme_vm::{Fault, Outcome};
+use regex::Regex;
+
+use super::text::each_text;
+use super::{Call, Natives};
+
+pub const NATIVES: Natives = &[
+    ("matches", |call| search(call, |regex, text| regex.is_match(text).into())),
+    ("extract", |call| search(call, |regex, text| extracts(regex, text).next().flatten().into())),
+    ("extract_all", |call| search(call, |regex, text| extracts(regex, text).collect())),
+];
+
+/// Compiled patterns, so that one that is used in a loop is compiled once.
+#[derive(Default)]
+pub struct Patterns(HashMap<Text, Rc<Regex>>);
+
+impl Patterns {
+    const MOST_KEPT: usize = 256;
+
+    fn compiled(&mut self, pattern: Text) -> Outcome<Rc<Regex>> {
+        if let Some(regex) = self.0.get(&pattern) {
+            return Ok(regex.clone());
+        }
+        let regex = Rc::new(Regex::new(&pattern).map_err(|error| explain(&pattern, &error))?);
+        if self.0.len() == Self::MOST_KEPT {
+            self.0.clear();
+        }
+        self.0.insert(pattern, regex.clone());
+        Ok(regex)
+    }
+}
+
+fn explain(pattern: &str, error: &regex::Error) -> Fault {
+    let regex::Error::Syntax(report) = error else {
+        return Fault::new(format!("the pattern `{pattern}` is too large"));
+    };
+    // The lines before the last one draw the pattern.
+    let reason = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
+    let help = match reason {
+        _ if reason.contains("look-around") => {
+            "match the surroundings too, and put the part that you want in `( )`"
+        }
+        _ if reason.contains("Unicode property") => {
+            r"general categories such as `\p{L}` are known, but scripts are not"
+        }
+        _ => r"to match one of `.*+?()[]{}|^$\` itself, put `\` before it",
+    };
+    Fault::new(format!("`{pattern}` is not a valid pattern: {reason}")).with_help(help)
+}
+
+/// The pattern is the second argument of every function here.
+fn pattern(call: &mut Call) -> Outcome<Rc<Regex>> {
+    let pattern = call.text(1)?;
+    call.world.patterns.compiled(pattern)
+}
+
+fn search(call: &mut Call, answer: fn(&Regex, &str) -> Value) -> Outcome<Value> {
+    let regex = pattern(call)?;
+    each_text(call.take(0), |text| Ok(answer(&regex, text)))
+}
+
+/// Of each match: the first group that took part, or all of it if the pattern has no groups.
+fn extracts<'a>(regex: &Regex, text: &'a str) -> impl Iterator<Item = Option<&'a str>> {
+    let first = usize::from(regex.captures_len() > 1);
+    (regex.captures_iter(text))
+        .map(move |groups| groups.iter().skip(first).flatten().next().map(|group| group.as_str()))
+}
+
+pub fn split(call: &mut Call) -> Outcome<Value> {
+    search(call, |regex, text| regex.split(text).collect())
+}
+
+pub fn replace(call: &mut Call) -> Outcome<Value> {
+    let (regex, replacement) = (pattern(call)?, call.text(2)?);
+    check_references(&regex, &replacement)?;
+    each_text(call.take(0), |text| {
+        let (mut result, mut done) = (String::new(), 0);
+        for groups in regex.captures_iter(text) {
+            result += &text[done..groups.get_match().start()];
+            groups.expand(&replacement, &mut result);
+            check_length(result.len() as u128)?;
+            done = groups.get_match().end();
+        }
+        Ok((result + &text[done..]).into())
+    })
+}
+
+/// A reference to a group that does not exist would silently stand for nothing.
+fn check_references(regex: &Regex, replacement: &str) -> Outcome<()> {
+    let is_in_name = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    let exists = |name: &str| match name.parse::<usize>() {
+        Ok(number) => number < regex.captures_len(),
+        Err(_) => regex.capture_names().flatten().any(|known| known == name),
+    };
+    for after in replacement.split("$$").flat_map(|part| part.split('$').skip(1)) {
+        let braced = after.strip_prefix('{').and_then(|inside| inside.split_once('}'));
+        let bare = &after[..after.len() - after.trim_start_matches(is_in_name).len()];
+        let name = braced.map_or(bare, |(name, _)| name);
+        if !name.is_empty() && !exists(name) {
+            return Err(Fault::new(format!("the pattern has no group `{name}`")).with_help(
+                "write `${1}` for a group that letters follow, and `$$` for a dollar sign",
+            ));
+        }
+    }
+    match (1..regex.captures_len()).find(|number| replacement.contains(&format!(r"\{number}"))) {
+        Some(number) => Err(Fault::new(format!(r"`\{number}` does not stand for a group"))
+            .with_help(format!("write `${number}`"))),
+        None => Ok(()),
+    }
+}

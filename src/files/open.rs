@@ -1,0 +1,142 @@
+//! Opens a file for reading, and says why if it cannot.
+
+use std::fs::{self, File};
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::path::Path;
+
+use encoding_rs::Encoding;
+use flate2::read::MultiGzDecoder;
+use jme_vm::wording::did_you_mean;
+use jme_vm::{Fault, Outcome, fail};
+
+use super::decode::{decode, with_line_feeds};
+use super::{STANDARD, folder_of, missing_folder};
+use crate::diagnostics::describe_io;
+use crate::runtime::Console;
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// The most that is read whole, so that a small compressed file cannot exhaust the memory.
+const MOST_GIBIBYTES: u64 = 2;
+
+/// A file's contents, with any compression undone.
+pub struct Opened {
+    /// For messages.
+    pub name: String,
+    pub reader: Box<dyn Read + Send>,
+    /// In bytes, if it is known before reading.
+    pub length: Option<u64>,
+}
+
+pub fn open(path: &str) -> Outcome<Opened> {
+    let name = if path == STANDARD { "standard input".into() } else { format!("`{path}`") };
+    let (mut source, length): (Box<dyn Read + Send>, _) = match path {
+        STANDARD => (Box::new(io::stdin()), None),
+        _ if Path::new(path).is_dir() => fail!("cannot read {name}: it is a folder, not a file"),
+        _ => {
+            let file = File::open(path).map_err(|error| unopened(&name, path.as_ref(), &error))?;
+            let metadata = file.metadata().ok().filter(fs::Metadata::is_file);
+            (Box::new(file), metadata.map(|metadata| metadata.len()))
+        }
+    };
+    let mut start = Vec::new();
+    (source.by_ref().take(GZIP_MAGIC.len() as u64).read_to_end(&mut start))
+        .map_err(|error| read_fault(&name, &error))?;
+    let is_compressed = start == GZIP_MAGIC;
+    let whole = Cursor::new(start).chain(source);
+    Ok(match is_compressed {
+        true => Opened { name, reader: Box::new(MultiGzDecoder::new(whole)), length: None },
+        false => Opened { name, reader: Box::new(whole), length },
+    })
+}
+
+impl Opened {
+    pub fn read_all(&mut self) -> Outcome<Vec<u8>> {
+        let limit = MOST_GIBIBYTES << 30;
+        let expected = self.length.unwrap_or(0);
+        let mut bytes = Vec::new();
+        if expected <= limit {
+            (bytes.try_reserve_exact(expected as usize).map_err(io::Error::from))
+                .and_then(|()| self.reader.by_ref().take(limit + 1).read_to_end(&mut bytes))
+                .map_err(|error| read_fault(&self.name, &error))?;
+        }
+        if expected.max(bytes.len() as u64) > limit {
+            fail!("cannot read {} whole: the limit is {MOST_GIBIBYTES} GiB", self.name);
+        }
+        Ok(bytes)
+    }
+}
+
+/// The whole of a file, with every line ending in a line feed alone. `encoding` is the value
+/// of that option.
+pub fn read_text(path: &str, encoding: Option<&str>, console: &mut Console) -> Outcome<String> {
+    let encoding = encoding.map(encoding_named).transpose()?;
+    let mut file = open(path)?;
+    let decoded = decode(file.read_all()?, encoding);
+    let (name, encoding) = (file.name, decoded.encoding.name());
+    if decoded.text.contains('\0') {
+        return Err(Fault::new(format!(
+            "cannot read {name}: it holds zero bytes, so it is not text"
+        ))
+        .with_help("if it is a document or is in UTF-32, save it as UTF-8 text"));
+    }
+    decoded.check().map_err(|error| {
+        read_fault(&name, &error)
+            .with_help("mend that line, or name the file's encoding: `encoding: \"windows-1252\"`")
+    })?;
+    if decoded.is_guess {
+        console.notice(&format!(
+            "{name} is not UTF-8, and was read as {encoding}; `encoding:` overrides that"
+        ));
+    }
+    Ok(with_line_feeds(decoded.text))
+}
+
+pub fn encoding_named(label: &str) -> Outcome<&'static Encoding> {
+    // Python's spellings too: `latin-1`, `utf_8`, `utf-8-sig`.
+    let plain = label.trim_end_matches("-sig").replace(['-', '_'], "");
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label).or_else(|| find(&plain)).ok_or_else(|| {
+        Fault::new(format!("there is no encoding `{label}`")).with_help(
+            "common ones are `utf-8`, `utf-16`, `windows-1252`, `macintosh` and `shift_jis`",
+        )
+    })
+}
+
+pub fn read_fault(name: &str, error: &io::Error) -> Fault {
+    let reason = match error.kind() {
+        ErrorKind::UnexpectedEof => "its compressed data is cut short".into(),
+        ErrorKind::InvalidInput | ErrorKind::InvalidData if error.raw_os_error().is_none() => {
+            "its compressed data is damaged".into()
+        }
+        _ => describe_io(error),
+    };
+    Fault::new(format!("cannot read {name}: {reason}"))
+}
+
+fn unopened(name: &str, path: &Path, error: &io::Error) -> Fault {
+    if error.kind() != ErrorKind::NotFound {
+        return read_fault(name, error);
+    }
+    let reason = missing_folder(path).unwrap_or_else(|| "there is no such file".into());
+    let fault = Fault::new(format!("cannot read {name}: {reason}"));
+    match near_name(path) {
+        Some(help) => fault.with_help(help),
+        None => fault,
+    }
+}
+
+/// Suggests a neighbour whose name is a slip away, or that only adds an extension.
+fn near_name(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_str()?;
+    let entries = fs::read_dir(folder_of(path)).ok()?.flatten();
+    let mut names: Vec<_> =
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort_unstable();
+    let extends =
+        |other: &&String| other.strip_prefix(name).is_some_and(|end| end.starts_with('.'));
+    match names.iter().find(extends) {
+        Some(longer) => Some(format!("did you mean `{longer}`?")),
+        None => did_you_mean(name, names.iter().map(String::as_str)),
+    }
+}
