@@ -116,6 +116,9 @@ def measure(name: str, jme: str, peers: list[list[str]], runs: int) -> Timing:
     else:
         twin = [str(PROGRAMS / f"{name}.lua")]
     commands = [[jme, str(PROGRAMS / f"{name}.jme")], *(peer + twin for peer in peers)]
+    # Lua 5.4, the first peer, gets its own twin where it has syntax that LuaJIT lacks.
+    if (own_twin := PROGRAMS / f"{name}.lua54").exists():
+        commands[1] = [*peers[0], str(own_twin)]
 
     print(f"timing {name}", file=sys.stderr)
     rounds = []

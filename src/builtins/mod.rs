@@ -76,7 +76,9 @@ pub fn find(name: &str) -> Option<Builtin> {
     let intrinsic = match name {
         "sqrt" => Some(Intrinsic::SquareRoot),
         "abs" => Some(Intrinsic::Absolute),
-        "width" | "len" => Some(Intrinsic::Length),
+        "len" => Some(Intrinsic::Length),
+        "width" => Some(Intrinsic::Width),
+        "height" => Some(Intrinsic::Height),
         "mhas" => Some(Intrinsic::HasKey),
         "push" => Some(Intrinsic::Push),
         "min" => Some(Intrinsic::Minimum),

@@ -62,6 +62,8 @@ pub enum Intrinsic {
     SquareRoot,
     Absolute,
     Length,
+    Width,
+    Height,
     HasKey,
     Push,
     Minimum,
@@ -71,7 +73,7 @@ pub enum Intrinsic {
 impl Intrinsic {
     pub fn argument_count(self) -> u32 {
         match self {
-            Self::SquareRoot | Self::Absolute | Self::Length => 1,
+            Self::SquareRoot | Self::Absolute | Self::Length | Self::Width | Self::Height => 1,
             Self::HasKey | Self::Push | Self::Minimum | Self::Maximum => 2,
         }
     }

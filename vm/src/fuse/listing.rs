@@ -23,7 +23,7 @@ impl Fused {
             }
             listing.position = position;
             listing.text += &position.to_string();
-            operation.show(&mut listing);
+            operation.widened().as_ref().unwrap_or(operation).show(&mut listing);
             listing.text.push('\n');
         }
         listing.text
@@ -93,7 +93,7 @@ macro_rules! words {
 words! {
     u32: |number, _| number;
     bool: |truth, _| truth;
-    Cell<bool>: |watched, _| if watched.get() { "watched" } else { "quiet" };
+    Cell<bool>: |truth, _| truth.get();
     Slot: |slot, _| format!("r{}", slot.0 as usize / size_of::<Value>());
     Step: |step, _| format!("{:+}", { step.amount });
     Layout: |layout, _| format!("frame {}", layout.size);

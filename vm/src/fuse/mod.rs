@@ -4,6 +4,7 @@
 //! of the stack is known everywhere, each stack position is simply a frame slot, and most
 //! pushes need no instruction at all: `Lfp a; Lfp b; Add; Sfp c; Drp` becomes `Add c a b`.
 
+pub(crate) mod forms;
 mod listing;
 mod operand_stack;
 pub(crate) mod operation;
@@ -66,6 +67,9 @@ pub fn fuse(verified: &Verified) -> Fused {
         if let Some(jump) = operation.jump_mut() {
             let distance = positions[jump.0 as usize] as i32 - position as i32;
             jump.0 = distance * size_of::<Operation>() as i32;
+        }
+        if let Some(narrow) = operation.narrowed() {
+            *operation = narrow;
         }
     }
     fused

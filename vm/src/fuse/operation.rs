@@ -94,11 +94,12 @@ pub(crate) struct Count {
     pub jump: Jump,
 }
 
+/// Names joined by `|` share their fields: see [`super::forms`].
 macro_rules! operations {
-    ($($(#[$documentation:meta])* $name:ident { $($field:ident: $type:ty),* })*) => {
+    (@each $($name:ident { $($field:ident: $type:ty),* })*) => {
         #[repr(u8)]
         pub(crate) enum Operation {
-            $($(#[$documentation])* $name { $($field: $type),* },)*
+            $($name { $($field: $type),* },)*
         }
 
         impl Operation {
@@ -116,23 +117,31 @@ macro_rules! operations {
             }
         }
     };
+    ($($name:ident $(| $form:ident)* { $($fields:tt)* })*) => {
+        operations! { @split $([$name $($form)*] { $($fields)* })* }
+    };
+    (@split $([$($name:ident)*] $fields:tt)*) => {
+        operations! { @each $($($name $fields)*)* }
+    };
 }
 
 // Operations with a `first` and a `count` work on that many temporaries, and use them up.
 operations! {
-    Move { target: Operand, source: Operand }
+    Move | MoveInFrame | MoveStatic { target: Operand, source: Operand }
     Clear { target: Operand }
     NewCell { target: Operand }
     LoadCell { target: Operand, cell: Operand }
     StoreCell { cell: Operand, source: Operand }
 
-    Add { operands: Binary }
-    Subtract { operands: Binary }
-    Multiply { operands: Binary }
-    Divide { watched: Cell<bool>, operands: Binary }
-    Remainder { operands: Binary }
+    Add | AddInFrame | AddStatic { operands: Binary }
+    Subtract | SubtractInFrame | SubtractStatic { operands: Binary }
+    Multiply | MultiplyInFrame | MultiplyStatic { operands: Binary }
+    Divide | DivideInFrame | DivideStatic { operands: Binary }
+    // Tells the host of the first remainder that it loses.
+    DivideWatched { has_told: Cell<bool>, operands: Binary }
+    Remainder | RemainderInFrame | RemainderStatic { operands: Binary }
     Power { operands: Binary }
-    AddInt { target: Operand, left: Operand, step: Step }
+    AddInt | AddIntInFrame { target: Operand, left: Operand, step: Step }
     Compare { operator: Comparison, operands: Binary }
     Logic { operator: Logic, operands: Binary }
     Negate { target: Operand, source: Operand }
@@ -147,24 +156,26 @@ operations! {
     NewVector { target: Operand, length: Operand }
     NewMatrix { operands: Binary }
 
-    Index { target: Operand, container: Operand, index: Operand }
-    IndexTwice { target: Operand, container: Operand, row: Operand, column: Operand }
+    Index | IndexInFrame | IndexStatic { target: Operand, container: Operand, index: Operand }
+    IndexTwice | IndexTwiceInFrame {
+        target: Operand, container: Operand, row: Operand, column: Operand
+    }
     Field { target: Operand, container: Operand, name: Operand }
-    Update { container: Operand, index: Operand, source: Operand }
+    Update | UpdateInFrame | UpdateStatic { container: Operand, index: Operand, source: Operand }
     UpdateTwice { container: Operand, row: Operand, column: Operand, source: Operand }
-    /// An owned container is a temporary.
+    // An owned container is a temporary.
     UpdatePath { container: Operand, first: Operand, source: Operand, count: u32 }
 
     Jump { jump: Jump }
     JumpIf { condition: Operand, when: bool, jump: Jump }
-    JumpEqual { test: Test }
-    JumpLess { test: Test }
-    JumpLessEqual { test: Test }
-    JumpGreater { test: Test }
-    JumpGreaterEqual { test: Test }
-    JumpNotEqual { test: Test }
-    CountLess { count: Count }
-    CountLessEqual { count: Count }
+    JumpEqual | JumpEqualInFrame | JumpEqualStatic { test: Test }
+    JumpLess | JumpLessInFrame | JumpLessStatic { test: Test }
+    JumpLessEqual | JumpLessEqualInFrame | JumpLessEqualStatic { test: Test }
+    JumpGreater | JumpGreaterInFrame | JumpGreaterStatic { test: Test }
+    JumpGreaterEqual | JumpGreaterEqualInFrame | JumpGreaterEqualStatic { test: Test }
+    JumpNotEqual | JumpNotEqualInFrame | JumpNotEqualStatic { test: Test }
+    CountLess | CountLessInFrame | CountLessStatic { count: Count }
+    CountLessEqual | CountLessEqualInFrame | CountLessEqualStatic { count: Count }
     CountGreater { count: Count }
     CountGreaterEqual { count: Count }
     ShortCircuit { operator: Logic, left: Operand, jump: Jump }
@@ -172,13 +183,13 @@ operations! {
     Iterate { target: Operand, source: Operand }
     Next { items: Operand, position: Operand, item: Operand, jump: Jump }
 
-    /// The callee's frame starts at `first`, which is also where it leaves its result.
+    // The callee's frame starts at `first`, which is also where it leaves its result.
     Call { first: Slot, jump: Jump, layout: Layout }
     CallValue { callee: Operand, first: Operand, count: u32 }
     CallValueNamed { callee: Operand, first: Operand, names: Operand, count: u32 }
     Apply { callee: Operand, first: Operand }
     CallNative { target: Operand, first: Operand, count: u32, function: FunctionId }
-    /// With one argument, `right` repeats `left`.
+    // With one argument, `right` repeats `left`.
     Intrinsic { intrinsic: Intrinsic, operands: Binary, function: FunctionId }
     Construct { target: Operand, first: Operand, count: u32, function: FunctionId }
     Closure { target: Operand, first: Operand, count: u32, function: FunctionId }
@@ -203,7 +214,7 @@ pub(crate) struct Slot(pub u32);
 const _: () = assert!(size_of::<Operation>() == 24);
 
 impl Step {
-    /// The operator and the literal as they were written.
+    // The operator and the literal as they were written.
     pub fn as_written(self) -> (Arithmetic, i64) {
         match self.subtracts {
             true => (Arithmetic::Subtract, -i64::from(self.amount)),

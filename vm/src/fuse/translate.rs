@@ -293,7 +293,7 @@ impl Translator<'_> {
             let amount = if subtracts { literal.checked_neg()? } else { literal };
             Some(Step { amount: amount.try_into().ok()?, subtracts })
         };
-        let watched = Cell::new(self.routine.watches_division);
+        let is_watched = self.routine.watches_division;
         self.binary(|operands| match (operator, step(operands.right)) {
             (Arithmetic::Add | Arithmetic::Subtract, Some(step)) => {
                 Operation::AddInt { target: operands.target, left: operands.left, step }
@@ -301,7 +301,10 @@ impl Translator<'_> {
             (Arithmetic::Add, _) => Operation::Add { operands },
             (Arithmetic::Subtract, _) => Operation::Subtract { operands },
             (Arithmetic::Multiply, _) => Operation::Multiply { operands },
-            (Arithmetic::Divide, _) => Operation::Divide { watched, operands },
+            (Arithmetic::Divide, _) if is_watched => {
+                Operation::DivideWatched { has_told: Cell::new(false), operands }
+            }
+            (Arithmetic::Divide, _) => Operation::Divide { operands },
             (Arithmetic::Remainder, _) => Operation::Remainder { operands },
             (Arithmetic::Power, _) => Operation::Power { operands },
         });

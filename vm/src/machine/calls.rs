@@ -51,11 +51,8 @@ impl Machine<'_> {
             let depth = self.callers.len();
             self.callers.as_mut_ptr().add(depth).write(caller);
             self.callers.set_len(depth + 1);
-            let mut local = frame.add(layout.parameters as usize);
-            while local < frame.add(layout.variables as usize) {
-                Slot::new(local).forget();
-                // Frames are small: unrolling this loop costs more than it saves.
-                local = std::hint::black_box(local).add(1);
+            for local in layout.parameters..layout.variables {
+                Slot::new(frame.add(local as usize)).forget();
             }
         }
     }

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use super::slot::{Frame, Slot, duplicate};
 use super::{Host, Machine, Position, is_interrupted, shortcuts};
 use crate::Fault;
+use crate::fuse::forms::Form;
 use crate::fuse::operation::Operation;
 use crate::operators::{Arithmetic, Comparison};
 use crate::value::Value;
@@ -67,33 +68,46 @@ impl Machine<'_> {
                         }
                     };
                 }
+                /// The frame, for an operation whose operands are known to lie in that way.
+                macro_rules! frame {
+                    ($form:ident) => {
+                        Frame { form: Form::$form, ..frame }
+                    };
+                }
+                macro_rules! copy {
+                    ($form:ident, $target:expr, $source:expr) => {{
+                        let value = frame!($form).fetch($source);
+                        done!(frame!($form).at($target).set(value))
+                    }};
+                }
                 macro_rules! arithmetic {
-                    ($operator:ident, $operands:expr) => {
-                        step!(shortcuts::arithmetic(frame, Arithmetic::$operator, $operands))
+                    ($operator:ident, $form:ident, $operands:expr) => {
+                        step!(shortcuts::arithmetic(
+                            frame!($form),
+                            Arithmetic::$operator,
+                            $operands
+                        ))
                     };
                 }
                 macro_rules! test {
-                    ($operator:ident, $test:expr) => {{
-                        let (left, right) = ($test.left, $test.right);
-                        let holds = shortcuts::compare(frame, Comparison::$operator, left, right);
+                    ($operator:ident, $form:ident, $test:expr) => {{
+                        let (operator, left, right) =
+                            (Comparison::$operator, &$test.left, &$test.right);
+                        let holds = shortcuts::compare(frame!($form), operator, left, right);
                         branch!($test.jump, 1, holds.map(|holds| holds == $test.when))
                     }};
                 }
                 macro_rules! count {
-                    ($operator:ident, $count:expr) => {
-                        branch!(
-                            $count.jump,
-                            2,
-                            shortcuts::count(frame, Comparison::$operator, $count)
-                        )
-                    };
+                    ($operator:ident, $form:ident, $count:expr) => {{
+                        let again = shortcuts::count(frame!($form), Comparison::$operator, $count);
+                        branch!($count.jump, 2, again)
+                    }};
                 }
 
-                match *operation {
-                    Operation::Move { target, source } => {
-                        let value = frame.fetch(source);
-                        done!(frame.at(target).set(value))
-                    }
+                match &*operation {
+                    Operation::Move { target, source } => copy!(Anywhere, target, source),
+                    Operation::MoveInFrame { target, source } => copy!(InFrame, target, source),
+                    Operation::MoveStatic { target, source } => copy!(WithStatic, target, source),
                     Operation::Clear { target } => done!(frame.at(target).release()),
                     Operation::LoadCell { target, cell } => {
                         if let Value::Cell(cell) = frame.at(cell).get() {
@@ -107,43 +121,88 @@ impl Machine<'_> {
                         }
                     }
 
-                    Operation::Add { ref operands } => arithmetic!(Add, operands),
-                    Operation::Subtract { ref operands } => arithmetic!(Subtract, operands),
-                    Operation::Multiply { ref operands } => arithmetic!(Multiply, operands),
-                    Operation::Divide { ref watched, ref operands } if watched.get() => {
+                    Operation::Add { operands } => arithmetic!(Add, Anywhere, operands),
+                    Operation::AddInFrame { operands } => arithmetic!(Add, InFrame, operands),
+                    Operation::AddStatic { operands } => arithmetic!(Add, WithStatic, operands),
+                    Operation::Subtract { operands } => arithmetic!(Subtract, Anywhere, operands),
+                    Operation::SubtractInFrame { operands } => {
+                        arithmetic!(Subtract, InFrame, operands)
+                    }
+                    Operation::SubtractStatic { operands } => {
+                        arithmetic!(Subtract, WithStatic, operands)
+                    }
+                    Operation::Multiply { operands } => arithmetic!(Multiply, Anywhere, operands),
+                    Operation::MultiplyInFrame { operands } => {
+                        arithmetic!(Multiply, InFrame, operands)
+                    }
+                    Operation::MultiplyStatic { operands } => {
+                        arithmetic!(Multiply, WithStatic, operands)
+                    }
+                    Operation::Divide { operands } => arithmetic!(Divide, Anywhere, operands),
+                    Operation::DivideInFrame { operands } => arithmetic!(Divide, InFrame, operands),
+                    Operation::DivideStatic { operands } => {
+                        arithmetic!(Divide, WithStatic, operands)
+                    }
+                    Operation::Remainder { operands } => arithmetic!(Remainder, Anywhere, operands),
+                    Operation::RemainderInFrame { operands } => {
+                        arithmetic!(Remainder, InFrame, operands)
+                    }
+                    Operation::RemainderStatic { operands } => {
+                        arithmetic!(Remainder, WithStatic, operands)
+                    }
+                    Operation::DivideWatched { has_told, operands } if has_told.get() => {
+                        arithmetic!(Divide, Anywhere, operands)
+                    }
+                    Operation::DivideWatched { operands, .. } => {
                         step!(shortcuts::exact_division(frame, operands))
                     }
-                    Operation::Divide { ref operands, .. } => arithmetic!(Divide, operands),
-                    Operation::Remainder { ref operands } => arithmetic!(Remainder, operands),
-                    Operation::Power { ref operands } => arithmetic!(Power, operands),
+                    Operation::Power { operands } => arithmetic!(Power, Anywhere, operands),
                     Operation::AddInt { target, left, step } => {
                         step!(shortcuts::add_int(frame, target, left, step))
                     }
-                    Operation::Compare { operator, ref operands } => {
+                    Operation::AddIntInFrame { target, left, step } => {
+                        step!(shortcuts::add_int(frame!(InFrame), target, left, step))
+                    }
+                    Operation::Compare { operator, operands } => {
                         let holds =
-                            shortcuts::compare(frame, operator, operands.left, operands.right);
-                        step!(holds.map(|holds| frame.at(operands.target).set_bool(holds)))
+                            shortcuts::compare(frame, *operator, &operands.left, &operands.right);
+                        step!(holds.map(|holds| frame.at(&operands.target).set_bool(holds)))
                     }
                     Operation::Negate { target, source } => {
                         if let Value::Float(float) = *frame.at(source).get() {
                             done!(frame.at(target).set(Value::Float(-float)))
                         }
                     }
-                    Operation::Intrinsic { intrinsic, ref operands, .. } => {
-                        step!(shortcuts::intrinsic(frame, intrinsic, operands))
+                    Operation::Intrinsic { intrinsic, operands, .. } => {
+                        step!(shortcuts::intrinsic(frame, *intrinsic, operands))
                     }
 
                     Operation::Index { target, container, index } => {
                         step!(shortcuts::index(frame, target, container, index))
                     }
+                    Operation::IndexInFrame { target, container, index } => {
+                        step!(shortcuts::index(frame!(InFrame), target, container, index))
+                    }
+                    Operation::IndexStatic { target, container, index } => {
+                        step!(shortcuts::index(frame!(WithStatic), target, container, index))
+                    }
                     Operation::IndexTwice { target, container, row, column } => {
                         step!(shortcuts::index_twice(frame, target, [container, row, column]))
                     }
+                    Operation::IndexTwiceInFrame { target, container, row, column } => step!(
+                        shortcuts::index_twice(frame!(InFrame), target, [container, row, column])
+                    ),
                     Operation::Field { target, container, name } => {
                         step!(shortcuts::look_up(frame, target, container, name))
                     }
                     Operation::Update { container, index, source } => {
                         step!(shortcuts::update(frame, container, index, source))
+                    }
+                    Operation::UpdateInFrame { container, index, source } => {
+                        step!(shortcuts::update(frame!(InFrame), container, index, source))
+                    }
+                    Operation::UpdateStatic { container, index, source } => {
+                        step!(shortcuts::update(frame!(WithStatic), container, index, source))
                     }
                     Operation::UpdateTwice { container, row, column, source } => {
                         step!(shortcuts::update_twice(frame, [container, row, column], source))
@@ -152,19 +211,41 @@ impl Machine<'_> {
                     Operation::Jump { jump } => branch!(jump, 1, Some(true)),
                     Operation::JumpIf { condition, when, jump } => {
                         if let Value::Bool(truth) = *frame.at(condition).get() {
-                            branch!(jump, 1, Some(truth == when))
+                            branch!(jump, 1, Some(truth == *when))
                         }
                     }
-                    Operation::JumpEqual { ref test } => test!(Equal, test),
-                    Operation::JumpNotEqual { ref test } => test!(NotEqual, test),
-                    Operation::JumpLess { ref test } => test!(Less, test),
-                    Operation::JumpLessEqual { ref test } => test!(LessEqual, test),
-                    Operation::JumpGreater { ref test } => test!(Greater, test),
-                    Operation::JumpGreaterEqual { ref test } => test!(GreaterEqual, test),
-                    Operation::CountLess { ref count } => count!(Less, count),
-                    Operation::CountLessEqual { ref count } => count!(LessEqual, count),
-                    Operation::CountGreater { ref count } => count!(Greater, count),
-                    Operation::CountGreaterEqual { ref count } => count!(GreaterEqual, count),
+                    Operation::JumpEqual { test } => test!(Equal, Anywhere, test),
+                    Operation::JumpEqualInFrame { test } => test!(Equal, InFrame, test),
+                    Operation::JumpEqualStatic { test } => test!(Equal, WithStatic, test),
+                    Operation::JumpNotEqual { test } => test!(NotEqual, Anywhere, test),
+                    Operation::JumpNotEqualInFrame { test } => test!(NotEqual, InFrame, test),
+                    Operation::JumpNotEqualStatic { test } => test!(NotEqual, WithStatic, test),
+                    Operation::JumpLess { test } => test!(Less, Anywhere, test),
+                    Operation::JumpLessInFrame { test } => test!(Less, InFrame, test),
+                    Operation::JumpLessStatic { test } => test!(Less, WithStatic, test),
+                    Operation::JumpLessEqual { test } => test!(LessEqual, Anywhere, test),
+                    Operation::JumpLessEqualInFrame { test } => test!(LessEqual, InFrame, test),
+                    Operation::JumpLessEqualStatic { test } => test!(LessEqual, WithStatic, test),
+                    Operation::JumpGreater { test } => test!(Greater, Anywhere, test),
+                    Operation::JumpGreaterInFrame { test } => test!(Greater, InFrame, test),
+                    Operation::JumpGreaterStatic { test } => test!(Greater, WithStatic, test),
+                    Operation::JumpGreaterEqual { test } => test!(GreaterEqual, Anywhere, test),
+                    Operation::JumpGreaterEqualInFrame { test } => {
+                        test!(GreaterEqual, InFrame, test)
+                    }
+                    Operation::JumpGreaterEqualStatic { test } => {
+                        test!(GreaterEqual, WithStatic, test)
+                    }
+                    Operation::CountLess { count } => count!(Less, Anywhere, count),
+                    Operation::CountLessInFrame { count } => count!(Less, InFrame, count),
+                    Operation::CountLessStatic { count } => count!(Less, WithStatic, count),
+                    Operation::CountLessEqual { count } => count!(LessEqual, Anywhere, count),
+                    Operation::CountLessEqualInFrame { count } => count!(LessEqual, InFrame, count),
+                    Operation::CountLessEqualStatic { count } => {
+                        count!(LessEqual, WithStatic, count)
+                    }
+                    Operation::CountGreater { count } => count!(Greater, Anywhere, count),
+                    Operation::CountGreaterEqual { count } => count!(GreaterEqual, Anywhere, count),
                     Operation::Next { items, position, item, jump } => {
                         branch!(jump, 1, shortcuts::next(frame, [items, position, item]))
                     }
@@ -178,15 +259,15 @@ impl Machine<'_> {
                     }
                     Operation::Part { target, subject, position } => {
                         if let Value::Variant(variant) = frame.at(subject).get() {
-                            let field = variant.fields.get(position as usize).map(duplicate);
+                            let field = variant.fields.get(*position as usize).map(duplicate);
                             step!(field.map(|field| frame.at(target).set(field)))
                         }
                     }
 
                     Operation::Call { first, jump, layout } => {
                         let start = frame.start.byte_add(first.0 as usize);
-                        if self.has_room(start, layout) && !is_interrupted() {
-                            self.enter(Position { operation, frame: frame.start }, start, layout);
+                        if self.has_room(start, *layout) && !is_interrupted() {
+                            self.enter(Position { operation, frame: frame.start }, start, *layout);
                             operation = operation.byte_offset(jump.0 as isize);
                             frame.start = start;
                             continue;
@@ -198,7 +279,7 @@ impl Machine<'_> {
                             && let Some(&Some(entry)) =
                                 self.entries.get(closure.function.0 as usize)
                             && entry.is_plain
-                            && entry.layout.parameters == count
+                            && entry.layout.parameters == *count
                             && self.has_room(start, entry.layout)
                             && !is_interrupted()
                         {
@@ -215,7 +296,7 @@ impl Machine<'_> {
                     Operation::Return { source, variables } => {
                         let result = frame.fetch(source);
                         let Some(caller) = self.callers.pop() else { return Ok(result) };
-                        release_variables(frame, variables);
+                        release_variables(frame, *variables);
                         Slot::new(frame.start).set(result);
                         operation = caller.operation.add(1);
                         frame.start = caller.frame;

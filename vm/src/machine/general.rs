@@ -1,12 +1,13 @@
 //! Every operation in full, for whatever the loop's short paths decline.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Write;
 use std::mem;
 use std::rc::Rc;
 
 use super::slot::Frame;
 use super::{Handler, Host, Machine, Position, is_interrupted};
+use crate::fuse::forms::narrow_forms;
 use crate::fuse::operation::{Binary, Jump, Operand, Operation, Step, Test};
 use crate::operators::{self, Arithmetic, Comparison};
 use crate::value::{Closure, Elements, Matrix, Text, Value, Variant, equal};
@@ -35,7 +36,8 @@ impl Machine<'_> {
         }
         let it = Operands { here, frame: self.frame(here.frame) };
         // SAFETY: the caller's promise; operations do not move while the machine runs.
-        match *unsafe { &*here.operation } {
+        let operation = unsafe { &*here.operation };
+        match *operation.widened().as_ref().unwrap_or(operation) {
             Operation::NewCell { target } => it.give(
                 target,
                 Value::Cell(Rc::new(RefCell::new(it.fetch(target.with_owned(true))))),
@@ -46,16 +48,10 @@ impl Machine<'_> {
             Operation::Multiply { operands } => it.arithmetic(Arithmetic::Multiply, operands),
             Operation::Remainder { operands } => it.arithmetic(Arithmetic::Remainder, operands),
             Operation::Power { operands } => it.arithmetic(Arithmetic::Power, operands),
-            Operation::Divide { ref watched, operands } => it.binary(operands, |left, right| {
-                let vectors =
-                    u8::from(left.as_cells().is_some()) + u8::from(right.as_cells().is_some());
-                let mut rounded = false;
-                let quotient = Arithmetic::Divide.apply_watching(left, right, &mut rounded)?;
-                if rounded && (watched.replace(false) || vectors > 0) {
-                    host.remainder_lost(self.address_of(here.operation), vectors);
-                }
-                Ok(quotient)
-            }),
+            Operation::Divide { operands } => it.divide(self, operands, None, host),
+            Operation::DivideWatched { ref has_told, operands } => {
+                it.divide(self, operands, Some(has_told), host)
+            }
             Operation::AddInt { target, left, step } => it.step(target, left, step),
             Operation::CountLess { count }
             | Operation::CountLessEqual { count }
@@ -247,7 +243,8 @@ impl Machine<'_> {
             | Operation::Jump { .. }
             | Operation::MatchVariant { .. }
             | Operation::Return { .. }
-            | Operation::Halt { .. } => Err(unverified()),
+            | Operation::Halt { .. }
+            | narrow_forms!() => Err(unverified()),
         }
     }
 }
@@ -260,10 +257,10 @@ fn unverified() -> Fault {
 /// An `Operands` is made only by [`Machine::general`], and is given only the operands of the
 /// operation that it was made for. That is what [`Frame`] asks.
 impl Operands {
-    #[inline]
+    #[inline(always)]
     fn fetch(self, operand: Operand) -> Value {
         // SAFETY: see above.
-        unsafe { self.frame.fetch(operand) }
+        unsafe { self.frame.fetch(&operand) }
     }
 
     #[inline]
@@ -278,7 +275,7 @@ impl Operands {
     #[inline]
     fn with_row<T>(self, first: Operand, count: u32, work: impl FnOnce(&mut [Value]) -> T) -> T {
         // SAFETY: see above; `work` cannot reach the stack in any other way.
-        let result = work(unsafe { self.frame.row(first, count) });
+        let result = work(unsafe { self.frame.row(&first, count) });
         self.drain(first, count).for_each(drop);
         result
     }
@@ -297,7 +294,7 @@ impl Operands {
     #[inline]
     fn give(self, target: Operand, result: Value) -> Outcome<Position> {
         // SAFETY: see above.
-        unsafe { self.frame.at(target) }.set(result);
+        unsafe { self.frame.at(&target) }.set(result);
         self.next()
     }
 
@@ -314,11 +311,31 @@ impl Operands {
         self.binary(of, |left, right| operator.apply(left, right))
     }
 
+    /// The host always hears of a vector's lost remainders, and of a scalar's if it is watched.
+    fn divide(
+        self,
+        machine: &Machine,
+        of: Binary,
+        has_told: Option<&Cell<bool>>,
+        host: &mut dyn Host,
+    ) -> Outcome<Position> {
+        self.binary(of, |left, right| {
+            let vectors =
+                u8::from(left.as_cells().is_some()) + u8::from(right.as_cells().is_some());
+            let mut rounded = false;
+            let quotient = Arithmetic::Divide.apply_watching(left, right, &mut rounded)?;
+            if rounded && (has_told.is_some_and(|told| !told.replace(true)) || vectors > 0) {
+                host.remainder_lost(machine.address_of(self.here.operation), vectors);
+            }
+            Ok(quotient)
+        })
+    }
+
     /// Joining strings cannot fail, so even a global may be taken and grown in place.
     fn add(self, of: Binary) -> Outcome<Position> {
         // SAFETY: see above; the references end before anything is written.
         let (left, right) =
-            unsafe { (self.frame.at(of.left).get(), self.frame.at(of.right).get()) };
+            unsafe { (self.frame.at(&of.left).get(), self.frame.at(&of.right).get()) };
         if !matches!((left, right), (Value::String(_), Value::String(_))) {
             return self.arithmetic(Arithmetic::Add, of);
         }
@@ -348,7 +365,7 @@ impl Operands {
             return self.next();
         }
         // SAFETY: see above; an update cannot reach the stack in any other way.
-        match unsafe { self.frame.at(container).get_mut() } {
+        match unsafe { self.frame.at(&container).get_mut() } {
             Value::Cell(cell) => {
                 let mut variable = mem::take(&mut *cell.borrow_mut());
                 let outcome = operators::update(&mut variable, path, value);

@@ -17,6 +17,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::bytecode::{Address, Body, FunctionId, Program, verify};
+use crate::fuse::forms::Form;
 use crate::fuse::operation::Operation;
 use crate::fuse::{Entry, fuse};
 use crate::value::{Constructor, Value};
@@ -136,7 +137,11 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn frame(&mut self, start: *mut Value) -> Frame {
-        Frame { start, statics_end: self.statics.as_mut_ptr().wrapping_add(self.statics.len()) }
+        Frame {
+            start,
+            statics_end: self.statics.as_mut_ptr().wrapping_add(self.statics.len()),
+            form: Form::Anywhere,
+        }
     }
 
     fn address_of(&self, operation: *const Operation) -> Address {

@@ -13,28 +13,23 @@ use super::slot::{Frame, Slot, duplicate};
 use crate::bytecode::Intrinsic;
 use crate::fuse::operation::{Binary, Count, Operand, Step};
 use crate::operators::{Arithmetic, Comparison};
-use crate::value::{Buffer, Elements, Nullable, Truth, Unboxed, Value, Vector};
+use crate::value::{Buffer, Elements, Nullable, Truth, Unboxed, Value, Vector, order};
 
 #[inline(always)]
 pub(super) unsafe fn arithmetic(frame: Frame, operator: Arithmetic, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's, and are read before the target is written.
     let (target, left, right) =
-        unsafe { (frame.at(of.target), frame.at(of.left).get(), frame.at(of.right).get()) };
-    let (left, right) = if let Value::Int(left) = *left {
-        if let Value::Int(right) = *right
-            && operator != Arithmetic::Power
-        {
-            target.set(Value::Int(operator.on_ints(left, right)?));
-            return Some(());
+        unsafe { (frame.at(&of.target), frame.at(&of.left).get(), frame.last(&of.right).get()) };
+    match (left, right) {
+        (&Value::Int(left), &Value::Int(right)) if operator != Arithmetic::Power => {
+            target.set_number(Value::Int, operator.on_ints(left, right)?)
         }
-        (left as f64, right.as_number()?)
-    } else if let Value::Float(left) = *left {
-        (left, right.as_number()?)
-    } else {
-        return None;
-    };
-    target.set(Value::Float(operator.on_floats(left, right)));
-    Some(())
+        (&Value::Float(left), &Value::Float(right)) => {
+            target.set_number(Value::Float, operator.on_floats(left, right))
+        }
+        _ => target
+            .set_number(Value::Float, operator.on_floats(left.as_number()?, right.as_number()?)),
+    }
 }
 
 /// Declines a division of Ints that leaves a remainder.
@@ -42,7 +37,7 @@ pub(super) unsafe fn arithmetic(frame: Frame, operator: Arithmetic, of: &Binary)
 pub(super) unsafe fn exact_division(frame: Frame, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's, and are read before the target is written.
     unsafe {
-        match (frame.at(of.left).get(), frame.at(of.right).get()) {
+        match (frame.at(&of.left).get(), frame.at(&of.right).get()) {
             (&Value::Int(left), &Value::Int(right)) if left.checked_rem(right)? != 0 => None,
             _ => arithmetic(frame, Arithmetic::Divide, of),
         }
@@ -52,53 +47,56 @@ pub(super) unsafe fn exact_division(frame: Frame, of: &Binary) -> Option<()> {
 #[inline(always)]
 pub(super) unsafe fn add_int(
     frame: Frame,
-    target: Operand,
-    left: Operand,
-    step: Step,
+    target: &Operand,
+    left: &Operand,
+    step: &Step,
 ) -> Option<()> {
     // SAFETY: the operands are this frame's, and are read before the target is written.
     let (target, left) = unsafe { (frame.at(target), frame.at(left).get()) };
     match *left {
-        Value::Int(int) => target.set(Value::Int(int.checked_add(step.amount.into())?)),
+        Value::Int(int) => target.set_number(Value::Int, int.checked_add(step.amount.into())?),
         // Only a zero's sign could tell `x - 0` from `x + 0`.
         Value::Float(float) if step.amount != 0 => {
-            target.set(Value::Float(float + f64::from(step.amount)));
+            target.set_number(Value::Float, float + f64::from(step.amount))
         }
-        _ => return None,
+        _ => None,
     }
-    Some(())
 }
 
 #[inline(always)]
 pub(super) unsafe fn compare(
     frame: Frame,
     operator: Comparison,
-    left: Operand,
-    right: Operand,
+    left: &Operand,
+    right: &Operand,
 ) -> Option<bool> {
-    /// An Int that a Float can stand for exactly.
-    fn small(int: i64) -> Option<f64> {
-        i32::try_from(int).ok().map(f64::from)
+    // SAFETY: the operands are this frame's.
+    unsafe {
+        match (frame.at(left).get(), frame.last(right).get()) {
+            (&Value::Int(first), &Value::Int(second)) => Some(operator.holds(first, second)),
+            (&Value::Float(first), &Value::Float(second)) => Some(operator.holds(first, second)),
+            (&Value::Float(first), &Value::Int(second)) => {
+                // Any `i32` is exactly a Float.
+                Some(operator.holds(first, i32::try_from(second).ok()?.into()))
+            }
+            _ => compare_others(frame.widened(), operator, left, right),
+        }
     }
+}
+
+#[inline(never)]
+unsafe fn compare_others(
+    frame: Frame,
+    operator: Comparison,
+    left: &Operand,
+    right: &Operand,
+) -> Option<bool> {
+    let is_equality = matches!(operator, Comparison::Equal | Comparison::NotEqual);
     // SAFETY: the operands are this frame's, and are released only after their last use.
     unsafe {
-        let (first, second) = (frame.at(left).get(), frame.at(right).get());
-        if let (&Value::Int(first), &Value::Int(second)) = (first, second) {
-            return Some(operator.holds(first, second));
-        }
-        if let (&Value::Float(first), &Value::Float(second)) = (first, second) {
-            return Some(operator.holds(first, second));
-        }
-        let is_equality = matches!(operator, Comparison::Equal | Comparison::NotEqual);
-        let result = match (first, second) {
-            (&Value::Float(first), &Value::Int(second)) => operator.holds(first, small(second)?),
-            (&Value::Int(first), &Value::Float(second)) => operator.holds(small(first)?, second),
-            (Value::Bool(first), Value::Bool(second)) => operator.holds(first, second),
-            (Value::String(first), Value::String(second)) => {
-                operator.holds(first.as_str(), second.as_str())
-            }
-            (_, Value::Null) if is_equality => operator.holds(first.is_null(), true),
-            _ => return None,
+        let result = match (frame.at(left).get(), frame.at(right).get()) {
+            (first, Value::Null) if is_equality => operator.holds(first.is_null(), true),
+            (first, second) => operator.holds_for(order(first, second)?),
         };
         frame.finish_with(left);
         frame.finish_with(right);
@@ -111,8 +109,8 @@ pub(super) unsafe fn compare(
 pub(super) unsafe fn count(frame: Frame, operator: Comparison, count: &Count) -> Option<bool> {
     // SAFETY: the operands are this frame's; the fuser never makes a counter its own limit.
     unsafe {
-        let &Value::Int(limit) = frame.at(count.limit).get() else { return None };
-        let Value::Int(counter) = frame.at(count.counter).get_mut() else { return None };
+        let &Value::Int(limit) = frame.last(&count.limit).get() else { return None };
+        let Value::Int(counter) = frame.at(&count.counter).get_mut() else { return None };
         *counter = counter.checked_add(count.step.amount.into())?;
         Some(operator.holds(*counter, limit))
     }
@@ -159,11 +157,11 @@ unsafe fn load(
 }
 
 #[inline(always)]
-unsafe fn store(frame: Frame, vector: &Vector, position: usize, source: Operand) -> Option<()> {
+unsafe fn store(frame: Frame, vector: &Vector, position: usize, source: &Operand) -> Option<()> {
     // SAFETY: the operand is this frame's. Replacing a value may free others, but not this
     // vector, which the variable being updated still holds.
     unsafe {
-        match (elements(vector), frame.at(source).get()) {
+        match (elements(vector), frame.last(source).get()) {
             (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int)) if !int.is_null() => {
                 *ints.get_mut(position)? = int;
             }
@@ -185,17 +183,17 @@ unsafe fn store(frame: Frame, vector: &Vector, position: usize, source: Operand)
 #[inline(always)]
 pub(super) unsafe fn index(
     frame: Frame,
-    target: Operand,
-    container: Operand,
-    index: Operand,
+    target: &Operand,
+    container: &Operand,
+    index: &Operand,
 ) -> Option<()> {
     // SAFETY: the operands are this frame's, and are released only after their last use.
     unsafe {
-        match (frame.at(container).get(), frame.at(index).get()) {
+        match (frame.at(container).get(), frame.last(index).get()) {
             (Value::Vector(vector), &Value::Int(position)) => {
                 load(vector, position as usize, frame.at(target), || frame.finish_with(container))
             }
-            _ => look_up(frame, target, container, index),
+            _ => look_up(frame.widened(), target, container, index),
         }
     }
 }
@@ -204,9 +202,9 @@ pub(super) unsafe fn index(
 #[inline(never)]
 pub(super) unsafe fn look_up(
     frame: Frame,
-    target: Operand,
-    container: Operand,
-    name: Operand,
+    target: &Operand,
+    container: &Operand,
+    name: &Operand,
 ) -> Option<()> {
     // SAFETY: the operands are this frame's, and are released only after their last use.
     unsafe {
@@ -226,9 +224,9 @@ pub(super) unsafe fn look_up(
 #[inline(always)]
 unsafe fn cell<'a>(
     frame: Frame,
-    container: Operand,
-    row: Operand,
-    column: Operand,
+    container: &Operand,
+    row: &Operand,
+    column: &Operand,
 ) -> Option<(&'a Vector, usize)> {
     // SAFETY: the operands are this frame's; the outer elements are not looked at again.
     unsafe {
@@ -250,8 +248,8 @@ unsafe fn cell<'a>(
 #[inline(always)]
 pub(super) unsafe fn index_twice(
     frame: Frame,
-    target: Operand,
-    [container, row, column]: [Operand; 3],
+    target: &Operand,
+    [container, row, column]: [&Operand; 3],
 ) -> Option<()> {
     // SAFETY: the operands are this frame's.
     unsafe {
@@ -263,9 +261,9 @@ pub(super) unsafe fn index_twice(
 #[inline(always)]
 pub(super) unsafe fn update(
     frame: Frame,
-    container: Operand,
-    index: Operand,
-    source: Operand,
+    container: &Operand,
+    index: &Operand,
+    source: &Operand,
 ) -> Option<()> {
     // SAFETY: the operands are this frame's.
     unsafe {
@@ -273,21 +271,27 @@ pub(super) unsafe fn update(
             (Value::Vector(vector), &Value::Int(position)) => {
                 store(frame, vector, position as usize, source)
             }
-            (Value::Map(_), Value::String(_)) => insert(frame, container, index, source),
+            (Value::Map(_), Value::String(_)) => insert(frame.widened(), container, index, source),
             _ => None,
         }
     }
 }
 
 #[inline(never)]
-unsafe fn insert(frame: Frame, container: Operand, key: Operand, source: Operand) -> Option<()> {
+unsafe fn insert(frame: Frame, container: &Operand, key: &Operand, source: &Operand) -> Option<()> {
     // SAFETY: the operands are this frame's, and the map is borrowed after the others are read.
     unsafe {
-        if let (value, Value::String(key)) = (frame.fetch(source), frame.fetch(key))
-            && let Value::Map(map) = frame.at(container).get_mut()
+        let value = frame.fetch(source);
+        if let (Value::Map(map), Value::String(name)) =
+            (frame.at(container).get_mut(), frame.at(key).get())
         {
-            Rc::make_mut(map).insert(key, value);
+            let map = Rc::make_mut(map);
+            match map.get_mut(name) {
+                Some(entry) => Slot::new(entry).set(value),
+                None => map.insert(name.clone(), value),
+            }
         }
+        frame.finish_with(key);
     }
     Some(())
 }
@@ -295,8 +299,8 @@ unsafe fn insert(frame: Frame, container: Operand, key: Operand, source: Operand
 #[inline(always)]
 pub(super) unsafe fn update_twice(
     frame: Frame,
-    [container, row, column]: [Operand; 3],
-    source: Operand,
+    [container, row, column]: [&Operand; 3],
+    source: &Operand,
 ) -> Option<()> {
     // SAFETY: the operands are this frame's.
     unsafe {
@@ -307,7 +311,7 @@ pub(super) unsafe fn update_twice(
 
 /// Stores a loop's next item, and says whether there was one.
 #[inline(always)]
-pub(super) unsafe fn next(frame: Frame, [items, position, item]: [Operand; 3]) -> Option<bool> {
+pub(super) unsafe fn next(frame: Frame, [items, position, item]: [&Operand; 3]) -> Option<bool> {
     // SAFETY: the operands are this frame's, and each reference ends before the next write.
     unsafe {
         let Value::Vector(vector) = frame.at(items).get() else { return None };
@@ -325,11 +329,14 @@ pub(super) unsafe fn next(frame: Frame, [items, position, item]: [Operand; 3]) -
 pub(super) unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's, and are released only after their last use.
     unsafe {
-        let result = match (intrinsic, frame.at(of.left).get(), frame.at(of.right).get()) {
+        let result = match (intrinsic, frame.at(&of.left).get(), frame.at(&of.right).get()) {
             (Intrinsic::SquareRoot, number, _) => Value::Float(number.as_number()?.sqrt()),
             (Intrinsic::Absolute, Value::Int(int), _) => Value::Int(int.checked_abs()?),
             (Intrinsic::Absolute, Value::Float(float), _) => Value::Float(float.abs()),
             (Intrinsic::Length, Value::Vector(vector), _) => elements(vector).len().into(),
+            (Intrinsic::Width, Value::Vector(vector), _) => elements(vector).len().into(),
+            (Intrinsic::Width, Value::Matrix(matrix), _) => matrix.columns().into(),
+            (Intrinsic::Height, Value::Matrix(matrix), _) => matrix.rows().into(),
             (Intrinsic::HasKey, Value::Map(map), Value::String(key)) => {
                 map.get(key).is_some().into()
             }
@@ -342,9 +349,9 @@ pub(super) unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) 
             (Intrinsic::Push, Value::Vector(_), _) => return push(frame, of),
             _ => return None,
         };
-        frame.finish_with(of.left);
-        frame.finish_with(of.right);
-        frame.at(of.target).set(result);
+        frame.finish_with(&of.left);
+        frame.finish_with(&of.right);
+        frame.at(&of.target).set(result);
     }
     Some(())
 }
@@ -353,11 +360,11 @@ pub(super) unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) 
 unsafe fn push(frame: Frame, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's.
     unsafe {
-        let (value, container) = (frame.fetch(of.right), frame.fetch(of.left));
+        let (value, container) = (frame.fetch(&of.right), frame.fetch(&of.left));
         if let Value::Vector(vector) = &container {
             vector.elements_mut().push(value);
         }
-        frame.at(of.target).set(container);
+        frame.at(&of.target).set(container);
     }
     Some(())
 }

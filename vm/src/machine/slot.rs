@@ -3,9 +3,9 @@
 //! Values move as a tag and a word, never as sixteen bytes at once: a wide load straight
 //! after two narrow stores stalls the processor.
 
-use std::hint::select_unpredictable;
 use std::mem::{self, MaybeUninit};
 
+use crate::fuse::forms::Form;
 use crate::fuse::operation::Operand;
 use crate::value::Value;
 
@@ -108,6 +108,17 @@ impl Slot {
         self.set_raw(unsafe { mem::transmute::<Value, Raw>(value) });
     }
 
+    /// Stores a number. Declines if there is a value to release first, which keeps calls out
+    /// of the caller.
+    #[inline(always)]
+    pub fn set_number<T: Copy>(self, kind: fn(T) -> Value, number: T) -> Option<()> {
+        if self.is_counted() {
+            return None;
+        }
+        self.set(kind(number));
+        Some(())
+    }
+
     /// Writes the whole payload, which `set` would not, for the sake of the next load.
     #[inline(always)]
     pub fn set_bool(self, truth: bool) {
@@ -140,30 +151,62 @@ pub(super) fn duplicate(value: &Value) -> Value {
 pub(super) struct Frame {
     pub start: *mut Value,
     pub statics_end: *mut Value,
+    /// What is known of the running operation's operands. Always a constant, once inlined.
+    pub form: Form,
 }
 
-/// For every method: the operand must come from the function that this frame was entered for.
+/// For every method: the operand must come from the function that this frame was entered for,
+/// and from an operation of this form.
 /// The verifier proved that its slots lie within its frame size and its statics exist, and
 /// the call made that many slots ready.
 impl Frame {
     /// # Safety
     /// See above.
     #[inline(always)]
-    pub unsafe fn at(self, operand: Operand) -> Slot {
-        let base = select_unpredictable(operand.offset < 0, self.statics_end, self.start);
+    pub unsafe fn at(self, operand: &Operand) -> Slot {
+        let offset = operand.offset as isize;
+        let mut base = self.start;
+        if self.form == Form::Anywhere && offset < 0 {
+            // Each operation nearly always goes the same way, so a branch beats a selection.
+            unlikely();
+            base = self.statics_end;
+        }
         // SAFETY: the offset is in bounds, by the caller's promise.
-        unsafe { Slot::new(base.byte_offset(operand.offset as isize)) }
+        unsafe { Slot::new(base.byte_offset(offset)) }
     }
 
-    /// The operand's value: taken if it is owned, and otherwise copied.
+    /// The same, for an operation's last operand.
     ///
     /// # Safety
     /// See above.
     #[inline(always)]
-    pub unsafe fn fetch(self, operand: Operand) -> Value {
+    pub unsafe fn last(self, operand: &Operand) -> Slot {
         // SAFETY: the caller's promise.
-        let slot = unsafe { self.at(operand) };
-        if operand.owned { slot.take() } else { slot.copy() }
+        unsafe {
+            match self.form {
+                Form::WithStatic => {
+                    Slot::new(self.statics_end.byte_offset(operand.offset as isize))
+                }
+                _ => self.at(operand),
+            }
+        }
+    }
+
+    /// Forgets the form, so that any operand may be looked up in any way.
+    #[inline(always)]
+    pub fn widened(self) -> Self {
+        Self { form: Form::Anywhere, ..self }
+    }
+
+    /// The last operand's value: taken if it is owned, and otherwise copied.
+    ///
+    /// # Safety
+    /// See above.
+    #[inline(always)]
+    pub unsafe fn fetch(self, operand: &Operand) -> Value {
+        // SAFETY: the caller's promise.
+        let slot = unsafe { self.last(operand) };
+        if self.form != Form::WithStatic && operand.owned { slot.take() } else { slot.copy() }
     }
 
     /// Releases an owned operand that was only looked at.
@@ -171,7 +214,7 @@ impl Frame {
     /// # Safety
     /// See above.
     #[inline(always)]
-    pub unsafe fn finish_with(self, operand: Operand) {
+    pub unsafe fn finish_with(self, operand: &Operand) {
         if operand.owned {
             // SAFETY: the caller's promise.
             unsafe { self.at(operand) }.release();
@@ -181,7 +224,7 @@ impl Frame {
     /// # Safety
     /// See above; the slice must not be used after any of its slots is otherwise touched.
     #[inline(always)]
-    pub unsafe fn row<'a>(self, first: Operand, count: u32) -> &'a mut [Value] {
+    pub unsafe fn row<'a>(self, first: &Operand, count: u32) -> &'a mut [Value] {
         // SAFETY: a row was on the stack all at once, so it lies within the peak depth.
         unsafe {
             let first = self.start.byte_offset(first.offset as isize);
@@ -189,3 +232,7 @@ impl Frame {
         }
     }
 }
+
+#[cold]
+#[inline(always)]
+fn unlikely() {}

@@ -33,7 +33,8 @@ impl Comparison {
         }
     }
 
-    fn holds_for(self, ordering: Option<Ordering>) -> bool {
+    #[inline]
+    pub(crate) fn holds_for(self, ordering: Option<Ordering>) -> bool {
         ordering.map_or(self == Self::NotEqual, |ordering| self.holds(ordering, Ordering::Equal))
     }
 

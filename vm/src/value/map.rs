@@ -23,18 +23,33 @@ impl Map {
         self.entries.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
+    fn position(&self, key: &Text) -> Option<usize> {
+        let guess = key.last_position().get() as usize;
+        match self.entries.get_index(guess) {
+            Some((found, _)) if !found.hashes_differ(key) && found == key => Some(guess),
+            _ => self.search(key),
+        }
+    }
+
+    #[inline(never)]
+    fn search(&self, key: &Text) -> Option<usize> {
+        self.entries.get_index_of(key).inspect(|&position| key.last_position().set(position as u32))
+    }
+
+    #[inline(always)]
     pub fn get(&self, key: &Text) -> Option<&Value> {
-        self.entries.get(key)
+        Some(self.entries.get_index(self.position(key)?)?.1)
     }
 
     pub fn find(&self, key: &str) -> Option<&Value> {
         self.entries.get(&Borrowed(key))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get_mut(&mut self, key: &Text) -> Option<&mut Value> {
-        self.entries.get_mut(key)
+        let position = self.position(key)?;
+        Some(self.entries.get_index_mut(position)?.1)
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Strings. A short one takes a single allocation, and each remembers its hash, so a map
-//! key is hashed once however often it is used.
+//! key is hashed once however often it is used. Each also remembers where it was last found
+//! in a map, so a repeated lookup, like a record's field, is usually one comparison.
 
 use std::cell::Cell;
 use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher};
@@ -13,14 +14,15 @@ pub struct Text(Rc<Contents>);
 
 struct Contents {
     /// Zero until it is first needed.
-    hash: Cell<u64>,
+    hash: Cell<u32>,
+    last_position: Cell<u32>,
     characters: CompactString,
 }
 
 impl Text {
     #[inline]
     fn new(characters: CompactString) -> Self {
-        Self(Rc::new(Contents { hash: Cell::new(0), characters }))
+        Self(Rc::new(Contents { hash: Cell::new(0), last_position: Cell::new(0), characters }))
     }
 
     #[inline]
@@ -34,6 +36,17 @@ impl Text {
         characters.push_str(first);
         characters.push_str(second);
         Self::new(characters)
+    }
+
+    #[inline(always)]
+    pub(super) fn last_position(&self) -> &Cell<u32> {
+        &self.0.last_position
+    }
+
+    /// A text that has not been hashed yet differs from all that have.
+    #[inline(always)]
+    pub(super) fn hashes_differ(&self, other: &Self) -> bool {
+        self.0.hash.get() != other.0.hash.get()
     }
 
     /// Grows in place when nobody else holds the text, which keeps `s = s + piece` linear.
@@ -50,8 +63,9 @@ impl Text {
 }
 
 #[inline]
-fn hash_of(characters: &str) -> u64 {
-    foldhash::fast::FixedState::default().hash_one(characters)
+fn hash_of(characters: &str) -> u32 {
+    let hash = foldhash::fast::FixedState::default().hash_one(characters);
+    (hash ^ hash >> 32) as u32
 }
 
 impl Hash for Text {
@@ -60,7 +74,7 @@ impl Hash for Text {
         if self.0.hash.get() == 0 {
             self.0.hash.set(hash_of(self));
         }
-        state.write_u64(self.0.hash.get());
+        state.write_u32(self.0.hash.get());
     }
 }
 
@@ -69,7 +83,7 @@ pub(super) struct Borrowed<'a>(pub &'a str);
 
 impl Hash for Borrowed<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(hash_of(self.0));
+        state.write_u32(hash_of(self.0));
     }
 }
 
@@ -96,8 +110,9 @@ impl Hasher for StoredHash {
     }
 
     #[inline]
-    fn write_u64(&mut self, hash: u64) {
-        self.0 = hash;
+    fn write_u32(&mut self, hash: u32) {
+        // A table takes its index from the low bits and a tag from the high ones.
+        self.0 = u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     }
 }
 

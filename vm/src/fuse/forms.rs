@@ -1,0 +1,91 @@
+//! Narrower forms of the commonest operations.
+//!
+//! An operand may be in the frame or among the statics, and asking which is a third of the
+//! work of an addition. These forms know. Only the dispatch loop tells them from the general
+//! form, which is what is listed and what runs when a short path declines.
+
+use super::operation::{Binary, Operand, Operation, Test};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    Anywhere,
+    /// Every operand is in the frame.
+    InFrame,
+    /// The last operand is a static, and the others are in the frame.
+    WithStatic,
+}
+
+fn form(others: &[Operand], last: Operand) -> Form {
+    match (others.iter().all(|operand| operand.slot().is_some()), last.slot()) {
+        (true, Some(_)) => Form::InFrame,
+        (true, None) => Form::WithStatic,
+        (false, _) => Form::Anywhere,
+    }
+}
+
+impl Binary {
+    fn form(self) -> Form {
+        form(&[self.target, self.left], self.right)
+    }
+}
+
+impl Test {
+    fn form(self) -> Form {
+        form(&[self.left], self.right)
+    }
+}
+
+macro_rules! forms {
+    ($($general:ident $fields:tt: $form:expr => $($kind:ident $narrow:ident),*;)*) => {
+        impl Operation {
+            pub(super) fn narrowed(&self) -> Option<Self> {
+                match *self {
+                    $($(Self::$general $fields if $form == Form::$kind => Some(Self::$narrow $fields),)*)*
+                    _ => None,
+                }
+            }
+
+            /// `None` if this is a general form already.
+            #[inline]
+            pub(crate) fn widened(&self) -> Option<Self> {
+                match *self {
+                    $($(Self::$narrow $fields => Some(Self::$general $fields),)*)*
+                    _ => None,
+                }
+            }
+        }
+
+        /// A pattern for every narrow form.
+        macro_rules! narrow_forms {
+            () => { $($(Operation::$narrow { .. })|*)|* };
+        }
+        pub(crate) use narrow_forms;
+    };
+}
+
+forms! {
+    Add { operands }: operands.form() => InFrame AddInFrame, WithStatic AddStatic;
+    Subtract { operands }: operands.form() => InFrame SubtractInFrame, WithStatic SubtractStatic;
+    Multiply { operands }: operands.form() => InFrame MultiplyInFrame, WithStatic MultiplyStatic;
+    Divide { operands }: operands.form() => InFrame DivideInFrame, WithStatic DivideStatic;
+    Remainder { operands }: operands.form() => InFrame RemainderInFrame, WithStatic RemainderStatic;
+    AddInt { target, left, step }: form(&[target], left) => InFrame AddIntInFrame;
+    Move { target, source }: form(&[target], source) => InFrame MoveInFrame, WithStatic MoveStatic;
+    Index { target, container, index }: form(&[target, container], index)
+        => InFrame IndexInFrame, WithStatic IndexStatic;
+    IndexTwice { target, container, row, column }: form(&[target, container, row], column)
+        => InFrame IndexTwiceInFrame;
+    Update { container, index, source }: form(&[container, index], source)
+        => InFrame UpdateInFrame, WithStatic UpdateStatic;
+    JumpEqual { test }: test.form() => InFrame JumpEqualInFrame, WithStatic JumpEqualStatic;
+    JumpNotEqual { test }: test.form() => InFrame JumpNotEqualInFrame, WithStatic JumpNotEqualStatic;
+    JumpLess { test }: test.form() => InFrame JumpLessInFrame, WithStatic JumpLessStatic;
+    JumpLessEqual { test }: test.form() => InFrame JumpLessEqualInFrame, WithStatic JumpLessEqualStatic;
+    JumpGreater { test }: test.form() => InFrame JumpGreaterInFrame, WithStatic JumpGreaterStatic;
+    JumpGreaterEqual { test }: test.form()
+        => InFrame JumpGreaterEqualInFrame, WithStatic JumpGreaterEqualStatic;
+    CountLess { count }: form(&[count.counter], count.limit)
+        => InFrame CountLessInFrame, WithStatic CountLessStatic;
+    CountLessEqual { count }: form(&[count.counter], count.limit)
+        => InFrame CountLessEqualInFrame, WithStatic CountLessEqualStatic;
+}
