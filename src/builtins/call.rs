@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use jme_vm::bytecode::Signature;
 use jme_vm::operators::Numbers;
-use jme_vm::value::{Elements, Map, Text, Value, Vector};
+use jme_vm::value::{Elements, Map, Table, Text, Value, Vector};
 use jme_vm::{Fault, Outcome};
 
 use crate::runtime::World;
@@ -68,6 +68,13 @@ impl Call<'_, '_> {
         match self.value(position) {
             Value::Map(map) => Ok(map.clone()),
             _ => Err(self.wrong(position, "a Map")),
+        }
+    }
+
+    pub fn table(&self, position: usize) -> Outcome<Rc<Table>> {
+        match self.value(position) {
+            Value::Table(table) => Ok(table.clone()),
+            _ => Err(self.wrong(position, "a Table")),
         }
     }
 

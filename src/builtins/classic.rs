@@ -26,7 +26,8 @@ fn width(call: &mut Call) -> Outcome<Value> {
         Value::Vector(vector) => Ok(vector.elements().len().into()),
         Value::Matrix(matrix) => Ok(matrix.columns().into()),
         Value::Map(map) => Ok(map.len().into()),
-        _ => Err(call.wrong(0, "a Vector, a Matrix or a Map")),
+        Value::Table(table) => Ok(table.width().into()),
+        _ => Err(call.wrong(0, "a Vector, a Matrix, a Map or a Table")),
     }
 }
 
@@ -34,6 +35,7 @@ fn height(call: &mut Call) -> Outcome<Value> {
     match call.value(0) {
         Value::Vector(_) => Ok(Value::Int(1)),
         Value::Matrix(matrix) => Ok(matrix.rows().into()),
-        _ => Err(call.wrong(0, "a Vector or a Matrix")),
+        Value::Table(table) => Ok(table.height().into()),
+        _ => Err(call.wrong(0, "a Vector, a Matrix or a Table")),
     }
 }

@@ -19,6 +19,7 @@ mod searching;
 mod sorting;
 mod sums;
 mod system;
+mod tables;
 mod text;
 mod types;
 mod vectors;
@@ -52,6 +53,7 @@ const TOPICS: &[Natives] = &[
     sums::NATIVES,
     system::NATIVES,
     text::NATIVES,
+    tables::columns::NATIVES,
     types::NATIVES,
     vectors::NATIVES,
 ];

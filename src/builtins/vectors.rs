@@ -1,5 +1,7 @@
 //! Making, measuring and changing vectors.
 
+use std::rc::Rc;
+
 use jme_vm::operators::truths;
 use jme_vm::value::{Elements, Truth, Value, check_length};
 use jme_vm::{Fault, Outcome, fail};
@@ -14,6 +16,7 @@ pub const NATIVES: Natives = &[
     }),
     ("copy", |call| Ok(copy(call.value(0)))),
     ("_items", |call| Ok(call.vector(0)?.snapshot().into())),
+    ("_held", held),
     ("fill", fill),
     ("concat", concat),
     ("flatten", flatten),
@@ -27,7 +30,10 @@ fn len(call: &mut Call) -> Outcome<Value> {
         Value::Vector(vector) => Ok(vector.elements().len().into()),
         Value::Map(map) => Ok(map.len().into()),
         Value::String(text) => Ok(text.chars().count().into()),
-        Value::Matrix(_) => Err(fault().with_help("`height(m)` and `width(m)` measure a matrix")),
+        Value::Matrix(_) | Value::Table(_) => {
+            Err(fault()
+                .with_help("`height(x)` gives the number of rows, and `width(x)` of columns"))
+        }
         _ => Err(fault()),
     }
 }
@@ -36,6 +42,17 @@ fn push(call: &mut Call) -> Outcome<Value> {
     let value = call.take(1);
     call.vector(0)?.elements_mut().push(value);
     Ok(call.take(0))
+}
+
+/// Passes on a vector that is about to be changed, unless nobody would see the change.
+fn held(call: &mut Call) -> Outcome<Value> {
+    match call.take(0) {
+        Value::Vector(vector) if Rc::strong_count(&vector) == 1 => {
+            Err(Fault::new("this would only change a temporary copy")
+                .with_help("`sort_by` sorts a table, and `concat` adds rows to one"))
+        }
+        value => Ok(value),
+    }
 }
 
 fn copy(value: &Value) -> Value {

@@ -105,7 +105,7 @@ impl<'a> Emitter<'a> {
             captures: routine.captures.len() as u32,
             variables,
             watches_division: function.origin == Origin::User
-                && self.resolved.dialect == Dialect::Analysis,
+                && self.resolved.dialect >= Dialect::Script,
         }
     }
 

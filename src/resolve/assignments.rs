@@ -30,6 +30,15 @@ impl<'a> Resolver<'a, '_> {
             return self.node(Kind::Assign { place, value }, span);
         }
         let path: Vec<_> = steps.iter().map(|step| self.key(step)).collect();
+        if let (&Kind::Variable(Place::Local(local)), [key]) = (root.kind, &*path)
+            && matches!(key.kind, Kind::Literal(Literal::String(_)))
+        {
+            // Inside a further loop, or a closure, an earlier mention may still run afterwards.
+            let loops = self.scope().loops;
+            let variable = self.variable(local);
+            variable.unread_update =
+                (variable.loops == loops && !variable.is_captured).then_some(span);
+        }
         match operator {
             None => self.node(Kind::Update { root, path: self.list(&path), value }, span),
             Some(operator) => self.compound_update(root, &steps, path, operator, value, span),

@@ -161,7 +161,7 @@ impl<'a> Resolver<'a, '_> {
                 match classic {
                     Ok(classic) => self.node(Kind::ByDialect { classic, extended }, span),
                     Err(error) => {
-                        self.errors_if_classic.push(*error);
+                        self.by_dialect.push((Dialect::Classic, *error));
                         extended
                     }
                 }

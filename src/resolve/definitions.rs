@@ -112,6 +112,7 @@ impl<'a> Resolver<'a, '_> {
         self.resolved.functions.push(Function {
             signature,
             parameters,
+            result: None,
             span,
             origin: self.origin,
             body,
@@ -132,6 +133,7 @@ impl<'a> Resolver<'a, '_> {
         let native = function.body.is_none().then(|| builtins::find(text)).flatten();
         let body = native.map_or(Body::Pending, Body::Native);
         let id = self.add_function(Some(text), function.parameters, span, body);
+        self.resolved.functions[id.0 as usize].result = function.result;
         match function.body {
             Some(statements) => self.waiting.push_back((id, statements)),
             None if native.is_some() => {}
@@ -193,7 +195,7 @@ impl<'a> Resolver<'a, '_> {
         self.uses(match body {
             Body::Native(builtin) if builtin.is_classic() => Dialect::Classic,
             _ if CLASSIC_LIBRARY.contains(&name) => Dialect::Classic,
-            _ if file.rsplit(['/', '\\']).nth(1) == Some("tables") => Dialect::Analysis,
+            _ if file.rsplit(['/', '\\']).nth(1) == Some("tables") => Dialect::Tables,
             _ => Dialect::Extended,
         });
         Some(function)

@@ -68,7 +68,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn script(&mut self, statements: &'a [ast::Statement<'a>]) -> FunctionId {
-        self.uses(Dialect::Analysis);
+        self.uses(Dialect::Script);
         let id = self.add_function(None, &[], Span::default(), Body::Pending);
         let statements = match statements {
             [before @ .., ast::Statement { kind: StatementKind::Expression(last), .. }]
@@ -123,6 +123,10 @@ impl<'a> Resolver<'a, '_> {
         assigned.retain(|name| !self.is_assignable(name));
         let locals = assigned.into_iter().map(|name| self.declare(name)).collect();
         let statements = self.statements(statements);
+        for (&(local, _), parameter) in parameters.iter().zip(written) {
+            let help = "maps and tables are passed as values: return the changed one";
+            self.check_last_update(local, parameter.name.text, help);
+        }
         let captures = self.scopes.pop().into_iter().flat_map(|scope| scope.captures).collect();
         self.resolved.functions[id.0 as usize].body =
             Body::Code(Routine { parameters, captures, locals, statements, fallback });

@@ -10,6 +10,7 @@ pub mod decision;
 mod definitions;
 mod expressions;
 mod functions;
+mod lost_work;
 mod patterns;
 mod scope;
 mod statements;
@@ -52,13 +53,12 @@ pub fn resolve<'a>(
         scopes: Vec::new(),
         origin: Origin::User,
         in_script: false,
-        errors_if_classic: Vec::new(),
+        by_dialect: Vec::new(),
     };
     resolver.program(items, form);
-    let Resolver { resolved, mut errors_if_classic, .. } = resolver;
-    if resolved.dialect == Dialect::Classic {
-        diagnostics.append(&mut errors_if_classic);
-    }
+    let Resolver { resolved, by_dialect, .. } = resolver;
+    let applying = by_dialect.into_iter().filter(|(dialect, _)| *dialect == resolved.dialect);
+    diagnostics.extend(applying.map(|(_, diagnostic)| diagnostic));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.iter().all(|found| found.severity == Severity::Warning).then_some(resolved)
 }
@@ -82,8 +82,8 @@ struct Resolver<'a, 'run> {
     origin: Origin,
     /// A script shares its variables with its lambdas, but a named function assigns its own.
     in_script: bool,
-    /// Calls that are wrong unless a variable of the same name holds a function.
-    errors_if_classic: Vec<Diagnostic>,
+    /// What to report only if the program turns out to be in that dialect.
+    by_dialect: Vec<(Dialect, Diagnostic)>,
 }
 
 impl<'a> Resolver<'a, '_> {

@@ -35,7 +35,8 @@ impl<'a> Resolver<'a, '_> {
 
     /// A variable with no name yet.
     pub(super) fn new_local(&mut self) -> Local {
-        self.resolved.locals.push(Variable::default());
+        let loops = self.scope().loops;
+        self.resolved.locals.push(Variable { loops, ..Variable::default() });
         Local(self.resolved.locals.len() as u32 - 1)
     }
 
@@ -98,6 +99,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn find_variable(&mut self, name: &'a str) -> Option<Place> {
         if let Some((depth, local)) = self.find_local(name) {
+            self.variable(local).unread_update = None;
             let step = self.scopes[depth].step;
             for lambda in &mut self.scopes[depth + 1..] {
                 lambda.captures.insert(local);

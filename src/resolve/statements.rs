@@ -43,7 +43,10 @@ impl<'a> Resolver<'a, '_> {
                     }
                 }))
             }
-            StatementKind::Expression(value) => Statement::Expression(self.expression(value)),
+            StatementKind::Expression(value) => {
+                let value = self.expression(value);
+                Statement::Expression(self.discarded(value))
+            }
             StatementKind::Block(statements) => Statement::Block(self.statements(statements)),
             StatementKind::Var { name, value, .. } => self.declaration(name, value),
             StatementKind::Return(Some(value)) => Statement::Return(self.expression(value)),
@@ -77,10 +80,14 @@ impl<'a> Resolver<'a, '_> {
             StatementKind::ForIn { variable, collection, body } => {
                 self.uses(Dialect::Extended);
                 let collection = self.expression(collection);
-                self.in_block(|resolver| Statement::ForIn {
-                    local: resolver.declare(variable.text),
-                    collection,
-                    body: resolver.loop_body(body),
+                self.in_block(|resolver| {
+                    let local = resolver.declare(variable.text);
+                    resolver.variable(local).loops += 1;
+                    let body = resolver.loop_body(body);
+                    let help =
+                        "to change the table, loop over `0..height(t)` and assign `t.name[i]`";
+                    resolver.check_last_update(local, variable.text, help);
+                    Statement::ForIn { local, collection, body }
                 })
             }
             StatementKind::Break => self.loop_exit("break", Statement::Break, statement.span),

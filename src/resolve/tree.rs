@@ -27,13 +27,15 @@ pub enum Dialect {
     #[default]
     Classic,
     Extended,
-    /// A script, or a program that uses tables: Int division is unlikely to be meant to round.
-    Analysis,
+    /// From here on, Int division is unlikely to be meant to round.
+    Script,
+    Tables,
 }
 
 pub struct Function<'a> {
     pub signature: Rc<Signature>,
     pub parameters: &'a [ast::Parameter<'a>],
+    pub result: Option<&'a ast::Type<'a>>,
     pub span: Span,
     pub origin: Origin,
     pub body: Body<'a>,
@@ -77,6 +79,10 @@ pub struct Variable {
     pub changed_in: Option<u32>,
     /// It may change after a lambda has captured it. A closure keeps a copy of any other.
     pub needs_cell: bool,
+    /// How many loops its declaration is inside.
+    pub loops: u32,
+    /// An update of one of its keys, if that is the last mention of it.
+    pub unread_update: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,7 +193,7 @@ pub enum Kind<'a> {
         arguments: &'a [Expression<'a>],
         names: &'a [&'a str],
     },
-    /// A call of a name that is both a variable and a function.
+    /// A call that needs a check at run time only if the program turns out not to be classic.
     ByDialect {
         classic: Expression<'a>,
         extended: Expression<'a>,

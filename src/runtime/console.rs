@@ -3,7 +3,7 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 
-use jme_vm::value::Value;
+use jme_vm::value::{Extent, Value};
 use jme_vm::{Cause, Fault, Outcome};
 
 use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
@@ -23,11 +23,24 @@ impl<'a> Console<'a> {
         Self { is_terminal: io::stdout().is_terminal(), ..Self::new(io::stdout()) }
     }
 
-    /// One line, with spaces between the values.
+    /// One line, with spaces between the values. A table takes lines of its own.
     pub fn print(&mut self, values: &[Value]) -> Outcome<()> {
+        let is_terminal = self.is_terminal;
+        let extent = || {
+            let size = is_terminal.then(terminal_size::terminal_size).flatten();
+            Extent {
+                width: size.map_or(usize::MAX, |(width, _)| width.0.into()),
+                ..Extent::default()
+            }
+        };
         self.write(|output| {
             for (position, value) in values.iter().enumerate() {
-                write!(output, "{}{value}", if position == 0 { "" } else { " " })?;
+                let follows_table = position > 0 && matches!(values[position - 1], Value::Table(_));
+                let (space, newline) = if position == 0 { ("", "") } else { (" ", "\n") };
+                match value {
+                    Value::Table(table) => write!(output, "{newline}{}", table.render(extent()))?,
+                    _ => write!(output, "{}{value}", if follows_table { newline } else { space })?,
+                }
             }
             output.write_all(b"\n")
         })

@@ -95,10 +95,14 @@ impl Machine<'_> {
         host: &mut dyn Host,
     ) -> Outcome<Position> {
         let Value::Function(closure) = &callee else {
-            return Err(Fault::new(format!(
-                "cannot call {}: it is not a function",
-                callee.describe()
-            )));
+            let fault =
+                Fault::new(format!("cannot call {}: it is not a function", callee.describe()));
+            return Err(match callee {
+                Value::Vector(_) | Value::Matrix(_) | Value::Map(_) | Value::Table(_) => {
+                    fault.with_help("an index goes in square brackets, as in `v[0]`")
+                }
+                _ => fault,
+            });
         };
         let id = closure.function;
         let Some(function) = self.program.functions.get(id.0 as usize) else {

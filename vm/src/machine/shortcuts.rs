@@ -337,6 +337,7 @@ pub(super) unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) 
             (Intrinsic::Width, Value::Vector(vector), _) => elements(vector).len().into(),
             (Intrinsic::Width, Value::Matrix(matrix), _) => matrix.columns().into(),
             (Intrinsic::Height, Value::Matrix(matrix), _) => matrix.rows().into(),
+            (Intrinsic::Height, Value::Table(table), _) => table.height().into(),
             (Intrinsic::HasKey, Value::Map(map), Value::String(key)) => {
                 map.get(key).is_some().into()
             }

@@ -94,9 +94,30 @@ pub fn index(container: &Value, index: &Value) -> Outcome<Value> {
         }
         (Value::Matrix(matrix), _) => Ok(matrix.row(position(index, matrix.rows(), "row")?).into()),
         (Value::Map(map), _) => Ok(map.get(key(index)?).cloned().unwrap_or_default()),
-        (Value::Variant(_), Value::String(name)) => field(container, name),
+        (Value::Table(table), Value::Int(_)) => {
+            Ok(table.row(position(index, table.height(), "row")?).into())
+        }
+        (Value::Table(table), Value::Vector(selector)) => {
+            Ok(table.gather(&select(&selector.elements(), table.height(), "row")?).into())
+        }
+        (Value::Table(_), Value::Bool(_)) => Err(single_answer(index)),
+        (Value::Table(_) | Value::Variant(_), Value::String(name)) => field(container, name),
+        (Value::Table(_), _) => {
+            fail!(
+                "a table's index must be a row, a column's name or a Vector, not {}",
+                index.describe()
+            )
+        }
         _ => Err(not_indexable(container)),
     }
+}
+
+fn single_answer(index: &Value) -> Fault {
+    Fault::new(format!(
+        "choosing rows takes one answer for each, but this is just {}",
+        index.describe()
+    ))
+    .with_help("`t.x != null` asks about the column as a whole: `!is_missing(t.x)` asks each row")
 }
 
 pub(super) fn not_indexable(container: &Value) -> Fault {
@@ -119,6 +140,10 @@ pub fn index_twice(container: &Value, first: &Value, second: &Value) -> Outcome<
             let position = cell_position(matrix, first, second)?;
             Ok(matrix.cells().elements().get(position).unwrap_or_default())
         }
+        (Value::Table(table), Value::String(name), row @ Value::Int(_))
+        | (Value::Table(table), row @ Value::Int(_), Value::String(name)) => {
+            Ok(table.column(name)?.get(position(row, table.height(), "row")?).unwrap_or_default())
+        }
         _ => index(&index(container, first)?, second),
     }
 }
@@ -126,6 +151,7 @@ pub fn index_twice(container: &Value, first: &Value, second: &Value) -> Outcome<
 pub fn field(container: &Value, name: &Text) -> Outcome<Value> {
     match container {
         Value::Map(map) => map.get(name).cloned().ok_or_else(|| missing_key(map, name)),
+        Value::Table(table) => Ok(table.column(name)?.clone().into()),
         Value::Variant(variant) => variant.field(name).cloned().ok_or_else(|| {
             let fields = variant.constructor.fields.iter().map(Text::as_str);
             missing_part(&format!("`{}`", variant.constructor.name), "field", name, fields)
@@ -156,7 +182,7 @@ fn missing_part<'a>(
 /// What a `for` loop steps through to visit `collection`.
 pub fn iterable(collection: Value) -> Outcome<Value> {
     match &collection {
-        Value::Vector(_) | Value::Matrix(_) => Ok(collection),
+        Value::Vector(_) | Value::Matrix(_) | Value::Table(_) => Ok(collection),
         Value::Map(map) => Ok(map.keys().cloned().collect()),
         Value::Int(count) => Err(Fault::new(format!("cannot loop over {}", collection.describe()))
             .with_help(format!("to count, write a range: `0..{count}`"))),
@@ -168,6 +194,7 @@ pub fn next_item(iterable: &Value, position: usize) -> Option<Value> {
     match iterable {
         Value::Vector(vector) => vector.elements().get(position),
         Value::Matrix(matrix) => (position < matrix.rows()).then(|| matrix.row(position).into()),
+        Value::Table(table) => (position < table.height()).then(|| table.row(position).into()),
         _ => None,
     }
 }

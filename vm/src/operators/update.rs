@@ -1,13 +1,13 @@
 //! Writing parts of values: `root[a][b]... = value`.
 //!
-//! A vector or a matrix is changed where it is, whoever holds it. A map is a value, so the
-//! change must pass through its holder. An update therefore starts at the last vector or
-//! matrix on its path, or at the variable if there is none, and goes down through maps alone.
+//! A vector or a matrix is changed where it is, whoever holds it. A map or a table is a value,
+//! so the change must pass through its holder. An update therefore starts at the last vector or
+//! matrix on its path, or at the variable if there is none, and goes down through those alone.
 
 use std::rc::Rc;
 
 use super::index::{cell_position, key, missing_key, not_indexable, position, select};
-use crate::value::{Elements, Matrix, Value, Vector};
+use crate::value::{Elements, Matrix, Table, Value, Vector};
 use crate::wording::counted;
 use crate::{Fault, Outcome, fail};
 
@@ -22,7 +22,7 @@ pub fn update(root: &mut Value, path: &[Value], value: Value) -> Outcome<()> {
 /// Fails if an update to `root`, which no variable holds, would be lost with it.
 pub fn check_shared(root: &Value, path: &[Value]) -> Outcome<()> {
     match last_shared(root, path)? {
-        None if matches!(root, Value::Map(_)) => Err(lost_update()),
+        None if matches!(root, Value::Map(_) | Value::Table(_)) => Err(lost_update()),
         _ => Ok(()),
     }
 }
@@ -45,7 +45,11 @@ fn last_shared<'a>(root: &Value, mut path: &'a [Value]) -> Outcome<Option<(Value
             (Value::Vector(_) | Value::Matrix(_), [Value::Vector(_) | Value::Matrix(_), ..]) => {
                 return Err(lost_update());
             }
-            (Value::Matrix(_), [row, column, rest @ ..]) if !rest.is_empty() => {
+            (Value::Table(_), [_, _]) => return Ok(shared),
+            (Value::Table(_), [Value::Vector(_), ..] | [_, Value::Vector(_), ..]) => {
+                return Err(lost_update());
+            }
+            (Value::Matrix(_) | Value::Table(_), [row, column, rest @ ..]) if !rest.is_empty() => {
                 (super::index_twice(&current, row, column)?, rest)
             }
             (Value::Map(_), [name, rest @ ..]) => (super::field(&current, key(name)?)?, rest),
@@ -54,23 +58,49 @@ fn last_shared<'a>(root: &Value, mut path: &'a [Value]) -> Outcome<Option<(Value
     }
 }
 
-fn update_held(mut holder: &mut Value, path: &[Value], value: Value) -> Outcome<()> {
-    let Some((last, steps)) = path.split_last() else {
-        *holder = value;
-        return Ok(());
-    };
-    for step in steps {
-        let Value::Map(map) = holder else { return Err(not_updatable(holder)) };
-        let (map, name) = (Rc::make_mut(map), key(step)?);
-        if map.get(name).is_none() {
-            return Err(missing_key(map, name));
-        }
-        let Some(inner) = map.get_mut(name) else { return Ok(()) };
-        holder = inner;
+fn update_held(mut holder: &mut Value, mut path: &[Value], value: Value) -> Outcome<()> {
+    loop {
+        (holder, path) = match (holder, path) {
+            (holder, []) => {
+                *holder = value;
+                return Ok(());
+            }
+            (Value::Table(table), _) => return update_table(Rc::make_mut(table), path, value),
+            (Value::Map(map), [name]) => {
+                Rc::make_mut(map).insert(key(name)?.clone(), value);
+                return Ok(());
+            }
+            (Value::Map(map), [name, rest @ ..]) => {
+                let name = key(name)?;
+                if map.get(name).is_none() {
+                    return Err(missing_key(map, name));
+                }
+                let Some(inner) = Rc::make_mut(map).get_mut(name) else { return Ok(()) };
+                (inner, rest)
+            }
+            (holder, _) => return Err(not_updatable(holder)),
+        };
     }
-    let Value::Map(map) = holder else { return Err(not_updatable(holder)) };
-    Rc::make_mut(map).insert(key(last)?.clone(), value);
-    Ok(())
+}
+
+fn update_table(table: &mut Table, path: &[Value], value: Value) -> Outcome<()> {
+    match path {
+        [Value::String(name)] => table.assign_column(name.clone(), &value),
+        [Value::String(name), rows @ Value::Vector(_)]
+        | [rows @ Value::Vector(_), Value::String(name)] => {
+            let column = Vector::new(table.column(name)?.clone());
+            update_vector(&column, std::slice::from_ref(rows), value)?;
+            table.set_column(name.clone(), column.snapshot())
+        }
+        [Value::String(name), row, rest @ ..] | [row, Value::String(name), rest @ ..] => {
+            let row = position(row, table.height(), "row")?;
+            let mut cell = table.column(name)?.get(row).unwrap_or_default();
+            crate::with_stack(|| update_held(&mut cell, rest, value))?;
+            table.set_cell(name, row, cell)
+        }
+        _ => Err(Fault::new("an update to a table must name a column")
+            .with_help("write `t.price = v` for a whole column, or `t.price[i] = x` for one cell")),
+    }
 }
 
 fn not_updatable(holder: &Value) -> Fault {

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use foldhash::HashSet;
 
-use super::{Value, Vector};
+use super::{Extent, Value, Vector};
 use crate::with_stack;
 use crate::wording::{counted, with_article};
 
@@ -85,6 +85,11 @@ impl Value {
             }
             Self::Matrix(matrix) => format!("a {} by {} Matrix", matrix.rows(), matrix.columns()),
             Self::Map(map) => format!("a Map with {}", counted(map.len(), "key")),
+            Self::Table(table) => {
+                let (rows, columns) =
+                    (counted(table.height(), "row"), counted(table.width(), "column"));
+                format!("a Table of {rows} and {columns}")
+            }
             Self::Function(closure) => match &closure.signature.name {
                 Some(name) => format!("the function `{name}`"),
                 None => with_article("function"),
@@ -149,6 +154,15 @@ impl<'a> Printer<'a> {
                 }
                 self.out.write_str("|")
             }
+            Value::Table(table) if self.exact => {
+                self.out.write_str("table(")?;
+                for (position, (name, column)) in table.columns().enumerate() {
+                    write!(self.out, "{}{}: ", if position == 0 { "" } else { ", " }, quote(name))?;
+                    self.value(&column.clone().into())?;
+                }
+                self.out.write_str(")")
+            }
+            Value::Table(table) => self.out.write_str(&table.render(Extent::default())),
             Value::Function(closure) => match &closure.signature.name {
                 Some(name) => write!(self.out, "<function {name}>"),
                 None => self.out.write_str("<function>"),

@@ -4,8 +4,9 @@
 //! the kind of storage never shows in a program's results.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use super::{Buffer, Date, Nullable, Texts, Truth, Unboxed, Value};
+use super::{Buffer, Date, Nullable, Texts, Truth, Unboxed, Value, release};
 use crate::{Outcome, fail};
 
 /// Positions fit in 32 bits, which halves the memory that sorting and grouping need.
@@ -158,6 +159,8 @@ impl Elements {
             (Self::Ints(items), Self::Ints(more)) => items.to_mut().extend_from_slice(more),
             (Self::Floats(items), Self::Floats(more)) => items.to_mut().extend_from_slice(more),
             (Self::Dates(items), Self::Dates(more)) => items.to_mut().extend_from_slice(more),
+            (Self::Bools(items), Self::Bools(more)) => items.to_mut().extend_from_slice(more),
+            (Self::Texts(texts), Self::Texts(more)) => texts.extend(more),
             _ => more.iter().for_each(|value| self.push(value)),
         }
     }
@@ -179,6 +182,18 @@ impl Elements {
                 Self::Values(values.into())
             }
         };
+    }
+
+    /// Called just before the elements are dropped.
+    #[inline]
+    pub(super) fn release_children(&mut self) {
+        match self {
+            Self::Values(Buffer::Owned(values)) => release::children(values),
+            Self::Values(Buffer::Shared(values)) => {
+                release::children(Rc::get_mut(values).into_iter().flatten());
+            }
+            _ => {}
+        }
     }
 
     /// Makes later clones free.

@@ -60,6 +60,12 @@ impl Comparer {
                         right.get(key).is_some_and(|other| self.values(value, other))
                     })
             }),
+            (Value::Table(left), Value::Table(right)) => {
+                let mut columns = left.columns().zip(right.columns());
+                left.names().eq(right.names())
+                    && left.groups == right.groups
+                    && columns.all(|((_, left), (_, right))| self.elements(left, right))
+            }
             (Value::Variant(left), Value::Variant(right)) => with_stack(|| {
                 let mut fields = left.fields.iter().zip(&right.fields);
                 Rc::ptr_eq(left, right)

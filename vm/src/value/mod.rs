@@ -2,7 +2,7 @@
 //!
 //! A value is a tag and one word. Anything larger is reference-counted, which is also how
 //! the language's sharing rules are kept: vectors and matrices are changed through any
-//! reference, while a map or a string is copied first unless its holder is the only one.
+//! reference, while a map, a table or a string is copied first unless its holder is the only one.
 
 mod buffer;
 mod date;
@@ -12,6 +12,7 @@ mod equality;
 mod function;
 mod map;
 mod release;
+mod table;
 mod text;
 mod texts;
 mod unboxed;
@@ -28,6 +29,7 @@ pub use elements::{Elements, MAX_ELEMENTS, NO_POSITION, check_length};
 pub use equality::{equal, order};
 pub use function::Closure;
 pub use map::Map;
+pub use table::{Extent, Table, column_type};
 pub use text::Text;
 pub use texts::{Code, Dictionary, Texts};
 pub use unboxed::{Nullable, Truth, Unboxed};
@@ -50,6 +52,7 @@ pub enum Value {
     Vector(Rc<Vector>),
     Matrix(Rc<Matrix>),
     Map(Rc<Map>),
+    Table(Rc<Table>),
     Function(Rc<Closure>),
     Variant(Rc<Variant>),
     /// A variable that a closure shares. Programs only ever see what is inside.
@@ -68,6 +71,7 @@ impl Value {
             Self::Vector(_) => "Vector",
             Self::Matrix(_) => "Matrix",
             Self::Map(_) => "Map",
+            Self::Table(_) => "Table",
             Self::Function(_) => "Function",
             Self::Variant(variant) => &variant.constructor.enum_name,
         }
@@ -130,6 +134,7 @@ conversions! {
     elements: Elements => Self::Vector(Rc::new(Vector::new(elements)));
     matrix: Matrix => Self::Matrix(Rc::new(matrix));
     map: Map => Self::Map(Rc::new(map));
+    table: Table => Self::Table(Rc::new(table));
 }
 
 impl<T: Into<Value>> From<Option<T>> for Value {

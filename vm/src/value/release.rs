@@ -24,6 +24,7 @@ pub(super) fn children<'a>(values: impl IntoIterator<Item = &'a mut Value>) {
             Value::Vector(vector) => Rc::strong_count(vector),
             Value::Matrix(matrix) => Rc::strong_count(matrix),
             Value::Map(map) => Rc::strong_count(map),
+            Value::Table(table) => Rc::strong_count(table),
             Value::Function(closure) => Rc::strong_count(closure),
             Value::Variant(variant) => Rc::strong_count(variant),
             Value::Cell(cell) => Rc::strong_count(cell),

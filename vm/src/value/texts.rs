@@ -79,6 +79,15 @@ impl Texts {
         self.dictionary.texts().len() <= self.codes.len()
     }
 
+    pub(super) fn extend(&mut self, more: &Self) {
+        if Rc::ptr_eq(&self.dictionary, &more.dictionary) {
+            return self.codes.to_mut().extend_from_slice(&more.codes);
+        }
+        let dictionary = Rc::make_mut(&mut self.dictionary);
+        let codes = more.iter().map(|text| text.map_or(Code::NULL, |text| dictionary.intern(text)));
+        self.codes.to_mut().extend(codes);
+    }
+
     pub(super) fn encode(&mut self, value: &Value) -> Option<Code> {
         match value {
             Value::Null => Some(Code::NULL),

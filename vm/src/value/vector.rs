@@ -5,7 +5,7 @@
 
 use std::cell::{Ref, RefCell, RefMut};
 
-use super::{Buffer, Elements, release};
+use super::Elements;
 
 #[derive(Debug)]
 pub struct Vector(pub(crate) RefCell<Elements>);
@@ -38,13 +38,7 @@ impl Vector {
 impl Drop for Vector {
     #[inline]
     fn drop(&mut self) {
-        match self.0.get_mut() {
-            Elements::Values(Buffer::Owned(values)) => release::children(values),
-            Elements::Values(Buffer::Shared(values)) => {
-                release::children(std::rc::Rc::get_mut(values).into_iter().flatten());
-            }
-            _ => {}
-        }
+        self.0.get_mut().release_children();
     }
 }
 

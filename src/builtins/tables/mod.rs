@@ -1,0 +1,3 @@
+//! The primitives that the table verbs are written on.
+
+pub mod columns;

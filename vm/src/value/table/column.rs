@@ -1,0 +1,115 @@
+//! Keeps each column to one type. Ints among Floats become Floats; any other mixture of scalars
+//! is an error. Only a column of vectors, maps or enum values keeps general storage.
+
+use std::rc::Rc;
+
+use crate::operators::Numbers;
+use crate::value::{Dictionary, Elements, Nullable, Texts, Value};
+use crate::{Fault, Outcome, fail};
+
+pub fn column_type(column: &Elements) -> &'static str {
+    match column {
+        Elements::Nulls(_) => "Null",
+        Elements::Bools(_) => "Bool",
+        Elements::Ints(_) => "Int",
+        Elements::Floats(_) => "Float",
+        Elements::Dates(_) => "Date",
+        Elements::Texts(_) => "String",
+        // The smallest Int has no unboxed form.
+        Elements::Values(values) => match values.iter().find(|value| !value.is_null()) {
+            Some(Value::Int(_))
+                if values.iter().all(|value| matches!(value, Value::Int(_) | Value::Null)) =>
+            {
+                "Int"
+            }
+            _ => "Any",
+        },
+    }
+}
+
+fn is_scalar(value: &Value) -> bool {
+    matches!(
+        value,
+        Value::Bool(_) | Value::Int(_) | Value::Float(_) | Value::Date(_) | Value::String(_)
+    )
+}
+
+/// The storage for a new column.
+pub(super) fn typed(name: &str, elements: Elements) -> Outcome<Elements> {
+    let mut column = elements.narrowed();
+    if let Elements::Values(values) = &column
+        && values.iter().all(|value| value.is_null() || is_scalar(value))
+        && column_type(&column) == "Any"
+    {
+        let mut present = values.iter().enumerate().filter(|(_, value)| !value.is_null());
+        if let Some((_, first)) = present.next()
+            && let Some((row, other)) = present.find(|(_, other)| !can_share_column(first, other))
+        {
+            let (first, other) = (first.describe(), other.describe());
+            let problem = format!("the column `{name}` mixes {first} with {other} at index {row}");
+            return Err(
+                Fault::new(problem).with_help("a column has one type: `str(v)` makes text of any")
+            );
+        }
+        column = as_floats(name, &column)?;
+    }
+    column.share();
+    Ok(column)
+}
+
+fn can_share_column(first: &Value, second: &Value) -> bool {
+    first.type_name() == second.type_name() || first.as_number().and(second.as_number()).is_some()
+}
+
+fn as_floats(name: &str, numbers: &Elements) -> Outcome<Elements> {
+    let would_round =
+        |value: &Value| matches!(*value, Value::Int(int) if int as f64 as i128 != int.into());
+    if let Some(int) = numbers.iter().find(would_round) {
+        fail!("the column `{name}` would have to be Floats, and the Int {int} would lose digits");
+    }
+    Ok(numbers.to_floats().map_or_else(|_| numbers.clone(), |floats| floats.into_owned().into()))
+}
+
+pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -> Outcome<()> {
+    match (&*column, value) {
+        (Elements::Ints(_), value @ Value::Float(_)) => {
+            *column = as_floats(name, column)?;
+            column.set(row, value);
+        }
+        (Elements::Floats(_), value @ Value::Int(_)) => {
+            let float = as_floats(name, &Elements::filled(&value, 1))?.get(0);
+            column.set(row, float.unwrap_or_default());
+        }
+        (Elements::Nulls(_) | Elements::Values(_), value) | (_, value @ Value::Null) => {
+            column.set(row, value)
+        }
+        (_, value) if column_type(column) == value.type_name() => column.set(row, value),
+        (_, value) => {
+            fail!(
+                "cannot store {} in the {} column `{name}`",
+                value.describe(),
+                column_type(column)
+            )
+        }
+    }
+    // The first text in an empty column, or one too many for a dictionary, makes general storage.
+    if matches!(column.get(row), Some(Value::String(_))) && matches!(column, Elements::Values(_)) {
+        *column = std::mem::take(column).narrowed();
+    }
+    column.share();
+    Ok(())
+}
+
+/// A gathered column, ready to store. A few rows do not keep a large dictionary alive.
+pub(super) fn detached(mut column: Elements) -> Elements {
+    if let Elements::Texts(texts) = &column
+        && texts.dictionary.texts().len() > 4 * texts.codes.len() + 16
+    {
+        let mut dictionary = Dictionary::default();
+        let codes =
+            texts.iter().map(|text| text.map_or(Nullable::NULL, |text| dictionary.intern(text)));
+        column = Elements::Texts(Texts { codes: codes.collect(), dictionary: Rc::new(dictionary) });
+    }
+    column.share();
+    column
+}

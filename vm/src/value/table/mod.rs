@@ -1,0 +1,181 @@
+//! Tables: named, equally long, typed columns.
+//!
+//! A table is a value, like a map. Every column is kept shared, so reading one out, or copying
+//! the table, copies no elements until one side is written to.
+
+mod column;
+mod display;
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+
+use super::text::{Borrowed, ByStoredHash};
+use super::{Buffer, Elements, Map, Text, Value};
+use crate::wording::{counted, listed};
+use crate::{Fault, Outcome, fail};
+pub use column::column_type;
+pub use display::Extent;
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    names: Rc<IndexSet<Text, ByStoredHash>>,
+    /// Empty only in a view, for a column that nobody has asked for yet.
+    columns: Vec<OnceCell<Elements>>,
+    height: usize,
+    view: Option<View>,
+    /// The names of the columns that it is grouped by.
+    pub groups: Vec<Text>,
+}
+
+/// Some rows of another table.
+#[derive(Clone, Debug)]
+struct View {
+    table: Rc<Table>,
+    rows: Buffer<u32>,
+}
+
+impl Table {
+    /// The columns must be equally long, and their names distinct.
+    pub fn new(columns: impl IntoIterator<Item = (Text, Elements)>) -> Outcome<Self> {
+        let mut table = Self::default();
+        for (name, elements) in columns {
+            if table.names.contains(&name) {
+                fail!("there would be two columns called `{name}`");
+            }
+            table.set_column(name, elements)?;
+        }
+        Ok(table)
+    }
+
+    /// Some rows of `table`, ungrouped. A column is gathered only when it is first read, so a
+    /// function that is called for each of many groups pays for just the columns it touches.
+    /// The view keeps all of `table` alive.
+    pub fn view(table: &Rc<Self>, rows: Vec<u32>) -> Self {
+        let (height, mut rows) = (rows.len(), Buffer::from(rows));
+        rows.share();
+        Self {
+            names: table.names.clone(),
+            columns: vec![OnceCell::new(); table.width()],
+            height,
+            view: Some(View { table: table.clone(), rows }),
+            groups: Vec::new(),
+        }
+    }
+
+    /// A copy of some rows. A position that is out of range gives a row of `null`.
+    pub fn gather(&self, rows: &[u32]) -> Self {
+        let columns =
+            self.columns().map(|(_, column)| column::detached(column.gather(rows)).into());
+        Self {
+            names: self.names.clone(),
+            columns: columns.collect(),
+            height: rows.len(),
+            view: None,
+            groups: self.groups.clone(),
+        }
+    }
+
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    pub fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &Text> + Clone {
+        self.names.iter()
+    }
+
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = (&Text, &Elements)> {
+        self.names.iter().enumerate().map(|(position, name)| (name, self.column_at(position)))
+    }
+
+    pub fn has_column(&self, name: &str) -> bool {
+        self.names.contains(&Borrowed(name))
+    }
+
+    /// Cloning the result is free.
+    pub fn column(&self, name: &Text) -> Outcome<&Elements> {
+        Ok(self.column_at(self.position(name)?))
+    }
+
+    fn position(&self, name: &Text) -> Outcome<usize> {
+        self.names.get_index_of(name).ok_or_else(|| {
+            let names = || self.names().map(Text::as_str);
+            let fault = Fault::new(format!("the table has no column `{name}`"));
+            match self.width() {
+                0 => fault,
+                _ => {
+                    fault.with_help(format!("it has {}", listed(names()))).suggesting(name, names())
+                }
+            }
+        })
+    }
+
+    fn column_at(&self, position: usize) -> &Elements {
+        self.columns[position].get_or_init(|| {
+            let gather = |view: &View| view.table.column_at(position).gather(&view.rows);
+            let mut column =
+                crate::with_stack(|| self.view.as_ref().map(gather)).unwrap_or_default();
+            column.share();
+            column
+        })
+    }
+
+    /// A row that is in range, as a map.
+    pub fn row(&self, row: usize) -> Map {
+        self.columns()
+            .map(|(name, column)| (name.clone(), column.get(row).unwrap_or_default()))
+            .collect()
+    }
+
+    /// Adds a column, or replaces the one of that name. The first column sets the height.
+    pub fn set_column(&mut self, name: Text, elements: Elements) -> Outcome<()> {
+        if self.width() > 0 && elements.len() != self.height {
+            let (given, rows) = (counted(elements.len(), "value"), counted(self.height, "row"));
+            fail!("the column `{name}` has {given}, but the table has {rows}");
+        }
+        self.height = elements.len();
+        let column = OnceCell::from(column::typed(&name, elements)?);
+        match self.names.get_index_of(&name) {
+            Some(position) => self.columns[position] = column,
+            None => {
+                Rc::make_mut(&mut self.names).insert(name);
+                self.columns.push(column);
+            }
+        }
+        Ok(())
+    }
+
+    /// `table.name = value`: a vector is the column, and anything else fills it.
+    pub fn assign_column(&mut self, name: Text, value: &Value) -> Outcome<()> {
+        let elements = match value {
+            Value::Vector(vector) => vector.snapshot(),
+            Value::Matrix(_) | Value::Table(_) | Value::Function(_) => {
+                fail!("the column `{name}` needs a Vector or one value, not {}", value.describe())
+            }
+            _ => Elements::filled(value, if self.width() == 0 { 1 } else { self.height }),
+        };
+        self.set_column(name, elements)
+    }
+
+    /// Changes one cell, in a row that is in range.
+    pub fn set_cell(&mut self, name: &Text, row: usize, value: Value) -> Outcome<()> {
+        let position = self.position(name)?;
+        self.column_at(position);
+        self.columns[position]
+            .get_mut()
+            .map_or(Ok(()), |cells| column::set(name, cells, row, value))
+    }
+}
+
+impl Drop for Table {
+    fn drop(&mut self) {
+        self.columns.iter_mut().filter_map(OnceCell::get_mut).for_each(Elements::release_children);
+        let mut viewed = self.view.take().map(|view| Value::Table(view.table));
+        super::release::children(&mut viewed);
+    }
+}
