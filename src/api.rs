@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use crate::diagnostics::{Diagnostic, Origin, Sources, render};
 use crate::files;
 use crate::load::{Input, LibraryChoice};
-use crate::runtime::{Console, Ending, Executable, World};
+use crate::runtime::{Console, Ending, Executable, Manner, World};
 use crate::syntax::{self, Form};
 
 /// A compiled program, with the standard library.
@@ -51,7 +51,7 @@ impl Program {
     pub fn run(&self, output: &mut dyn io::Write) -> Result<u8, Error> {
         let mut world = World::new(Console::new(output), Vec::new());
         self.warnings.iter().for_each(|warning| world.console.report(warning, &self.sources));
-        match self.executable.run(&self.sources, &mut world, false) {
+        match self.executable.run(&self.sources, &mut world, Manner::default()) {
             Ending::Exited(status) => Ok(status),
             Ending::Failed(error) | Ending::Interrupted(error) => {
                 Err(Error::new(&[*error], &self.sources))

@@ -13,7 +13,7 @@ use jme_vm::fuse::fuse;
 use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, describe_io};
 use crate::files;
 use crate::load::{Input, read_source};
-use crate::runtime::{Console, Ending, World};
+use crate::runtime::{Console, Ending, Manner, World};
 use crate::syntax::{self, Form};
 use options::{Action, Options, Source};
 
@@ -99,7 +99,8 @@ impl Command {
             },
             Action::Run | Action::PrintTree => {
                 interrupt::stop_on_control_c();
-                match executable.run(&self.sources, &mut self.world, is_script) {
+                let manner = Manner { shows_result: is_script, ends_process: true };
+                match executable.run(&self.sources, &mut self.world, manner) {
                     Ending::Exited(status) => status,
                     Ending::Failed(error) => self.fail(&error, PROGRAM_ERROR),
                     Ending::Interrupted(place) => self.fail(&place, INTERRUPTED),

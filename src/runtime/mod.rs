@@ -28,6 +28,14 @@ pub struct Executable {
     dialect: Dialect,
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    /// A script's last value is printed, unless it is `null`.
+    pub shows_result: bool,
+    /// Handing the stack back would take a third of a short run, and the exit does it anyway.
+    pub ends_process: bool,
+}
+
 pub enum Ending {
     Exited(u8),
     Failed(Box<Diagnostic>),
@@ -55,15 +63,20 @@ impl Executable {
         Self { program, spans, natives, expectations, dialect: resolved.dialect }
     }
 
-    /// Runs to the end, and flushes the output. A script `shows_result`, unless that is `null`.
-    pub fn run(&self, sources: &Sources, world: &mut World, shows_result: bool) -> Ending {
+    /// Runs to the end, and flushes the output.
+    pub fn run(&self, sources: &Sources, world: &mut World, manner: Manner) -> Ending {
         let unplaced = |fault| Failure { fault, calls: Vec::new() };
         let mut host = Host::new(self, sources, world);
         let ran = Machine::new(&self.program).map_err(unplaced).and_then(|mut machine| {
-            let result = machine.run(&mut host)?;
-            match shows_result && !result.is_null() {
-                true => host.world.console.print(&[result]).map_err(unplaced),
-                false => Ok(()),
+            let result = machine.run(&mut host);
+            if manner.ends_process {
+                std::mem::forget(machine);
+            }
+            match result? {
+                result if manner.shows_result && !result.is_null() => {
+                    host.world.console.print(&[result]).map_err(unplaced)
+                }
+                _ => Ok(()),
             }
         });
         let flushed = host.world.console.flush().map_err(unplaced);

@@ -49,6 +49,12 @@ fn a_wrong_command_line_exits_with_2() {
 }
 
 #[test]
+fn a_program_can_choose_its_exit_status() {
+    let run = script("print(1); exit(7); print(2);");
+    assert_eq!((run.status, run.stdout.as_str(), run.stderr.as_str()), (Some(7), "1\n", ""));
+}
+
+#[test]
 fn help_and_version() {
     assert!(run(&["--help"], "").output().contains("-wo"));
     assert_eq!(run(&["--version"], "").output(), format!("jme {}\n", env!("CARGO_PKG_VERSION")));
