@@ -54,6 +54,9 @@ const TOPICS: &[Natives] = &[
     system::NATIVES,
     text::NATIVES,
     tables::columns::NATIVES,
+    tables::groups::NATIVES,
+    tables::joins::NATIVES,
+    tables::rows::NATIVES,
     types::NATIVES,
     vectors::NATIVES,
 ];

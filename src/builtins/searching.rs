@@ -75,6 +75,7 @@ fn hash(value: &Value, state: &mut impl Hasher, containers_left: &mut u32) {
         Value::Float(float) if *float == *float as i64 as f64 => (*float as i64).hash(state),
         Value::Float(float) if !float.is_nan() => float.to_bits().hash(state),
         Value::String(text) => text.hash(state),
+        Value::Date(date) => date.hash(state),
         _ if *containers_left == 0 => {}
         Value::Map(map) => {
             *containers_left -= 1;
@@ -84,6 +85,11 @@ fn hash(value: &Value, state: &mut impl Hasher, containers_left: &mut u32) {
                 key.hash(state);
                 hash(value, state, containers_left);
             }
+        }
+        Value::Table(table) => {
+            *containers_left -= 1;
+            let cells = table.columns().flat_map(|(_, column)| column.iter());
+            cells.for_each(|cell| hash(&cell, state, containers_left));
         }
         Value::Variant(variant) => {
             *containers_left -= 1;

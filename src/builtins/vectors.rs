@@ -71,6 +71,9 @@ fn fill(call: &mut Call) -> Outcome<Value> {
 }
 
 fn concat(call: &mut Call) -> Outcome<Value> {
+    if let Value::Table(_) = call.value(0) {
+        return super::tables::rows::stack(call.arguments);
+    }
     let part = |(number, value): (usize, &Value)| match value {
         Value::Vector(vector) => Ok(vector.snapshot()),
         _ => fail!("expected Vectors, but argument {number} is {}", value.describe()),

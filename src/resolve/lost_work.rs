@@ -7,6 +7,10 @@ use super::tree::{Dialect, Expression, Kind, Local};
 use crate::diagnostics::{Diagnostic, Origin};
 use crate::syntax::ast::Type;
 
+/// Verbs whose annotations cannot say that they give a table.
+const ALSO_FOR_VECTORS: [&str; 6] =
+    ["concat", "drop_missing", "fill_missing", "filter", "head", "tail"];
+
 impl<'a> Resolver<'a, '_> {
     /// Checks an expression whose value is thrown away.
     pub(super) fn discarded(&mut self, value: Expression<'a>) -> Expression<'a> {
@@ -22,7 +26,7 @@ impl<'a> Resolver<'a, '_> {
         let name = callee.signature.label().to_owned();
         let gives_table =
             matches!(callee.result, Some(Type::Named { name, .. }) if name.text == "Table");
-        if gives_table || name == "filter" || name == "concat" {
+        if gives_table || ALSO_FOR_VECTORS.contains(&name.as_str()) {
             let problem = format!("the result of `{name}` is thrown away");
             let help = "it leaves its argument as it was: assign the result, or print it";
             self.warn_if_tables(Diagnostic::warning(problem, inner.span).with_help(help));

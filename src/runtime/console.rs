@@ -23,22 +23,22 @@ impl<'a> Console<'a> {
         Self { is_terminal: io::stdout().is_terminal(), ..Self::new(io::stdout()) }
     }
 
+    /// How much of a table to print.
+    pub fn extent(&self) -> Extent {
+        let size = self.is_terminal.then(terminal_size::terminal_size).flatten();
+        Extent { width: size.map_or(usize::MAX, |(width, _)| width.0.into()), ..Extent::default() }
+    }
+
     /// One line, with spaces between the values. A table takes lines of its own.
     pub fn print(&mut self, values: &[Value]) -> Outcome<()> {
-        let is_terminal = self.is_terminal;
-        let extent = || {
-            let size = is_terminal.then(terminal_size::terminal_size).flatten();
-            Extent {
-                width: size.map_or(usize::MAX, |(width, _)| width.0.into()),
-                ..Extent::default()
-            }
-        };
+        let has_table = values.iter().any(|value| matches!(value, Value::Table(_)));
+        let extent = if has_table { self.extent() } else { Extent::default() };
         self.write(|output| {
             for (position, value) in values.iter().enumerate() {
                 let follows_table = position > 0 && matches!(values[position - 1], Value::Table(_));
                 let (space, newline) = if position == 0 { ("", "") } else { (" ", "\n") };
                 match value {
-                    Value::Table(table) => write!(output, "{newline}{}", table.render(extent()))?,
+                    Value::Table(table) => write!(output, "{newline}{}", table.render(extent))?,
                     _ => write!(output, "{}{value}", if follows_table { newline } else { space })?,
                 }
             }

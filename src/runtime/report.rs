@@ -12,7 +12,17 @@ const TRACE_ENDS: usize = 8;
 
 impl Host<'_, '_> {
     pub(super) fn explain(&mut self, failure: &Failure) -> Box<Diagnostic> {
-        Box::new(Diagnostic { trace: self.trace(&failure.calls), ..*self.headline(failure) })
+        let mut error = self.headline(failure);
+        let group = |argument: &Value| match argument {
+            Value::Table(table) => table.group_name(),
+            _ => None,
+        };
+        if let Some(group) = failure.calls.iter().flat_map(|call| &call.parameters).find_map(group)
+        {
+            error.message += &format!(" (in the group {group})");
+        }
+        error.trace = self.trace(&failure.calls);
+        error
     }
 
     pub(super) fn headline(&mut self, failure: &Failure) -> Box<Diagnostic> {

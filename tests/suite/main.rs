@@ -9,4 +9,5 @@ mod matching;
 mod one_liners;
 mod scripts;
 mod support;
+mod tables;
 mod temporaries;

@@ -1,13 +1,19 @@
 //! Making tables, and looking at their columns.
 
-use jme_vm::Outcome;
-use jme_vm::value::{Elements, Table, Value};
+use jme_vm::value::{Elements, Table, Value, column_type};
+use jme_vm::{Outcome, fail};
 
+use super::names;
 use crate::builtins::{Call, Natives};
 
 pub const NATIVES: Natives = &[
     ("table", table),
+    ("_table_of", table),
+    ("_description", |call| Ok(call.value(0).describe().into())),
     ("columns", |call| Ok(call.table(0)?.names().cloned().collect())),
+    ("column_type", |call| Ok(column_type(call.table(0)?.column(&call.text(1)?)?).into())),
+    ("_table", from_columns),
+    ("_column_names", checked_names),
     ("is_Table", |call| Ok(matches!(call.value(0), Value::Table(_)).into())),
 ];
 
@@ -22,4 +28,21 @@ fn table(call: &mut Call) -> Outcome<Value> {
     }
     given.iter().try_for_each(|(name, value)| table.assign_column(name.clone(), value))?;
     Ok(table.into())
+}
+
+fn from_columns(call: &mut Call) -> Outcome<Value> {
+    let cells = |column: Value| column.as_cells().map(|cells| cells.snapshot()).unwrap_or_default();
+    let columns = call.vector(1)?.snapshot();
+    Ok(Table::new(names(call, 0)?.into_iter().zip(columns.iter().map(cells)))?.into())
+}
+
+fn checked_names(call: &mut Call) -> Outcome<Value> {
+    let (table, names) = (call.table(0)?, names(call, 1)?);
+    let mut is_named = vec![false; table.width()];
+    for name in &names {
+        if std::mem::replace(&mut is_named[table.position(name)?], true) {
+            fail!("the column `{name}` is named twice");
+        }
+    }
+    Ok(call.take(1))
 }

@@ -80,10 +80,10 @@ pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -
             let float = as_floats(name, &Elements::filled(&value, 1))?.get(0);
             column.set(row, float.unwrap_or_default());
         }
-        (Elements::Nulls(_) | Elements::Values(_), value) | (_, value @ Value::Null) => {
+        (_, value @ Value::Null) => column.set(row, value),
+        (_, value) if ["Null", "Any", value.type_name()].contains(&column_type(column)) => {
             column.set(row, value)
         }
-        (_, value) if column_type(column) == value.type_name() => column.set(row, value),
         (_, value) => {
             fail!(
                 "cannot store {} in the {} column `{name}`",

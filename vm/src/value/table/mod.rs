@@ -12,7 +12,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::text::{Borrowed, ByStoredHash};
-use super::{Buffer, Elements, Map, Text, Value};
+use super::{Buffer, Elements, Map, NO_POSITION, Text, Value};
 use crate::wording::{counted, listed};
 use crate::{Fault, Outcome, fail};
 pub use column::column_type;
@@ -34,6 +34,7 @@ pub struct Table {
 struct View {
     table: Rc<Table>,
     rows: Buffer<u32>,
+    is_group: bool,
 }
 
 impl Table {
@@ -59,21 +60,59 @@ impl Table {
             names: table.names.clone(),
             columns: vec![OnceCell::new(); table.width()],
             height,
-            view: Some(View { table: table.clone(), rows }),
+            view: Some(View { table: table.clone(), rows, is_group: false }),
             groups: Vec::new(),
         }
     }
 
+    /// A view of one group of `table`, which an error can name.
+    pub fn group(table: &Rc<Self>, rows: Vec<u32>) -> Self {
+        let mut group = Self::view(table, rows);
+        group.view.iter_mut().for_each(|view| view.is_group = true);
+        group
+    }
+
+    /// For a group, its keys: `city = "Oslo", year = 2024`.
+    pub fn group_name(&self) -> Option<String> {
+        let View { table, rows, .. } = self.view.as_ref().filter(|view| view.is_group)?;
+        let row = *rows.first()? as usize;
+        let key = |name| Some(format!("{name} = {}", table.column(name).ok()?.get(row)?.excerpt()));
+        let keys = table.groups.iter().map(key).collect::<Option<Vec<_>>>()?;
+        (!keys.is_empty()).then(|| keys.join(", "))
+    }
+
+    /// Some rows, grouped alike. A large share of a table is a view, since most questions go on
+    /// to read few of its columns. A small share is a copy, and so is a share of a view, so that
+    /// what is kept alive stays in proportion.
+    pub fn subset(table: &Rc<Self>, rows: Vec<u32>) -> Self {
+        if table.view.is_some() || rows.len() <= table.height / 4 {
+            return table.gather(&rows);
+        }
+        let mut subset = Self::view(table, rows);
+        subset.groups = table.groups.clone();
+        subset
+    }
+
     /// A copy of some rows. A position that is out of range gives a row of `null`.
     pub fn gather(&self, rows: &[u32]) -> Self {
-        let columns =
-            self.columns().map(|(_, column)| column::detached(column.gather(rows)).into());
+        let columns = (0..self.width()).map(|at| column::detached(self.cells(at, rows)).into());
         Self {
             names: self.names.clone(),
             columns: columns.collect(),
             height: rows.len(),
             view: None,
             groups: self.groups.clone(),
+        }
+    }
+
+    /// A few cells of a view come straight from its table, so the whole column is not gathered.
+    fn cells(&self, position: usize, rows: &[u32]) -> Elements {
+        match (&self.view, self.columns[position].get()) {
+            (Some(view), None) if rows.len() < self.height / 4 => {
+                let source = |&row: &u32| *view.rows.get(row as usize).unwrap_or(&NO_POSITION);
+                view.table.column_at(position).gather(&rows.iter().map(source).collect::<Vec<_>>())
+            }
+            _ => self.column_at(position).gather(rows),
         }
     }
 
@@ -102,7 +141,7 @@ impl Table {
         Ok(self.column_at(self.position(name)?))
     }
 
-    fn position(&self, name: &Text) -> Outcome<usize> {
+    pub fn position(&self, name: &Text) -> Outcome<usize> {
         self.names.get_index_of(name).ok_or_else(|| {
             let names = || self.names().map(Text::as_str);
             let fault = Fault::new(format!("the table has no column `{name}`"));
@@ -138,8 +177,9 @@ impl Table {
             let (given, rows) = (counted(elements.len(), "value"), counted(self.height, "row"));
             fail!("the column `{name}` has {given}, but the table has {rows}");
         }
-        self.height = elements.len();
-        let column = OnceCell::from(column::typed(&name, elements)?);
+        let column = column::typed(&name, elements)?;
+        self.height = column.len();
+        let column = OnceCell::from(column);
         match self.names.get_index_of(&name) {
             Some(position) => self.columns[position] = column,
             None => {

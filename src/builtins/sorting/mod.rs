@@ -1,12 +1,15 @@
 //! Sorting. In either direction, NaN follows all numbers and `null` comes last; equal
 //! elements keep their order.
 
+mod packed;
+
 use std::cmp::Ordering;
 
-use jme_vm::value::{Elements, Nullable, Texts, Value, order};
+use jme_vm::value::{Code, Elements, Nullable, Texts, Value, order};
 use jme_vm::{Outcome, fail};
 
 use super::{Call, Natives};
+pub use packed::{KeyRange, sorted_rows};
 
 pub const NATIVES: Natives = &[
     ("sorted", |call| Ok(sorted(call.cells(0)?.snapshot(), call.bool(1)?)?.into())),
@@ -44,9 +47,7 @@ pub fn sorted(elements: Elements, descending: bool) -> Outcome<Elements> {
 }
 
 pub fn sorted_positions(elements: &Elements, descending: bool) -> Outcome<Vec<u32>> {
-    let mut keyed: Vec<_> = sort_keys(elements, descending)?.into_iter().zip(0_u32..).collect();
-    keyed.sort_unstable();
-    Ok(keyed.into_iter().map(|(_, position)| position).collect())
+    Ok(sorted_rows(vec![sort_keys(elements, descending)?]))
 }
 
 pub const NULL_KEY: u64 = u64::MAX;
@@ -70,14 +71,16 @@ pub fn sort_keys(elements: &Elements, descending: bool) -> Outcome<Vec<u64>> {
         Elements::Dates(dates) => {
             dates.iter().map(|date| int_key(date.microseconds(), descending)).collect()
         }
-        Elements::Texts(texts) if texts.is_dense() => text_keys(texts, descending),
+        Elements::Texts(texts) if texts.is_dense() => {
+            texts.codes.iter().map(code_keys(texts, descending)).collect()
+        }
         _ => ranks(&elements.iter().collect::<Vec<_>>(), descending)?,
     })
 }
 
 /// Subtracting one carries `null`, the smallest Int, round to the largest key.
 #[inline]
-fn int_key(int: i64, descending: bool) -> u64 {
+pub fn int_key(int: i64, descending: bool) -> u64 {
     let int = if descending { int.wrapping_neg() } else { int };
     (int as u64 ^ 1 << 63).wrapping_sub(1)
 }
@@ -95,7 +98,7 @@ fn float_key(float: f64, descending: bool) -> u64 {
 }
 
 /// Sorts each distinct text once.
-fn text_keys(texts: &Texts, descending: bool) -> Vec<u64> {
+pub fn code_keys(texts: &Texts, descending: bool) -> impl Fn(&Code) -> u64 {
     let mut entries: Vec<_> = texts.dictionary.texts().map(|text| text.as_str()).zip(0..).collect();
     entries.sort_unstable();
     if descending {
@@ -105,7 +108,7 @@ fn text_keys(texts: &Texts, descending: bool) -> Vec<u64> {
     for (key, (_, code)) in (0..).zip(entries) {
         keys[code] = key;
     }
-    texts.codes.iter().map(|code| keys.get(code.0 as usize).copied().unwrap_or(NULL_KEY)).collect()
+    move |code| keys.get(code.0 as usize).copied().unwrap_or(NULL_KEY)
 }
 
 fn ranks(values: &[Value], descending: bool) -> Outcome<Vec<u64>> {
