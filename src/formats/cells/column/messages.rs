@@ -1,0 +1,160 @@
+//! A column's errors and notices.
+
+use jme_vm::Fault;
+use jme_vm::value::{Value, quote};
+use jme_vm::wording::with_article;
+
+use super::Column;
+use crate::formats::cells::reading::Reading;
+use crate::formats::cells::text::{Obstacle, TextColumn};
+use crate::formats::cells::{Kind, Mark, Rules, Witness};
+use crate::formats::origin::Origin;
+
+/// A column draws one notice on each matter, however many batches it is read in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Matter {
+    Type,
+    Convention,
+    Inexact,
+    Na,
+    Guard,
+}
+
+impl Column {
+    pub(super) fn misfit_fault(&self, cell: Option<&Witness>, origin: &Origin) -> Fault {
+        let cell = cell.map_or_else(|| "a cell".into(), |cell| cell.shown(origin));
+        let start = format!("the column `{}` has {cell}", self.name);
+        let kind = self.plan.reading.kind();
+        let (problem, help) = match (kind.map(Kind::name).map(with_article), self.plan.kind) {
+            (None, _) => (
+                format!("{start}, but was empty in the first rows, which set its type"),
+                format!("give its type from the start, as in {}", self.typed(Kind::String)),
+            ),
+            (Some(wanted), None) => (
+                format!("{start}, which is not {wanted} like the first rows, which set its type"),
+                format!(
+                    "give its type from the start, as in {}, or name a missing value with `na:`",
+                    self.typed(if kind == Some(Kind::Int) { Kind::Float } else { Kind::String })
+                ),
+            ),
+            (Some(wanted), Some(kind)) => (
+                format!("{start}, which is not {wanted} as `types:` asks"),
+                match kind {
+                    Kind::Date => "`date_format:` gives the form, and `na:` names a missing value",
+                    Kind::Bool => "`na:` names a missing value",
+                    _ => "`decimal:` gives the decimal mark, and `na:` names a missing value",
+                }
+                .into(),
+            ),
+        };
+        origin.fault(problem).with_help(help)
+    }
+
+    /// The option that gives it a type.
+    fn typed(&self, kind: Kind) -> String {
+        format!("`types: {{{}: \"{}\"}}`", quote(&self.name), kind.name())
+    }
+
+    pub(super) fn day_or_month(&self, cell: &Witness, origin: &Origin) -> (String, String) {
+        let gap = cell.text.chars().find(|each| !each.is_ascii_digit()).unwrap_or('/');
+        let (date, time) = cell.text.split_once([' ', 'T']).unwrap_or((&cell.text, ""));
+        let year = if date.rsplit(gap).next().is_some_and(|year| year.len() == 2) { 'y' } else { 'Y' };
+        let time = match (time.matches(':').count(), time.ends_with(['M', 'm'])) {
+            (0, _) => "",
+            (1, false) => " %H:%M",
+            (1, true) => " %I:%M %p",
+            (_, false) => " %H:%M:%S",
+            (_, true) => " %I:%M:%S %p",
+        };
+        let rest = format!("{gap}%{year}{time}");
+        (
+            format!(
+                "nothing in the column `{}` tells day from month in {}",
+                self.name,
+                cell.shown(origin)
+            ),
+            format!("say which with `date_format: \"%d{gap}%m{rest}\"` or `\"%m{gap}%d{rest}\"`"),
+        )
+    }
+
+    fn notice(&mut self, matter: Matter, text: String, origin: &mut Origin) {
+        if !self.reported.contains(&matter) {
+            self.reported.push(matter);
+            origin.notice(text);
+        }
+    }
+
+    pub(super) fn report_values(&mut self, origin: &mut Origin) {
+        let (name, reading) = (self.name.clone(), self.plan.reading);
+        let read_as = |cell: &Witness, origin: &Origin| {
+            let value = match reading.value(&cell.text, None).unwrap_or_default() {
+                Value::Float(float) => format!("{float:.*}", if float.fract() == 0.0 { 0 } else { 3 }),
+                value => value.to_string(),
+            };
+            format!("the column `{name}` has {}, which was read as {value}", cell.shown(origin))
+        };
+        if let (Some(cell), Some(mark), false) = (self.disputed(), reading.mark(), self.plan.is_final)
+            && !(self.trusts_points && mark == Mark::Point && !cell.text.contains(','))
+        {
+            let other = mark.other().character();
+            let text = format!("{}; `decimal: \"{other}\"` reads it the other way", read_as(cell, origin));
+            self.notice(Matter::Convention, text, origin);
+        }
+        if let Some(cell) = &self.evidence.inexact {
+            let remedy = match reading {
+                Reading::Date(_) => "`date_format:` gives another form".into(),
+                _ => format!("{} keeps every digit", self.typed(Kind::String)),
+            };
+            self.notice(Matter::Inexact, format!("{}; {remedy}", read_as(cell, origin)), origin);
+        }
+    }
+
+    pub(super) fn report_texts(&mut self, texts: &TextColumn, keeps_na: bool, rules: &Rules, origin: &mut Origin) {
+        let name = self.name.clone();
+        if let Some(cell) = &self.unsettled_date {
+            let (problem, help) = self.day_or_month(cell, origin);
+            self.notice(Matter::Type, format!("{problem}, so it is text; {help}"), origin);
+        } else if self.plan.kind.is_none()
+            && !self.plan.is_final
+            && let Some(obstacle) = texts.obstacle(rules)
+        {
+            let reason = match obstacle {
+                Obstacle::TooLong(cell) => format!(
+                    "{} is too large for an Int; {} rounds it",
+                    cell.shown(origin),
+                    self.typed(Kind::Float)
+                ),
+                Obstacle::Stray(cell, reading) => {
+                    let noun = match reading {
+                        Reading::Bool => "a Bool",
+                        Reading::Date(_) => "a date",
+                        _ => "a number",
+                    };
+                    format!(
+                        "{} is not {noun} like the others; `na:` makes it missing, and {} accepts text",
+                        cell.shown(origin),
+                        self.typed(Kind::String)
+                    )
+                }
+            };
+            self.notice(Matter::Type, format!("the column `{name}` is text, because {reason}"), origin);
+        }
+        if let Some(line) = texts.first_bare_na.filter(|_| keeps_na) {
+            let text = format!(
+                "`NA` on {} was kept as text, like the other codes in the column `{name}`; \
+                 `na: \"NA\"` makes it missing",
+                origin.place(line)
+            );
+            self.notice(Matter::Na, text, origin);
+        }
+        if let Some(cell) = &texts.first_guarded {
+            let text = format!(
+                "the `'` that guards a formula was removed in the column `{name}`, first from {}; \
+                 `guard: false` keeps it",
+                cell.shown(origin)
+            );
+            self.notice(Matter::Guard, text, origin);
+        }
+    }
+}
+

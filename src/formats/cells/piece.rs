@@ -1,0 +1,229 @@
+//! A run of one column's cells, read by the first reading that fits them all.
+
+use jme_vm::value::{Date, Nullable, Truth};
+
+use super::dates::{self, Form};
+use super::numbers::{self, MOST_EXACT, Mark, Number};
+use super::reading::{Plan, Reading, parse_bool};
+use super::words::{Interner, Words};
+use super::{Cell, Rules, Witness, trimmed};
+
+pub struct Piece {
+    /// The cell that ruled out the reading that got furthest, of those that failed.
+    pub(super) misfit: Option<Witness>,
+    /// `None` if the plan allows no reading that fits.
+    pub(super) read: Option<(Reading, Values, Evidence)>,
+}
+
+pub(super) enum Values {
+    Nulls(usize),
+    Bools(Vec<Truth>),
+    Ints(Vec<i64>),
+    Floats(Vec<f64>),
+    Dates(Vec<Date>),
+    Words(Words),
+}
+
+/// What the cells showed, besides their values.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// A value that is unquoted, or that could not have been written so.
+    pub has_bare_value: bool,
+    /// A missing cell in quotes.
+    pub has_quoted_gap: bool,
+    /// A missing cell that might not be missing in a column of text.
+    pub has_marker: bool,
+    pub rules_out_rival: bool,
+    /// The first cell that the rival reading gives another value.
+    pub disputed: Option<Witness>,
+    /// The first whole number that was rounded, or date whose century was assumed.
+    pub inexact: Option<Witness>,
+    /// The rows that hold the smallest Int, which unboxed storage takes for `null`.
+    pub smallest_ints: Vec<usize>,
+}
+
+impl Evidence {
+    pub fn absorb(&mut self, later: Self, rows_before: usize) {
+        self.has_bare_value |= later.has_bare_value;
+        self.has_quoted_gap |= later.has_quoted_gap;
+        self.has_marker |= later.has_marker;
+        self.rules_out_rival |= later.rules_out_rival;
+        self.disputed = self.disputed.take().or(later.disputed);
+        self.inexact = self.inexact.take().or(later.inexact);
+        self.smallest_ints.extend(later.smallest_ints.iter().map(|row| rows_before + row));
+    }
+
+    #[inline(always)]
+    fn weigh<T: PartialEq>(&mut self, cell: Cell, value: T, rival: impl FnOnce() -> Option<T>) {
+        if !self.rules_out_rival {
+            match rival() {
+                None => self.rules_out_rival = true,
+                Some(other) if other != value => keep_first(&mut self.disputed, cell),
+                Some(_) => {}
+            }
+        }
+    }
+}
+
+fn keep_first(witness: &mut Option<Witness>, cell: Cell) {
+    witness.get_or_insert_with(|| Witness::of(cell));
+}
+
+impl Piece {
+    pub fn read<'a>(
+        cells: impl Iterator<Item = Cell<'a>> + Clone,
+        plan: Plan,
+        rules: &Rules,
+        interner: &mut Interner,
+    ) -> Self {
+        let mut misfit: Option<Witness> = None;
+        for reading in plan.candidates(rules) {
+            let evidence =
+                Evidence { rules_out_rival: reading.rival(rules).is_none(), ..Evidence::default() };
+            let mut attempt = Attempt { rules, is_asked_for: plan.kind.is_some(), evidence };
+            match attempt.read(cells.clone(), reading, interner) {
+                Ok(values) => return Self { misfit, read: Some((reading, values, attempt.evidence)) },
+                Err(cell) if misfit.as_ref().is_none_or(|known| known.line < cell.line) => {
+                    misfit = Some(Witness::of(cell));
+                }
+                Err(_) => {}
+            }
+        }
+        Self { misfit, read: None }
+    }
+}
+
+struct Attempt<'a> {
+    rules: &'a Rules,
+    /// `types:` chose the type, so `007` is 7, `2.0` an Int and `1` a Bool.
+    is_asked_for: bool,
+    evidence: Evidence,
+}
+
+impl Attempt<'_> {
+    /// Fails with the first cell that does not fit.
+    fn read<'a>(
+        &mut self,
+        cells: impl Iterator<Item = Cell<'a>>,
+        reading: Reading,
+        interner: &mut Interner,
+    ) -> Result<Values, Cell<'a>> {
+        Ok(match reading {
+            Reading::Nothing => Values::Nulls(self.fill::<Truth>(cells, |_, _, _| None)?.len()),
+            Reading::Bool => Values::Bools(self.fill(cells, |this, cell, _| this.bool(cell))?),
+            Reading::Int(mark) => {
+                Values::Ints(self.fill(cells, |this, cell, row| this.int(cell, row, mark))?)
+            }
+            Reading::Float(mark) => {
+                Values::Floats(self.fill(cells, |this, cell, _| this.float(cell, mark))?)
+            }
+            Reading::Date(form) => {
+                Values::Dates(self.fill(cells, |this, cell, _| this.date(cell, form))?)
+            }
+            Reading::Text => Values::Words(interner.read(cells, self.rules)),
+        })
+    }
+
+    #[inline(never)]
+    fn fill<'a, T: Nullable>(
+        &mut self,
+        cells: impl Iterator<Item = Cell<'a>>,
+        parse: impl Fn(&mut Self, Cell, usize) -> Option<T>,
+    ) -> Result<Vec<T>, Cell<'a>> {
+        let mut values = Vec::with_capacity(cells.size_hint().0);
+        // The usual markers fit no reading, but `na: -999` does.
+        let has_own_markers = self.rules.options.na.is_some();
+        for written in cells {
+            let cell = Cell { text: trimmed(written.text), ..written };
+            let is_gap = cell.text.is_empty() || has_own_markers && self.rules.is_missing(cell.text);
+            if !is_gap && let Some(value) = parse(self, cell, values.len()) {
+                if !self.evidence.has_bare_value {
+                    let needs_quotes = |separator| written.text.as_bytes().contains(&separator);
+                    self.evidence.has_bare_value =
+                        !cell.is_quoted || self.rules.separator.is_some_and(needs_quotes);
+                }
+                values.push(value);
+            } else if self.rules.is_missing(cell.text) {
+                self.evidence.has_quoted_gap |= cell.is_quoted;
+                self.evidence.has_marker |= cell.is_quoted || !written.text.is_empty();
+                values.push(T::NULL);
+            } else {
+                return Err(cell);
+            }
+        }
+        Ok(values)
+    }
+
+    fn bool(&self, cell: Cell) -> Option<Truth> {
+        let spelled = || match cell.text.to_ascii_lowercase().as_str() {
+            "1" | "t" | "y" | "yes" => Some(true),
+            "0" | "f" | "n" | "no" => Some(false),
+            _ => None,
+        };
+        parse_bool(cell.text).or_else(|| self.is_asked_for.then(spelled)?).map(Truth::from)
+    }
+
+    #[inline(always)]
+    fn int(&mut self, cell: Cell, row: usize, mark: Mark) -> Option<i64> {
+        match numbers::parse_plain(cell.text.as_bytes(), mark) {
+            Some(Number::Whole(whole)) => Some(whole),
+            _ => self.unusual_int(cell, row, mark),
+        }
+    }
+
+    fn unusual_int(&mut self, cell: Cell, row: usize, mark: Mark) -> Option<i64> {
+        let is_whole = |real: f64| real.fract() == 0.0 && real.abs() < MOST_EXACT as f64;
+        let whole = match numbers::parse(cell.text, mark)? {
+            Number::Whole(whole) => whole,
+            _ if !self.is_asked_for => return None,
+            Number::Real(real) | Number::Code(real) if is_whole(real) => real as i64,
+            _ => cell.text.parse().ok()?,
+        };
+        if whole.is_null() {
+            self.evidence.smallest_ints.push(row);
+        }
+        self.weigh_number(cell, whole as f64, mark);
+        Some(whole)
+    }
+
+    #[inline(always)]
+    fn float(&mut self, cell: Cell, mark: Mark) -> Option<f64> {
+        let real = match numbers::parse(cell.text, mark)? {
+            Number::Real(real) => real,
+            Number::Whole(whole) => {
+                let is_rounded = whole.unsigned_abs() > MOST_EXACT
+                    && whole as f64 as i128 != i128::from(whole);
+                if is_rounded && !self.is_asked_for {
+                    keep_first(&mut self.evidence.inexact, cell);
+                }
+                whole as f64
+            }
+            Number::Code(real) | Number::Long(real) => self.is_asked_for.then_some(real)?,
+        };
+        self.weigh_number(cell, real, mark);
+        Some(real)
+    }
+
+    #[inline(always)]
+    fn weigh_number(&mut self, cell: Cell, value: f64, mark: Mark) {
+        let rival = || numbers::parse(cell.text, mark.other()).map(Number::to_float);
+        self.evidence.weigh(cell, value, rival);
+    }
+
+    #[inline(always)]
+    fn date(&mut self, cell: Cell, form: Form) -> Option<Date> {
+        // `%Y%m%d` would read nearly any count as a date.
+        let is_count = || cell.text.len() < 8 && cell.text.bytes().all(|byte| byte.is_ascii_digit());
+        if form == Form::Given && !self.is_asked_for && is_count() {
+            return None;
+        }
+        let parsed = dates::parse(cell.text, form, self.rules.options.date_format.as_deref())?;
+        if parsed.has_short_year {
+            keep_first(&mut self.evidence.inexact, cell);
+        }
+        if let Form::DayFirst(gap) = form {
+            self.evidence.weigh(cell, parsed, || dates::parse(cell.text, Form::MonthFirst(gap), None));
+        }
+        Some(parsed.date)
+    }
+}

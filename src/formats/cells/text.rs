@@ -1,0 +1,122 @@
+//! A column of text: its dictionary, what `NA` means in it, and whether it was meant as numbers.
+
+use std::rc::Rc;
+
+use jme_vm::value::{Code, Dictionary, Elements, Nullable, Text, Texts};
+
+use super::numbers::{self, Number};
+use super::reading::{READINGS, Reading};
+use super::words::{BARE_NA, Words};
+use super::{Quoting, Rules, Witness, trimmed, unguarded};
+
+#[derive(Default)]
+pub struct TextColumn {
+    pub codes: Vec<Code>,
+    dictionary: Dictionary,
+    /// The line that each text of the dictionary was first seen on.
+    lines: Vec<usize>,
+    /// For each worker, the code of each of its numbers.
+    translations: Vec<Vec<Code>>,
+    pub first_bare_na: Option<usize>,
+    pub first_guarded: Option<Witness>,
+}
+
+/// Why a column that is mostly values is text.
+pub enum Obstacle {
+    /// The cell does not fit the reading that most cells do.
+    Stray(Witness, Reading),
+    TooLong(Witness),
+}
+
+impl TextColumn {
+    pub fn add(&mut self, words: &Words, worker: usize, rules: &Rules) {
+        if self.translations.len() <= worker {
+            self.translations.resize(worker + 1, Vec::new());
+        }
+        let translation = &mut self.translations[worker];
+        translation.truncate(words.known);
+        for (written, line) in words.new_texts() {
+            let bare = unguarded(written).filter(|_| rules.unguards);
+            if bare.is_some() {
+                self.first_guarded.get_or_insert_with(|| Witness { text: written.into(), line });
+            }
+            let code = self.dictionary.intern_str(bare.unwrap_or(written));
+            if code.0 as usize == self.lines.len() {
+                self.lines.push(line);
+            }
+            translation.push(code);
+        }
+        let translate = |&code: &Code| translation.get(code.0 as usize).copied().unwrap_or(code);
+        self.codes.extend(words.codes.iter().map(translate));
+        self.first_bare_na = self.first_bare_na.or(words.first_bare_na);
+    }
+
+    /// Whether the texts are like `DE` and `ZA`, among which `NA` is Namibia or North America.
+    pub fn holds_codes(&self, rules: &Rules) -> bool {
+        let is_code = |text: &Text| {
+            (2..=4).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_uppercase())
+        };
+        // A file that quotes its text would have quoted this too.
+        rules.quoting == Quoting::Text
+            && self.dictionary.texts().all(is_code)
+            && self.dictionary.texts().any(|text| text.len() == 2)
+            && ["NA", "YES"].iter().all(|text| self.dictionary.find(text).is_none())
+    }
+
+    pub fn obstacle(&self, rules: &Rules) -> Option<Obstacle> {
+        let format = rules.options.date_format.as_deref();
+        let fits = |reading: Reading, text: &str| reading.value(text, format).is_some();
+        let readings = || READINGS.into_iter().filter(|reading| reading.is_allowed(rules));
+        let texts = || self.dictionary.texts().map(|text| trimmed(text));
+        // Most columns of text are dismissed by a few of their cells.
+        let spread = self.codes.iter().step_by(self.codes.len() / 1000 + 1);
+        let mut probes = spread.filter_map(|&code| self.dictionary.text(code)).peekable();
+        if probes.peek().is_some()
+            && !probes.any(|text| readings().any(|reading| fits(reading, trimmed(text))))
+        {
+            return None;
+        }
+        let mut counts = vec![0_usize; self.lines.len()];
+        for code in &self.codes {
+            if let Some(count) = counts.get_mut(code.0 as usize) {
+                *count += 1;
+            }
+        }
+        let present = || texts().zip(&counts).enumerate().filter(|each| !rules.is_missing(each.1.0));
+        let total: usize = present().map(|(_, (_, count))| count).sum();
+        let mut best = (0, Reading::Nothing);
+        for reading in readings().filter(|reading| !matches!(reading, Reading::Int(_))) {
+            let (mut fitting, mut others) = (0, 0);
+            for (_, (text, count)) in present() {
+                *(if fits(reading, text) { &mut fitting } else { &mut others }) += count;
+                if others * 2 > total || total - others <= best.0 {
+                    break;
+                }
+            }
+            if fitting * 2 >= total && fitting > best.0 {
+                best = (fitting, reading);
+            }
+        }
+        let (1.., reading) = best else { return None };
+        let first = |is_it: &dyn Fn(&str) -> bool| {
+            let (code, (text, _)) = present().find(|(_, (text, _))| is_it(text))?;
+            Some(Witness { text: text.into(), line: self.lines[code] })
+        };
+        let number = |text: &str| numbers::parse(text, reading.mark()?);
+        if first(&|text| matches!(number(text), Some(Number::Code(_)))).is_some() {
+            // Postcodes and the like are rightly text; a padded stray among them is no news.
+            return None;
+        }
+        let stray = first(&|text| !fits(reading, text)).map(|cell| Obstacle::Stray(cell, reading));
+        let is_long = |text: &str| matches!(number(text), Some(Number::Long(_)));
+        stray.or_else(|| first(&is_long).map(Obstacle::TooLong))
+    }
+
+    pub fn into_elements(mut self, keeps_na: bool) -> Elements {
+        if self.first_bare_na.is_some() {
+            let meaning = if keeps_na { self.dictionary.intern_str("NA") } else { Code::NULL };
+            self.codes.iter_mut().filter(|code| **code == BARE_NA).for_each(|code| *code = meaning);
+        }
+        Elements::Texts(Texts { codes: self.codes.into(), dictionary: Rc::new(self.dictionary) })
+    }
+}

@@ -1,0 +1,164 @@
+//! The options that the readers share.
+
+use jme_vm::value::{Date, Value, quote};
+use jme_vm::wording::listed;
+use jme_vm::{Fault, Outcome, fail};
+
+use super::cells::{Kind, Mark};
+use super::origin::Origin;
+use crate::builtins::Call;
+
+/// `None` leaves a matter to the reader's guess.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub header: Option<bool>,
+    /// How many lines come before the table.
+    pub skip: Option<usize>,
+    /// Whether there may be notes below the table.
+    pub notes: Option<bool>,
+    /// What stands for a missing value, besides an empty cell.
+    pub na: Option<Vec<String>>,
+    pub types: Types,
+    pub date_format: Option<String>,
+    pub decimal: Option<Mark>,
+    pub columns: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Types {
+    #[default]
+    Guessed,
+    All(Kind),
+    Each(Vec<(String, Kind)>),
+}
+
+/// Reads the argument of that name, unless it is `null` or the native has no such parameter.
+pub fn option<'a, 'world, T>(
+    call: &Call<'a, 'world>,
+    name: &str,
+    read: fn(&Call<'a, 'world>, usize) -> Outcome<T>,
+) -> Outcome<Option<T>> {
+    let position = call.signature.parameters.iter().position(|each| &*each.name == name);
+    position.map_or(Ok(None), |position| call.optional(position, read))
+}
+
+impl ReadOptions {
+    /// Finds each option by its parameter's name, so a reader declares only those it has.
+    pub fn from_call(call: &Call) -> Outcome<Self> {
+        Ok(Self {
+            header: option(call, "header", Call::bool)?,
+            skip: option(call, "skip", count)?,
+            notes: option(call, "notes", Call::bool)?,
+            na: option(call, "na", markers)?,
+            types: option(call, "types", types)?.unwrap_or_default(),
+            date_format: option(call, "date_format", date_format)?,
+            decimal: option(call, "decimal", decimal)?,
+            columns: option(call, "columns", column_names)?,
+        })
+    }
+
+    /// The type that `types:` gives a column.
+    pub fn kind_of(&self, name: &str) -> Option<Kind> {
+        match &self.types {
+            Types::Guessed => None,
+            Types::All(kind) => Some(*kind),
+            Types::Each(kinds) => kinds.iter().find(|each| each.0 == name).map(|each| each.1),
+        }
+    }
+
+    /// The positions of the columns to read, in the order asked for. Fails if `columns:` or
+    /// `types:` names one that is not there.
+    pub fn select(&self, names: &[String], origin: &Origin) -> Outcome<Vec<usize>> {
+        let find = |option: &str, name: &String| {
+            names.iter().position(|each| each == name).ok_or_else(|| {
+                let names = || names.iter().map(String::as_str);
+                (origin.fault(format!("it has no column `{name}`, which `{option}:` names")))
+                    .with_help(format!("it has {}", listed(names())))
+                    .suggesting(name, names())
+            })
+        };
+        if let Types::Each(kinds) = &self.types {
+            kinds.iter().try_for_each(|(name, _)| find("types", name).map(drop))?;
+        }
+        match &self.columns {
+            Some(chosen) => chosen.iter().map(|name| find("columns", name)).collect(),
+            None => Ok((0..names.len()).collect()),
+        }
+    }
+}
+
+fn count(call: &Call, position: usize) -> Outcome<usize> {
+    match *call.value(position) {
+        Value::Int(count @ 0..) => Ok(count as usize),
+        _ => Err(call.wrong(position, "an Int that is not negative")),
+    }
+}
+
+fn one_or_many(value: &Value) -> Vec<Value> {
+    match value {
+        Value::Vector(vector) => vector.elements().iter().collect(),
+        _ => vec![value.clone()],
+    }
+}
+
+fn markers(call: &Call, position: usize) -> Outcome<Vec<String>> {
+    let marker = |value: &Value| match value {
+        Value::String(text) => Ok(text.trim().to_owned()),
+        Value::Int(int) => Ok(int.to_string()),
+        Value::Float(float) => Ok(float.to_string()),
+        _ => Err(call.wrong(position, "a String, a number or a Vector of them")),
+    };
+    one_or_many(call.value(position)).iter().map(marker).collect()
+}
+
+fn column_names(call: &Call, position: usize) -> Outcome<Vec<String>> {
+    let name = |value: &Value| match value {
+        Value::String(text) => Ok(text.to_string()),
+        _ => Err(call.wrong(position, "a column's name or a Vector of names")),
+    };
+    let names: Vec<_> = one_or_many(call.value(position)).iter().map(name).collect::<Outcome<_>>()?;
+    if names.is_empty() {
+        fail!("`columns` must name at least one column");
+    }
+    Ok(names)
+}
+
+fn types(call: &Call, position: usize) -> Outcome<Types> {
+    match call.value(position) {
+        name @ Value::String(_) => kind(name).map(Types::All),
+        Value::Map(map) => {
+            let kinds = map.iter().map(|(column, name)| Ok((column.to_string(), kind(name)?)));
+            kinds.collect::<Outcome<_>>().map(Types::Each)
+        }
+        _ => Err(call.wrong(position, "a type's name, or a Map from columns to such names")),
+    }
+}
+
+fn kind(name: &Value) -> Outcome<Kind> {
+    let is_named = |kind: &Kind| matches!(name, Value::String(name) if kind.name().eq_ignore_ascii_case(name));
+    Kind::ALL.into_iter().find(is_named).ok_or_else(|| {
+        Fault::new(format!("a column cannot have the type {}", name.excerpt()))
+            .with_help(format!("the types are {}", listed(Kind::ALL.map(Kind::name))))
+    })
+}
+
+fn date_format(call: &Call, position: usize) -> Outcome<String> {
+    let format = call.text(position)?;
+    let trial = Date::from_microseconds(0).map(|date| date.civil().to_zoned(jiff::tz::TimeZone::UTC));
+    let is_sound = trial.and_then(Result::ok).is_some_and(|trial| {
+        jiff::fmt::strtime::format(format.as_str(), &trial).is_ok_and(|text| text != *format)
+    });
+    if !is_sound {
+        return Err(Fault::new(format!("{} is not a date format", quote(&format)))
+            .with_help(r#"write `date_format: "%d/%m/%Y"` for 25/03/2024"#));
+    }
+    Ok(format.to_string())
+}
+
+fn decimal(call: &Call, position: usize) -> Outcome<Mark> {
+    match call.text(position)?.as_str() {
+        "." => Ok(Mark::Point),
+        "," => Ok(Mark::Comma),
+        _ => Err(call.wrong(position, r#""." or ",""#)),
+    }
+}
