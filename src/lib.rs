@@ -23,6 +23,7 @@ mod api;
 mod cli;
 mod diagnostics;
 mod files;
+mod formats;
 mod pipeline;
 
 pub use api::{Error, Program, check_syntax};

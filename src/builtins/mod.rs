@@ -31,6 +31,7 @@ use jme_vm::value::Value;
 pub use call::Call;
 pub use format::Specification;
 pub use patterns::Patterns;
+pub use tables::reading::OpenFiles;
 
 pub type Native = fn(&mut Call) -> Outcome<Value>;
 
@@ -57,6 +58,7 @@ const TOPICS: &[Natives] = &[
     tables::groups::NATIVES,
     tables::joins::NATIVES,
     tables::rows::NATIVES,
+    tables::reading::NATIVES,
     types::NATIVES,
     vectors::NATIVES,
 ];

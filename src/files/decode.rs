@@ -56,7 +56,7 @@ fn sound_length(encoding: &'static Encoding, bytes: &[u8], length: usize) -> usi
 }
 
 /// Much of any text is ASCII, and in UTF-16 one byte of each such character is zero.
-fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
+pub fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     let sample = &bytes[..bytes.len().min(4096)];
     let zeros = |half: usize| sample.chunks_exact(2).filter(|unit| unit[half] == 0).count();
     let (first, second) = (zeros(0), zeros(1));
@@ -65,7 +65,7 @@ fn unmarked_utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// For bytes that are not wholly UTF-8.
-fn guess(bytes: &[u8]) -> &'static Encoding {
+pub fn guess(bytes: &[u8]) -> &'static Encoding {
     // A code page seldom forms UTF-8 by chance, so text that mostly does is damaged UTF-8.
     let (sound, broken) = bytes.utf8_chunks().fold((0, 0), |(sound, broken), chunk| {
         let beyond_ascii = chunk.valid().chars().filter(|character| !character.is_ascii());

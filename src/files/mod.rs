@@ -4,12 +4,14 @@
 pub mod dates;
 mod decode;
 mod open;
+mod stream;
 mod write;
 
 use std::path::Path;
 
 pub use decode::{decode_source, with_line_feeds};
-pub use open::read_text;
+pub use open::{encoding_named, open, read_text};
+pub use stream::{Damage, TextStream};
 pub use write::{abandon_writes, write};
 
 /// The path that stands for standard input or output.

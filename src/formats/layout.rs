@@ -36,7 +36,8 @@ impl Row {
         self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
     }
 
-    fn first(&self) -> &str {
+    /// The first cell that holds something.
+    pub fn first(&self) -> &str {
         self.filled().next().unwrap_or("")
     }
 
@@ -119,9 +120,8 @@ pub fn find_top(rows: &[Row], options: &ReadOptions) -> Top {
 fn follows_titles(above: &[Row], header: &Row, below: &[Row]) -> bool {
     let names = header.filled().count();
     let is_comment = |row: &Row| row.first().starts_with('#');
-    let is_single = |row: &Row| {
-        row.filled().count() <= 1 || (row.is_cut_prose() && !header.is_cut_prose())
-    };
+    let is_single =
+        |row: &Row| row.filled().count() <= 1 || (row.is_cut_prose() && !header.is_cut_prose());
     let is_narrower = |row: &Row| row.filled().count() < names && row.extent() < header.extent();
     let fitting = below.iter().filter(|row| row.extent() <= header.cells.len()).count();
     if !above.iter().all(|row| is_single(row) || is_narrower(row) || is_comment(row))
@@ -207,8 +207,18 @@ pub fn count_notes(last: &[Row], body: &[Row], width: usize) -> usize {
 /// Whether it starts as notes do: `Source:`, `Note 2:`, `* estimated`, `(3 rows)`.
 fn has_label(row: &Row) -> bool {
     const LABELS: [&str; 12] = [
-        "source", "note", "footnote", "data source", "quelle", "fuente", "fonte", "bron", "källa",
-        "last updated", "generated", "exported",
+        "source",
+        "note",
+        "footnote",
+        "data source",
+        "quelle",
+        "fuente",
+        "fonte",
+        "bron",
+        "källa",
+        "last updated",
+        "generated",
+        "exported",
     ];
     let text = row.first().to_lowercase();
     let label = text.split_once(':').map_or("", |(label, _)| label);

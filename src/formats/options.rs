@@ -1,6 +1,7 @@
 //! The options that the readers share.
 
-use jme_vm::value::{Date, Value, quote};
+use jiff::fmt::strtime::BrokenDownTime;
+use jme_vm::value::{Value, quote};
 use jme_vm::wording::listed;
 use jme_vm::{Fault, Outcome, fail};
 
@@ -116,7 +117,8 @@ fn column_names(call: &Call, position: usize) -> Outcome<Vec<String>> {
         Value::String(text) => Ok(text.to_string()),
         _ => Err(call.wrong(position, "a column's name or a Vector of names")),
     };
-    let names: Vec<_> = one_or_many(call.value(position)).iter().map(name).collect::<Outcome<_>>()?;
+    let names: Vec<_> =
+        one_or_many(call.value(position)).iter().map(name).collect::<Outcome<_>>()?;
     if names.is_empty() {
         fail!("`columns` must name at least one column");
     }
@@ -135,7 +137,8 @@ fn types(call: &Call, position: usize) -> Outcome<Types> {
 }
 
 fn kind(name: &Value) -> Outcome<Kind> {
-    let is_named = |kind: &Kind| matches!(name, Value::String(name) if kind.name().eq_ignore_ascii_case(name));
+    let is_named =
+        |kind: &Kind| matches!(name, Value::String(name) if kind.name().eq_ignore_ascii_case(name));
     Kind::ALL.into_iter().find(is_named).ok_or_else(|| {
         Fault::new(format!("a column cannot have the type {}", name.excerpt()))
             .with_help(format!("the types are {}", listed(Kind::ALL.map(Kind::name))))
@@ -144,10 +147,8 @@ fn kind(name: &Value) -> Outcome<Kind> {
 
 fn date_format(call: &Call, position: usize) -> Outcome<String> {
     let format = call.text(position)?;
-    let trial = Date::from_microseconds(0).map(|date| date.civil().to_zoned(jiff::tz::TimeZone::UTC));
-    let is_sound = trial.and_then(Result::ok).is_some_and(|trial| {
-        jiff::fmt::strtime::format(format.as_str(), &trial).is_ok_and(|text| text != *format)
-    });
+    let trial = BrokenDownTime::from(jiff::Timestamp::UNIX_EPOCH).to_string(format.as_str());
+    let is_sound = trial.is_ok_and(|text| text != *format);
     if !is_sound {
         return Err(Fault::new(format!("{} is not a date format", quote(&format)))
             .with_help(r#"write `date_format: "%d/%m/%Y"` for 25/03/2024"#));

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Console;
-use crate::builtins::Patterns;
+use crate::builtins::{OpenFiles, Patterns};
 
 pub struct World<'a> {
     pub console: Console<'a>,
@@ -11,10 +11,17 @@ pub struct World<'a> {
     pub arguments: Vec<String>,
     pub started: Instant,
     pub patterns: Patterns,
+    pub open_files: OpenFiles,
 }
 
 impl<'a> World<'a> {
     pub fn new(console: Console<'a>, arguments: Vec<String>) -> Self {
-        Self { console, arguments, started: Instant::now(), patterns: Patterns::default() }
+        Self {
+            console,
+            arguments,
+            started: Instant::now(),
+            patterns: Patterns::default(),
+            open_files: OpenFiles::default(),
+        }
     }
 }

@@ -27,3 +27,4 @@ fn ints(numbers: &[u32]) -> Value {
 fn in_column(fault: Fault, name: &str) -> Fault {
     fault.at(format!("in the column `{name}`"))
 }
+pub mod reading;

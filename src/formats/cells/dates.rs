@@ -66,8 +66,18 @@ fn by_parts(text: &str, form: Form) -> Option<Parsed> {
 }
 
 const MONTHS: [&str; 12] = [
-    "january", "february", "march", "april", "may", "june", "july", "august", "september",
-    "october", "november", "december",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
@@ -94,7 +104,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn digits(&mut self, least: usize, most: usize) -> Option<Digits> {
-        let run = Some(self.run(u8::is_ascii_digit)).filter(|run| (least..=most).contains(&run.len()))?;
+        let run =
+            Some(self.run(u8::is_ascii_digit)).filter(|run| (least..=most).contains(&run.len()))?;
         let value = run.iter().fold(0, |value, digit| value * 10 + i16::from(digit - b'0'));
         Some(Digits { value, count: run.len() })
     }
@@ -110,7 +121,8 @@ impl<'a> Scanner<'a> {
     /// The position of the name that comes next, in full or cut short.
     fn name(&mut self, names: &[&str], shortest: usize) -> Option<usize> {
         let mut ahead = Scanner(self.0);
-        let word = Some(ahead.run(u8::is_ascii_alphabetic)).filter(|word| word.len() >= shortest)?;
+        let word =
+            Some(ahead.run(u8::is_ascii_alphabetic)).filter(|word| word.len() >= shortest)?;
         let position = names.iter().position(|name| {
             name.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
         })?;

@@ -168,7 +168,9 @@ mod tests {
 
     #[test]
     fn near_misses_are_not_numbers() {
-        for text in ["", "-", ".", ",", "1e", "e5", "1.2.3", "1,2,3", "--1", "0x10", "1e999", "1e-999"] {
+        for text in
+            ["", "-", ".", ",", "1e", "e5", "1.2.3", "1,2,3", "--1", "0x10", "1e999", "1e-999"]
+        {
             assert_eq!((parse(text, Point), parse(text, Comma)), (None, None), "{text}");
         }
         assert_eq!((parse("0,123", Point), parse("1,23", Point)), (None, None));

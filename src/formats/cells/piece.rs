@@ -82,7 +82,9 @@ impl Piece {
                 Evidence { rules_out_rival: reading.rival(rules).is_none(), ..Evidence::default() };
             let mut attempt = Attempt { rules, is_asked_for: plan.kind.is_some(), evidence };
             match attempt.read(cells.clone(), reading, interner) {
-                Ok(values) => return Self { misfit, read: Some((reading, values, attempt.evidence)) },
+                Ok(values) => {
+                    return Self { misfit, read: Some((reading, values, attempt.evidence)) };
+                }
                 Err(cell) if misfit.as_ref().is_none_or(|known| known.line < cell.line) => {
                     misfit = Some(Witness::of(cell));
                 }
@@ -135,7 +137,8 @@ impl Attempt<'_> {
         let has_own_markers = self.rules.options.na.is_some();
         for written in cells {
             let cell = Cell { text: trimmed(written.text), ..written };
-            let is_gap = cell.text.is_empty() || has_own_markers && self.rules.is_missing(cell.text);
+            let is_gap =
+                cell.text.is_empty() || has_own_markers && self.rules.is_missing(cell.text);
             if !is_gap && let Some(value) = parse(self, cell, values.len()) {
                 if !self.evidence.has_bare_value {
                     let needs_quotes = |separator| written.text.as_bytes().contains(&separator);
@@ -191,8 +194,8 @@ impl Attempt<'_> {
         let real = match numbers::parse(cell.text, mark)? {
             Number::Real(real) => real,
             Number::Whole(whole) => {
-                let is_rounded = whole.unsigned_abs() > MOST_EXACT
-                    && whole as f64 as i128 != i128::from(whole);
+                let is_rounded =
+                    whole.unsigned_abs() > MOST_EXACT && whole as f64 as i128 != i128::from(whole);
                 if is_rounded && !self.is_asked_for {
                     keep_first(&mut self.evidence.inexact, cell);
                 }
@@ -213,7 +216,8 @@ impl Attempt<'_> {
     #[inline(always)]
     fn date(&mut self, cell: Cell, form: Form) -> Option<Date> {
         // `%Y%m%d` would read nearly any count as a date.
-        let is_count = || cell.text.len() < 8 && cell.text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_count =
+            || cell.text.len() < 8 && cell.text.bytes().all(|byte| byte.is_ascii_digit());
         if form == Form::Given && !self.is_asked_for && is_count() {
             return None;
         }
@@ -222,7 +226,8 @@ impl Attempt<'_> {
             keep_first(&mut self.evidence.inexact, cell);
         }
         if let Form::DayFirst(gap) = form {
-            self.evidence.weigh(cell, parsed, || dates::parse(cell.text, Form::MonthFirst(gap), None));
+            self.evidence
+                .weigh(cell, parsed, || dates::parse(cell.text, Form::MonthFirst(gap), None));
         }
         Some(parsed.date)
     }

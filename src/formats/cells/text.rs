@@ -82,7 +82,8 @@ impl TextColumn {
                 *count += 1;
             }
         }
-        let present = || texts().zip(&counts).enumerate().filter(|each| !rules.is_missing(each.1.0));
+        let present =
+            || texts().zip(&counts).enumerate().filter(|each| !rules.is_missing(each.1.0));
         let total: usize = present().map(|(_, (_, count))| count).sum();
         let mut best = (0, Reading::Nothing);
         for reading in readings().filter(|reading| !matches!(reading, Reading::Int(_))) {

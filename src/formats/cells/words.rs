@@ -53,7 +53,11 @@ impl Words {
 }
 
 impl Interner {
-    pub(super) fn read<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>, rules: &Rules) -> Words {
+    pub(super) fn read<'a>(
+        &mut self,
+        cells: impl Iterator<Item = Cell<'a>>,
+        rules: &Rules,
+    ) -> Words {
         if self.table.len() > MOST_TEXTS || self.characters.len() > MOST_BYTES {
             self.table.clear();
             self.characters.clear();

@@ -58,7 +58,8 @@ impl Column {
     pub(super) fn day_or_month(&self, cell: &Witness, origin: &Origin) -> (String, String) {
         let gap = cell.text.chars().find(|each| !each.is_ascii_digit()).unwrap_or('/');
         let (date, time) = cell.text.split_once([' ', 'T']).unwrap_or((&cell.text, ""));
-        let year = if date.rsplit(gap).next().is_some_and(|year| year.len() == 2) { 'y' } else { 'Y' };
+        let year =
+            if date.rsplit(gap).next().is_some_and(|year| year.len() == 2) { 'y' } else { 'Y' };
         let time = match (time.matches(':').count(), time.ends_with(['M', 'm'])) {
             (0, _) => "",
             (1, false) => " %H:%M",
@@ -88,16 +89,20 @@ impl Column {
         let (name, reading) = (self.name.clone(), self.plan.reading);
         let read_as = |cell: &Witness, origin: &Origin| {
             let value = match reading.value(&cell.text, None).unwrap_or_default() {
-                Value::Float(float) => format!("{float:.*}", if float.fract() == 0.0 { 0 } else { 3 }),
+                Value::Float(float) => {
+                    format!("{float:.*}", if float.fract() == 0.0 { 0 } else { 3 })
+                }
                 value => value.to_string(),
             };
             format!("the column `{name}` has {}, which was read as {value}", cell.shown(origin))
         };
-        if let (Some(cell), Some(mark), false) = (self.disputed(), reading.mark(), self.plan.is_final)
+        if let (Some(cell), Some(mark), false) =
+            (self.disputed(), reading.mark(), self.plan.is_final)
             && !(self.trusts_points && mark == Mark::Point && !cell.text.contains(','))
         {
             let other = mark.other().character();
-            let text = format!("{}; `decimal: \"{other}\"` reads it the other way", read_as(cell, origin));
+            let text =
+                format!("{}; `decimal: \"{other}\"` reads it the other way", read_as(cell, origin));
             self.notice(Matter::Convention, text, origin);
         }
         if let Some(cell) = &self.evidence.inexact {
@@ -109,7 +114,13 @@ impl Column {
         }
     }
 
-    pub(super) fn report_texts(&mut self, texts: &TextColumn, keeps_na: bool, rules: &Rules, origin: &mut Origin) {
+    pub(super) fn report_texts(
+        &mut self,
+        texts: &TextColumn,
+        keeps_na: bool,
+        rules: &Rules,
+        origin: &mut Origin,
+    ) {
         let name = self.name.clone();
         if let Some(cell) = &self.unsettled_date {
             let (problem, help) = self.day_or_month(cell, origin);
@@ -137,7 +148,11 @@ impl Column {
                     )
                 }
             };
-            self.notice(Matter::Type, format!("the column `{name}` is text, because {reason}"), origin);
+            self.notice(
+                Matter::Type,
+                format!("the column `{name}` is text, because {reason}"),
+                origin,
+            );
         }
         if let Some(line) = texts.first_bare_na.filter(|_| keeps_na) {
             let text = format!(
@@ -157,4 +172,3 @@ impl Column {
         }
     }
 }
-

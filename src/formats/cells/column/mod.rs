@@ -84,7 +84,13 @@ impl Column {
     }
 
     /// Takes the next piece. `worker` tells apart the interners that pieces were read with.
-    pub fn add(&mut self, piece: Piece, worker: usize, rules: &Rules, origin: &Origin) -> Outcome<()> {
+    pub fn add(
+        &mut self,
+        piece: Piece,
+        worker: usize,
+        rules: &Rules,
+        origin: &Origin,
+    ) -> Outcome<()> {
         let Some((reading, values, evidence)) = piece.read else {
             return Err(self.misfit_fault(self.misfit.as_ref().or(piece.misfit.as_ref()), origin));
         };

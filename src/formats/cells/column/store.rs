@@ -3,9 +3,9 @@
 
 use jme_vm::value::{Date, Elements, Nullable, Truth, Unboxed};
 
+use crate::formats::cells::Rules;
 use crate::formats::cells::piece::Values;
 use crate::formats::cells::text::TextColumn;
-use crate::formats::cells::Rules;
 
 #[derive(Default)]
 pub enum Store {

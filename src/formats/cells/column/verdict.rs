@@ -46,7 +46,12 @@ impl Column {
     }
 
     /// With every cell seen, the reading to change to, if any.
-    fn verdict(&mut self, prefers_comma: bool, rules: &Rules, origin: &Origin) -> Outcome<Option<Reading>> {
+    fn verdict(
+        &mut self,
+        prefers_comma: bool,
+        rules: &Rules,
+        origin: &Origin,
+    ) -> Outcome<Option<Reading>> {
         let Plan { reading, kind, is_final } = self.plan;
         let is_quoted_text = match (rules.quoting, reading) {
             (_, Reading::Text) | (Quoting::Habit, _) => false,

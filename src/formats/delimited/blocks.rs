@@ -1,0 +1,153 @@
+//! Reads a file as blocks of whole records, which can then be parsed in any order.
+
+use encoding_rs::Encoding;
+use jme_vm::{Fault, Outcome};
+use memchr::{memchr, memchr2};
+
+use super::records::{Separator, count_lines, last_boundary, line_end_length};
+use crate::files::{self, Damage, TextStream};
+use crate::formats::layout::SAMPLE_ROWS;
+
+/// The longest record, so that a quote left open cannot draw a whole file into memory.
+const MOST_MEBIBYTES: usize = 256;
+
+/// In bytes.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    /// Small enough for a block and its cells to stay in a core's cache.
+    pub block: usize,
+    /// The least that the last block holds, so that notes below the table are all in it.
+    pub tail: usize,
+    /// The least that `each_chunk` reads at a time, and so decides the types by.
+    pub batch: usize,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        Self { block: 1 << 18, tail: 1 << 15, batch: 1 << 22 }
+    }
+}
+
+pub struct Block {
+    pub text: String,
+    /// The number of its first line.
+    pub line: usize,
+    pub is_last: bool,
+}
+
+pub struct Blocks {
+    pub stream: TextStream,
+    sizes: Sizes,
+    /// Read, and not yet handed out.
+    pending: String,
+    /// The number of the line that `pending` starts on.
+    pub line: usize,
+}
+
+impl Blocks {
+    pub fn open(path: &str, encoding: Option<&'static Encoding>, sizes: Sizes) -> Outcome<Self> {
+        let stream = TextStream::new(files::open(path)?, encoding);
+        Ok(Self { stream, sizes, pending: String::new(), line: 1 })
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.stream.has_ended && self.pending.is_empty()
+    }
+
+    /// Enough of what comes next to judge the layout by, and whether it is all that is left.
+    pub fn sample(&mut self) -> Outcome<(&str, bool)> {
+        let is_enough = |text: &str| {
+            let lines = count_lines(text.as_bytes());
+            text.len() >= 1 << 16 && (lines > SAMPLE_ROWS || lines > 8 && text.len() >= 1 << 20)
+        };
+        while !self.stream.has_ended && !is_enough(&self.pending) {
+            self.grow((self.pending.len() * 2).max(1 << 16))?;
+        }
+        Ok((&self.pending, self.stream.has_ended))
+    }
+
+    /// Leaves out everything before that line, whatever quotes it holds.
+    pub fn skip_to(&mut self, line: usize) -> Outcome<()> {
+        while self.line < line && !self.is_exhausted() {
+            let (_, is_all) = self.sample()?;
+            let bytes = self.pending.as_bytes();
+            // A last CR may yet be followed by its LF.
+            let whole = &bytes[..bytes.len() - usize::from(!is_all)];
+            let mut at = 0;
+            while self.line < line && at < whole.len() {
+                match memchr2(b'\n', b'\r', &whole[at..]) {
+                    Some(end) => at += end + line_end_length(&bytes[at + end..]),
+                    None if is_all => at = bytes.len(),
+                    None => break,
+                }
+                self.line += 1;
+            }
+            self.pending.drain(..at);
+        }
+        Ok(())
+    }
+
+    pub fn next(&mut self, separator: Separator) -> Outcome<Option<Block>> {
+        let mut length = self.sizes.block;
+        let end = loop {
+            let needed = length + self.sizes.tail;
+            while self.pending.len() <= needed && !self.stream.has_ended {
+                self.grow(needed + 1)?;
+            }
+            if self.pending.len() <= needed {
+                break self.pending.len();
+            } else if let Some(end) = last_boundary(self.pending.as_bytes(), length, separator) {
+                break end;
+            }
+            length *= 2;
+        };
+        let mut rest = String::with_capacity(self.sizes.block + self.sizes.tail + 32);
+        rest.push_str(&self.pending[end..]);
+        let (mut text, line) = (std::mem::replace(&mut self.pending, rest), self.line);
+        text.truncate(end);
+        self.line += count_lines(text.as_bytes());
+        Ok((end > 0).then(|| Block { text, line, is_last: self.is_exhausted() }))
+    }
+
+    /// Reads on, until about `length` bytes are pending.
+    fn grow(&mut self, length: usize) -> Outcome<()> {
+        let before = self.pending.len();
+        if before > MOST_MEBIBYTES << 20 {
+            let problem =
+                format!("the row on line {} is over {MOST_MEBIBYTES} MiB long", self.line);
+            return Err(self
+                .fault(&problem)
+                .with_help("look there for a quote that is never closed"));
+        }
+        let outcome = self.stream.read(&mut self.pending, length.saturating_sub(before).max(16))?;
+        let line_at = |at: usize| self.line + count_lines(&self.pending.as_bytes()[..at]);
+        if let Some(zero) = memchr(0, &self.pending.as_bytes()[before..]) {
+            let problem =
+                format!("line {} holds a zero byte, so it is not text", line_at(before + zero));
+            return Err(self.fault(&problem).with_help(self.other_reader()));
+        } else if let Err(Damage(encoding)) = outcome {
+            let problem =
+                format!("line {} is not valid {}", line_at(self.pending.len()), encoding.name());
+            return Err(self.fault(&problem).with_help(
+                "mend that line, or name the file's encoding: `encoding: \"windows-1252\"`",
+            ));
+        }
+        // Programs from DOS end a file with Ctrl-Z.
+        if self.stream.has_ended && self.pending.ends_with('\x1a') {
+            self.pending.pop();
+        }
+        Ok(())
+    }
+
+    fn other_reader(&self) -> &'static str {
+        match self.pending.as_bytes() {
+            [b'P', b'K', 3, 4, ..] => "`read_excel` reads a workbook; unpack any other zip file",
+            [b'P', b'A', b'R', b'1', ..] => "`read_parquet` reads a Parquet file",
+            _ => "`read_excel` reads a workbook; save any other file as UTF-8 text",
+        }
+    }
+
+    fn fault(&self, problem: &str) -> Fault {
+        Fault::new(format!("cannot read {}: {problem}", self.stream.file.name))
+    }
+}

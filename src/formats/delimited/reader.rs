@@ -1,0 +1,231 @@
+//! An open file, read whole or in batches of rows.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use jme_vm::Outcome;
+use jme_vm::value::{Elements, Table};
+use jme_vm::wording::counted;
+
+use super::CsvOptions;
+use super::blocks::{Block, Blocks};
+use super::pass::{self, Format, Tally};
+use super::progress::Progress;
+use super::records::{Records, Separator};
+use super::sniff::{Dialect, sniff};
+use crate::formats::cells::{Column, Rules, settle, unguarded};
+use crate::formats::layout::{self, MOST_SKIPPED, Row};
+use crate::formats::names;
+use crate::formats::origin::{Origin, shown};
+
+pub struct Reader {
+    pub origin: Origin,
+    path: String,
+    options: CsvOptions,
+    blocks: Blocks,
+    dialect: Dialect,
+    rules: Rules,
+    /// Every name in the file, as written and as made unique.
+    written: Vec<String>,
+    names: Vec<String>,
+    positions: Vec<usize>,
+    columns: Vec<Column>,
+    tally: Tally,
+    notes: Vec<Row>,
+    has_started: bool,
+}
+
+impl Reader {
+    pub fn open(path: &str, options: CsvOptions) -> Outcome<Self> {
+        let mut blocks = Blocks::open(path, options.encoding, options.sizes)?;
+        let mut origin = Origin::new(&blocks.stream.file.name, "line");
+        let dialect = sniff(&mut blocks, &options, &mut origin)?;
+        blocks.skip_to(dialect.first_line)?;
+        let mut written = (dialect.names.clone())
+            .unwrap_or_else(|| (0..dialect.width).map(names::numbered).collect());
+        if options.unguards {
+            unguard_names(&mut written, &mut origin);
+        }
+        let names = names::unique(&written);
+        let positions = options.shared.select(&names, &origin)?;
+        let rules = Rules {
+            options: options.shared.clone(),
+            quoting: dialect.quoting,
+            separator: Some(match dialect.separator {
+                Separator::Byte(byte) => byte,
+                Separator::Spaces => b' ',
+                Separator::None => b',',
+            }),
+            unguards: options.unguards,
+        };
+        Ok(Self {
+            columns: positions.iter().map(|&each| Column::new(&names[each], &rules)).collect(),
+            path: path.into(),
+            tally: Tally::default(),
+            notes: Vec::new(),
+            has_started: false,
+            origin,
+            options,
+            blocks,
+            dialect,
+            rules,
+            written,
+            names,
+            positions,
+        })
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.has_started && self.blocks.is_exhausted()
+    }
+
+    /// At least `rows` more rows, or all that are left if it is `None` or there are fewer.
+    pub fn read(&mut self, rows: Option<usize>) -> Outcome<Table> {
+        let tally = self.fill(rows)?;
+        self.tally.absorb(&tally);
+        let finish = |column: &mut Column| column.finish(&self.rules, &mut self.origin);
+        let mut columns: Vec<_> = self.columns.iter_mut().map(finish).collect();
+        if !std::mem::replace(&mut self.has_started, true) {
+            if self.has_ended() && self.options.shared.columns.is_none() {
+                self.drop_trailing_separators(&mut columns);
+            }
+            self.report_columns(columns.len());
+        }
+        if let Some(encoding) = self.blocks.stream.guessed.take() {
+            self.origin.notice(format!(
+                "the text is not UTF-8, and was read as {}; `encoding:` overrides that",
+                encoding.name()
+            ));
+        }
+        if self.has_ended() {
+            self.report_rows();
+        }
+        Table::new(self.columns.iter().map(|column| column.name.as_str().into()).zip(columns))
+    }
+
+    /// Passes over the rows until every column has settled on its type. A file that is read
+    /// whole is opened again for a further pass; any other text is kept until then.
+    fn fill(&mut self, rows: Option<usize>) -> Outcome<Tally> {
+        let Self {
+            origin, path, options, blocks, dialect, rules, positions, columns, notes, ..
+        } = self;
+        let format = Format { dialect, rules, positions };
+        let is_file = path != "-" && !path.starts_with("/dev/") && Path::new(path).is_file();
+        let reopens = rows.is_none() && is_file;
+        let length = blocks.stream.file.length.filter(|_| rows.is_none());
+        let mut progress = Progress::start();
+        let mut next = |blocks: &mut Blocks| -> Outcome<_> {
+            let mut block = blocks.next(dialect.separator)?;
+            if let Some(block) = block.as_mut().filter(|block| block.is_last)
+                && options.shared.notes != Some(false)
+            {
+                *notes = cut_notes(block, dialect);
+            }
+            progress.show(&blocks.stream.file.name, blocks.stream.position, length);
+            Ok(block.map(Arc::new))
+        };
+        let (mut kept, mut bytes) = (Vec::new(), 0);
+        let tally = pass::run(format, columns, length, origin, |so_far| {
+            if rows.is_some_and(|rows| so_far >= rows && bytes >= options.sizes.batch) {
+                return Ok(None);
+            }
+            let block = next(blocks)?;
+            bytes += block.as_ref().map_or(0, |block| block.text.len());
+            kept.extend(block.clone().filter(|_| !reopens));
+            Ok(block)
+        })?;
+        while !settle(columns, rules, origin)? {
+            let again = if reopens {
+                let mut blocks = Blocks::open(path, options.encoding, options.sizes)?;
+                blocks.sample()?;
+                blocks.skip_to(dialect.first_line)?;
+                pass::run(format, columns, length, origin, |_| next(&mut blocks))?
+            } else {
+                let mut kept = kept.iter().cloned();
+                pass::run(format, columns, None, origin, |_| Ok(kept.next()))?
+            };
+            if again.rows != tally.rows {
+                return Err(origin.fault("it changed while it was being read"));
+            }
+        }
+        Ok(tally)
+    }
+
+    /// A separator at the end of every line makes no column.
+    fn drop_trailing_separators(&self, columns: &mut Vec<Elements>) {
+        while let [_, .., last] = &columns[..]
+            && self.written[columns.len() - 1].is_empty()
+            && last.iter().all(|value| value.is_null())
+        {
+            columns.pop();
+        }
+    }
+
+    fn report_columns(&mut self, count: usize) {
+        let positions = self.positions[..count].iter().copied();
+        names::report_renamed(&self.written, &self.names, positions, &mut self.origin);
+        if let Some(format) = &self.rules.options.date_format
+            && !self.columns.iter().any(Column::has_given_format)
+        {
+            self.origin.notice(format!(
+                "no column is all dates in the form `{format}`; with the type \"Date\" in \
+                 `types:`, an error names the cell that is not"
+            ));
+        }
+    }
+
+    fn report_rows(&mut self) {
+        let Tally { short_rows, first_short_line, first_blank_line, last_line, .. } = self.tally;
+        if let Some(line) = first_short_line {
+            let (rows, width) = (counted(short_rows, "row"), self.dialect.least_width);
+            let (verb, first) = if short_rows == 1 { ("was", "") } else { ("were", "the first ") };
+            self.origin.notice(format!(
+                "{rows} with fewer than {width} cells {verb} padded with null, {first}on line \
+                 {line}; `sep:` names the separator if it is another"
+            ));
+        }
+        if let Some(line) =
+            first_blank_line.filter(|&line| line < last_line && self.dialect.width == 1)
+        {
+            self.origin.notice(format!(
+                "empty lines were skipped, the first on line {line}; in a file of one column, \
+                 write a missing value as `NA`"
+            ));
+        }
+        layout::report_notes(&self.notes, &mut self.origin);
+    }
+}
+
+fn unguard_names(names: &mut [String], origin: &mut Origin) {
+    if let Some(name) = names.iter().find(|name| unguarded(name).is_some()) {
+        origin.notice(format!(
+            "the `'` that guards a formula was removed in the header, first from {}; \
+             `guard: false` keeps it",
+            shown(name)
+        ));
+    }
+    for name in names.iter_mut().filter(|name| unguarded(name).is_some()) {
+        name.remove(0);
+    }
+}
+
+/// Takes the notes off the end of the last block.
+fn cut_notes(block: &mut Block, dialect: &Dialect) -> Vec<Row> {
+    let mut records = Records::default();
+    if records.read(&block.text, block.line, dialect.separator, usize::MAX).is_err() {
+        return Vec::new();
+    }
+    let last = &records.records[records.records.len().saturating_sub(MOST_SKIPPED + 1)..];
+    let mut rows: Vec<_> = last.iter().map(|record| records.row(&block.text, record)).collect();
+    if dialect.separator == Separator::Spaces {
+        // A note is one cell, which its spaces have cut up.
+        let is_prose =
+            |row: &&mut Row| row.cells.len() != dialect.width || row.first().ends_with(':');
+        rows.iter_mut().filter(is_prose).for_each(|row| row.cells = vec![row.cells.join(" ")]);
+    }
+    let start = rows.len() - layout::count_notes(&rows, &dialect.body, dialect.width);
+    if let Some(record) = last.get(start) {
+        block.text.truncate(record.start as usize);
+    }
+    rows.split_off(start)
+}

@@ -1,0 +1,223 @@
+//! Works out from a file's first rows how it is written, and where its table starts.
+
+use jme_vm::Outcome;
+
+use super::blocks::Blocks;
+use super::records::{OpenQuote, Records, Separator, count_lines};
+use super::{CsvOptions, open_quote_fault};
+use crate::formats::cells::{Cell, Quoting, is_missing_marker, is_value};
+use crate::formats::layout::{self, Row, SAMPLE_ROWS, Top};
+use crate::formats::options::ReadOptions;
+use crate::formats::origin::Origin;
+
+/// In order of preference: a comma is the likeliest to be part of a cell.
+const SEPARATORS: [u8; 4] = *b"\t;|,";
+
+pub struct Dialect {
+    pub separator: Separator,
+    /// The spaces around cells only line them up.
+    pub is_padded: bool,
+    pub quoting: Quoting,
+    /// `None` without a header.
+    pub names: Option<Vec<String>>,
+    pub width: usize,
+    /// How many cells a row needs, which leaves out those under a header's trailing separators.
+    pub least_width: usize,
+    /// The line after the header.
+    pub first_line: usize,
+    /// The first rows of data.
+    pub body: Vec<Row>,
+}
+
+/// The first rows, as one separator cuts them.
+struct Trial {
+    separator: Separator,
+    records: Records,
+    rows: Vec<Row>,
+    top: Top,
+    fault: Option<OpenQuote>,
+}
+
+pub fn sniff(blocks: &mut Blocks, options: &CsvOptions, origin: &mut Origin) -> Outcome<Dialect> {
+    let declared = declared_separator(blocks.sample()?.0);
+    let skip = options.shared.skip.unwrap_or(0).max(declared.is_some().into());
+    blocks.skip_to(skip.saturating_add(1))?;
+    let line = blocks.line;
+    let (text, is_all) = blocks.sample()?;
+    let attempt = |separator| Trial::new(text, line, is_all, separator, &options.shared);
+    let trial = match options.separator.or(declared) {
+        Some(separator) => attempt(separator),
+        None => choose(text, attempt, origin),
+    };
+    let Trial { separator, records, mut rows, top, fault } = trial;
+    let Some(first) = records.records.get(top.start) else {
+        return Err(match (fault, options.shared.skip) {
+            (Some(fault), _) => open_quote_fault(fault, origin),
+            (_, Some(1..)) => origin.fault("`skip:` leaves nothing of it"),
+            _ => origin.fault("it is empty"),
+        });
+    };
+    layout::report_top(&rows, top, &options.shared, origin);
+    let header: Vec<_> = records.cells(text, first).collect();
+    let name = |cell: &Cell| if cell.is_quoted { cell.text } else { cell.text.trim() }.to_owned();
+    let body = &records.records[top.start + usize::from(top.has_header)..];
+    let cells = body.iter().flat_map(|record| records.cells(text, record));
+    let start = if top.has_header { first.end } else { first.start };
+    Ok(Dialect {
+        separator,
+        is_padded: header.len() > 1 && is_padded(&header),
+        quoting: quoting(if top.has_header { &header } else { &[] }, cells),
+        names: top.has_header.then(|| header.iter().map(name).collect()),
+        width: header.len(),
+        least_width: rows[top.start].extent(),
+        // A header that ends the file has no line end.
+        first_line: line
+            + count_lines(&text.as_bytes()[..start as usize])
+            + usize::from(top.has_header && !text[..start as usize].ends_with(['\n', '\r'])),
+        body: rows.split_off(top.start + usize::from(top.has_header)),
+    })
+}
+
+/// Excel's `sep=;`
+fn declared_separator(text: &str) -> Option<Separator> {
+    let line = text.split(['\n', '\r']).next()?;
+    match line.trim_matches('"').as_bytes() {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', byte, padding @ ..]
+            if byte.is_ascii() && padding.iter().all(|each| each == byte) =>
+        {
+            Some(if *byte == b' ' { Separator::Spaces } else { Separator::Byte(*byte) })
+        }
+        _ => None,
+    }
+}
+
+fn choose(text: &str, attempt: impl Fn(Separator) -> Trial, origin: &mut Origin) -> Trial {
+    let present = SEPARATORS.into_iter().filter(|&byte| text.as_bytes().contains(&byte));
+    let mut trials: Vec<_> = present.map(|byte| attempt(Separator::Byte(byte))).collect();
+    if trials.iter().all(|trial| trial.fit() < 1.0) {
+        trials.extend(Some(attempt(Separator::Spaces)).filter(Trial::is_spaced_table));
+    }
+    let fitting = (0..trials.len()).rev().filter(|&each| trials[each].fit() > 0.0);
+    if let Some(best) = fitting.max_by(|&a, &b| trials[a].fit().total_cmp(&trials[b].fit())) {
+        return trials.swap_remove(best);
+    }
+    // One column, unless a comma makes some row too long for it.
+    let lines = attempt(Separator::None);
+    let is_whole = |row: &Row| {
+        let text = row.first();
+        is_value(text) || text.split(',').skip(1).all(|rest| rest.starts_with(' '))
+    };
+    let data = lines.rows.get(lines.top.start..).unwrap_or_default();
+    let cut = trials.iter().find_map(|trial| {
+        let mut long = trial.rows.iter().filter(|row| row.cells.len() > 1);
+        let is_comma = trial.separator == Separator::Byte(b',');
+        let is_usual = long.clone().count() * 2 >= data.len();
+        Some((trial.separator, long.next().filter(|_| is_comma || is_usual)?.line))
+    });
+    match cut {
+        Some((Separator::Byte(b','), _)) if !data.iter().all(is_whole) => {}
+        Some((Separator::Byte(byte), line)) => {
+            let character = char::from(byte).escape_default();
+            origin.notice(format!(
+                "each line was read as one cell, like the first, though line {line} holds \
+                 `{character}`; `sep: \"{character}\"` splits there"
+            ));
+            return lines;
+        }
+        _ => {}
+    }
+    attempt(Separator::Byte(b','))
+}
+
+impl Trial {
+    fn new(
+        text: &str,
+        line: usize,
+        is_all: bool,
+        separator: Separator,
+        options: &ReadOptions,
+    ) -> Self {
+        let mut records = Records::default();
+        let fault = records.read(text, line, separator, SAMPLE_ROWS).err();
+        if !is_all && records.records.len() > 1 {
+            records.records.pop_if(|last| last.end as usize == text.len());
+        }
+        let rows: Vec<_> = records.records.iter().map(|record| records.row(text, record)).collect();
+        Self { separator, top: layout::find_top(&rows, options), records, rows, fault }
+    }
+
+    fn table(&self) -> &[Row] {
+        &self.rows[self.top.start..]
+    }
+
+    /// From 0 to 1, how well the rows match the first. It is 0 for a table of one column.
+    fn fit(&self) -> f64 {
+        let Some(width @ 2..) = self.table().first().map(|row| row.cells.len()) else { return 0.0 };
+        let fit = |row: &Row| match row.cells.len() {
+            length if length >= width && row.extent() <= width => 1.0,
+            1 => 0.0,
+            length if length < width => 0.5,
+            _ => 0.25,
+        };
+        let total: f64 = self.table().iter().map(fit).sum();
+        let rows = self.rows.len() + self.records.misquoted + usize::from(self.fault.is_some());
+        (total + self.top.start as f64 / 2.0) / rows as f64
+    }
+
+    /// Words are parted by spaces too, so it takes regular rows and a column of values, or
+    /// cells that are lined up.
+    fn is_spaced_table(&self) -> bool {
+        let [first, below @ ..] = self.table() else { return false };
+        let width = first.cells.len();
+        let regular = below.iter().filter(|row| row.cells.len() == width).count();
+        let is_under_a_name = self.top.start > 0
+            && self.rows[0].cells.len() == 1
+            && !self.rows[0].first().starts_with('#');
+        let has_values = (0..width).any(|column| layout::holds_values(below, column));
+        let are_dates = below.iter().all(|row| {
+            !row.cells.iter().all(|cell| is_value(cell)) && is_value(&row.cells.join(" "))
+        });
+        let is_lined_up = self.records.records.iter().zip(&self.rows).any(|(record, row)| {
+            let written: usize = row.cells.iter().map(|cell| cell.len() + 1).sum();
+            row.cells.len() == width && (record.end - record.start) as usize > written + 2
+        });
+        !below.is_empty()
+            && !is_under_a_name
+            && !are_dates
+            && if has_values {
+                regular * 2 >= below.len()
+            } else {
+                regular == below.len() && is_lined_up
+            }
+    }
+}
+
+fn is_padded(header: &[Cell]) -> bool {
+    let (leading, trailing) = (&header[1..], &header[..header.len() - 1]);
+    leading.iter().all(|cell| !cell.is_quoted && cell.text.starts_with(' '))
+        || trailing.iter().any(|cell| !cell.is_quoted && cell.text.ends_with("  "))
+        || trailing.iter().all(|cell| !cell.is_quoted && cell.text.ends_with(' '))
+}
+
+/// Quotes mark text only in a file that could have left them out, and elsewhere does.
+fn quoting<'a>(header: &[Cell<'a>], cells: impl Iterator<Item = Cell<'a>> + Clone) -> Quoting {
+    let is_plain_word = |cell: &Cell| {
+        cell.is_quoted
+            && cell.text == cell.text.trim()
+            && !cell.text.contains([',', ';', '|', '\t', '"', '\n', '\r', '\''])
+            && !is_missing_marker(cell.text)
+            && cell.text.starts_with(char::is_alphabetic)
+            && !is_value(cell.text)
+    };
+    let mut present = cells.clone().filter(|cell| !is_missing_marker(cell.text.trim()));
+    let has_bare_word = present.clone().any(|cell| !cell.is_quoted && !is_value(cell.text));
+    let has_bare_name = header.iter().any(|cell| !cell.is_quoted && !cell.text.is_empty());
+    let quotes_words = header.iter().any(is_plain_word) && !has_bare_name
+        || cells.clone().any(|cell| is_plain_word(&cell)) && !has_bare_word;
+    match (quotes_words, present.any(|cell| !cell.is_quoted)) {
+        (true, true) => Quoting::AllButNumbers,
+        (false, true) => Quoting::Text,
+        (false, false) if has_bare_name => Quoting::Text,
+        _ => Quoting::Habit,
+    }
+}
