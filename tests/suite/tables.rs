@@ -1,6 +1,6 @@
-//! Tables at sizes that the scripts in tests/language do not reach.
+//! Tables at sizes that the scripts in tests/language do not reach, and the example data.
 
-use crate::support::script;
+use crate::support::{run, script};
 
 #[test]
 fn a_long_table_is_sorted_stably_by_keys_too_wide_for_one_word() {
@@ -38,4 +38,10 @@ fn summarize_gathers_only_the_columns_that_it_reads() {
     "#;
     let peak_kilobytes: u32 = script(program).output().trim().parse().unwrap();
     assert!(peak_kilobytes < 300_000, "the peak was {peak_kilobytes} kB");
+}
+
+#[test]
+fn the_example_data_is_what_its_script_generates() {
+    let expected = concat!(include_str!("../../examples/sales.csv"), "generated 200 orders\n");
+    assert_eq!(run(&["examples/make_sales.jme", "-"], "").output(), expected);
 }
