@@ -59,6 +59,8 @@ const TOPICS: &[Natives] = &[
     tables::joins::NATIVES,
     tables::rows::NATIVES,
     tables::reading::NATIVES,
+    tables::formats::NATIVES,
+    tables::writing::NATIVES,
     types::NATIVES,
     vectors::NATIVES,
 ];

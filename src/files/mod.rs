@@ -10,7 +10,7 @@ mod write;
 use std::path::Path;
 
 pub use decode::{decode_source, with_line_feeds};
-pub use open::{encoding_named, open, read_text};
+pub use open::{Opened, encoding_named, open, read_text, text_of};
 pub use stream::{Damage, TextStream};
 pub use write::{abandon_writes, write};
 

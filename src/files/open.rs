@@ -72,8 +72,18 @@ impl Opened {
 pub fn read_text(path: &str, encoding: Option<&str>, console: &mut Console) -> Outcome<String> {
     let encoding = encoding.map(encoding_named).transpose()?;
     let mut file = open(path)?;
-    let decoded = decode(file.read_all()?, encoding);
-    let (name, encoding) = (file.name, decoded.encoding.name());
+    text_of(file.read_all()?, &file.name, encoding, console)
+}
+
+/// As [`read_text`], from the bytes of the file that messages call `name`.
+pub fn text_of(
+    bytes: Vec<u8>,
+    name: &str,
+    encoding: Option<&'static Encoding>,
+    console: &mut Console,
+) -> Outcome<String> {
+    let decoded = decode(bytes, encoding);
+    let encoding = decoded.encoding.name();
     if decoded.text.contains('\0') {
         return Err(Fault::new(format!(
             "cannot read {name}: it holds zero bytes, so it is not text"
@@ -81,7 +91,7 @@ pub fn read_text(path: &str, encoding: Option<&str>, console: &mut Console) -> O
         .with_help("if it is a document or is in UTF-32, save it as UTF-8 text"));
     }
     decoded.check().map_err(|error| {
-        read_fault(&name, &error)
+        read_fault(name, &error)
             .with_help("mend that line, or name the file's encoding: `encoding: \"windows-1252\"`")
     })?;
     if decoded.is_guess {

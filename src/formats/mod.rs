@@ -2,8 +2,16 @@
 //! treat options, title lines, names, missing cells, numbers and dates alike in all.
 
 pub mod cells;
+pub mod csv_writer;
+mod damage;
 pub mod delimited;
+pub mod json;
 pub mod layout;
+mod lines;
 pub mod names;
 pub mod options;
 pub mod origin;
+pub mod parquet;
+pub mod signature;
+pub mod spreadsheet;
+mod stored;

@@ -33,6 +33,17 @@ pub fn unique(written: &[String]) -> Vec<String> {
     names.map(|each| rename(each, uses.entry(each.1).or_default())).collect()
 }
 
+/// [`unique`], with a notice, for a format whose names are no row of cells.
+pub fn unique_keys(written: &[String], origin: &mut Origin) -> Vec<String> {
+    let names = unique(written);
+    let renamed = names.iter().zip(written).filter(|(name, written)| name != written);
+    let renamed = listed(renamed.map(|(name, _)| name.as_str()));
+    if !renamed.is_empty() {
+        origin.notice(format!("columns whose names are empty or repeated are called {renamed}"));
+    }
+    names
+}
+
 /// Says which of the columns at `positions` were renamed by [`unique`].
 pub fn report_renamed(
     written: &[String],

@@ -32,6 +32,11 @@ impl Origin {
         self.notices.push(format!("in {}, {text}", self.name));
     }
 
+    /// Takes over the notices of a trial reading that turned out right.
+    pub fn adopt_notices(&mut self, trial: Self) {
+        self.notices.extend(trial.notices);
+    }
+
     /// Prints the notices so far.
     pub fn report(&mut self, console: &mut Console) {
         self.take_notices().iter().for_each(|notice| console.notice(notice));

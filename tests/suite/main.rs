@@ -4,6 +4,7 @@ mod command_line;
 mod documentation;
 mod errors;
 mod files;
+mod formats;
 mod instructions;
 mod matching;
 mod one_liners;

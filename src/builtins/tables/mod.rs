@@ -27,4 +27,6 @@ fn ints(numbers: &[u32]) -> Value {
 fn in_column(fault: Fault, name: &str) -> Fault {
     fault.at(format!("in the column `{name}`"))
 }
+pub mod formats;
 pub mod reading;
+pub mod writing;

@@ -23,7 +23,7 @@ use super::origin::Origin;
 pub use column::{Column, settle};
 pub use numbers::Mark;
 pub use piece::Piece;
-pub use reading::{Kind, Plan, is_value};
+pub use reading::{Kind, Plan, is_date, is_value};
 pub use words::Interner;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,14 +78,22 @@ pub fn is_missing_marker(trimmed: &str) -> bool {
     )
 }
 
+/// Like `DE` or `EMEA`.
+pub fn is_code(text: &str) -> bool {
+    (2..=4).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_uppercase())
+}
+
 /// The text without the `'` that keeps a spreadsheet from running it, if it has one.
 pub fn unguarded(text: &str) -> Option<&str> {
-    let rest = text.strip_prefix('\'')?;
-    rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']).then_some(rest)
+    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest))
+}
+
+/// Text that looks guarded already is guarded again, so that a reader can always take one off.
+pub fn looks_like_formula(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
 /// One column from all of its cells, with notices to `origin`.
-#[allow(dead_code)]
 pub fn read_column<'a>(
     name: &str,
     cells: impl Iterator<Item = Cell<'a>> + Clone,

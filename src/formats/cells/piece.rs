@@ -27,8 +27,9 @@ pub(super) enum Values {
 /// What the cells showed, besides their values.
 #[derive(Default)]
 pub(super) struct Evidence {
-    /// A value that is unquoted, or that could not have been written so.
     pub has_bare_value: bool,
+    /// A value in quotes that it could have done without.
+    pub has_needless_quotes: bool,
     /// A missing cell in quotes.
     pub has_quoted_gap: bool,
     /// A missing cell that might not be missing in a column of text.
@@ -45,6 +46,7 @@ pub(super) struct Evidence {
 impl Evidence {
     pub fn absorb(&mut self, later: Self, rows_before: usize) {
         self.has_bare_value |= later.has_bare_value;
+        self.has_needless_quotes |= later.has_needless_quotes;
         self.has_quoted_gap |= later.has_quoted_gap;
         self.has_marker |= later.has_marker;
         self.rules_out_rival |= later.rules_out_rival;
@@ -142,8 +144,9 @@ impl Attempt<'_> {
             if !is_gap && let Some(value) = parse(self, cell, values.len()) {
                 if !self.evidence.has_bare_value {
                     let needs_quotes = |separator| written.text.as_bytes().contains(&separator);
-                    self.evidence.has_bare_value =
-                        !cell.is_quoted || self.rules.separator.is_some_and(needs_quotes);
+                    self.evidence.has_bare_value = !cell.is_quoted;
+                    self.evidence.has_needless_quotes |=
+                        !self.rules.separator.is_some_and(needs_quotes);
                 }
                 values.push(value);
             } else if self.rules.is_missing(cell.text) {

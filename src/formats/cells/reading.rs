@@ -121,6 +121,12 @@ pub fn is_value(text: &str) -> bool {
     READINGS.iter().any(|reading| reading.value(text, None).is_some())
 }
 
+/// Whether some column could read it as a date.
+pub fn is_date(text: &str) -> bool {
+    let mut dates = READINGS.iter().filter(|reading| reading.kind() == Some(Kind::Date));
+    dates.any(|reading| reading.value(trimmed(text), None).is_some())
+}
+
 /// How to read a column's next cells.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use jme_vm::value::{Code, Dictionary, Elements, Nullable, Text, Texts};
+use jme_vm::value::{Code, Dictionary, Elements, Nullable, Texts};
 
 use super::numbers::{self, Number};
 use super::reading::{READINGS, Reading};
 use super::words::{BARE_NA, Words};
-use super::{Quoting, Rules, Witness, trimmed, unguarded};
+use super::{Quoting, Rules, Witness, is_code, trimmed, unguarded};
 
 #[derive(Default)]
 pub struct TextColumn {
@@ -53,12 +53,9 @@ impl TextColumn {
 
     /// Whether the texts are like `DE` and `ZA`, among which `NA` is Namibia or North America.
     pub fn holds_codes(&self, rules: &Rules) -> bool {
-        let is_code = |text: &Text| {
-            (2..=4).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_uppercase())
-        };
         // A file that quotes its text would have quoted this too.
         rules.quoting == Quoting::Text
-            && self.dictionary.texts().all(is_code)
+            && self.dictionary.texts().all(|text| is_code(text))
             && self.dictionary.texts().any(|text| text.len() == 2)
             && ["NA", "YES"].iter().all(|text| self.dictionary.find(text).is_none())
     }

@@ -212,12 +212,14 @@ fn quoting<'a>(header: &[Cell<'a>], cells: impl Iterator<Item = Cell<'a>> + Clon
     let mut present = cells.clone().filter(|cell| !is_missing_marker(cell.text.trim()));
     let has_bare_word = present.clone().any(|cell| !cell.is_quoted && !is_value(cell.text));
     let has_bare_name = header.iter().any(|cell| !cell.is_quoted && !cell.text.is_empty());
+    let names_need_quotes = !header.is_empty()
+        && header.iter().all(|cell| cell.text.contains([',', ';', '|', '\t', '"']));
     let quotes_words = header.iter().any(is_plain_word) && !has_bare_name
         || cells.clone().any(|cell| is_plain_word(&cell)) && !has_bare_word;
     match (quotes_words, present.any(|cell| !cell.is_quoted)) {
         (true, true) => Quoting::AllButNumbers,
         (false, true) => Quoting::Text,
-        (false, false) if has_bare_name => Quoting::Text,
+        (false, false) if has_bare_name || names_need_quotes => Quoting::Text,
         _ => Quoting::Habit,
     }
 }

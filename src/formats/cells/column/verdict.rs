@@ -57,7 +57,11 @@ impl Column {
             (_, Reading::Text) | (Quoting::Habit, _) => false,
             (Quoting::Text, Reading::Nothing) => self.evidence.has_quoted_gap,
             (Quoting::AllButNumbers, _) if reading.mark().is_none() => false,
-            _ => !self.evidence.has_bare_value && !self.has_given_format(),
+            _ => {
+                self.evidence.has_needless_quotes
+                    && !self.evidence.has_bare_value
+                    && !self.has_given_format()
+            }
         };
         if is_final {
             return Ok(None);

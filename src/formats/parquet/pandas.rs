@@ -1,0 +1,70 @@
+//! What pandas records about a file beside its schema.
+
+use jme_vm::Outcome;
+use jme_vm::value::{Elements, Value, check_length};
+use parquet::file::metadata::FileMetaData;
+
+use super::Source;
+use crate::formats::damage::damaged;
+
+/// `null` for a file from another tool.
+pub struct Pandas(serde_json::Value);
+
+impl Pandas {
+    pub fn of(metadata: &FileMetaData) -> Self {
+        let mut entries = metadata.key_value_metadata().into_iter().flatten();
+        let text =
+            entries.find(|entry| entry.key == "pandas").and_then(|entry| entry.value.as_ref());
+        Self(text.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default())
+    }
+
+    fn list(&self, key: &str) -> &[serde_json::Value] {
+        self.0[key].as_array().map_or(&[], Vec::as_slice)
+    }
+
+    /// Puts the index first. One that has no name and only counts the rows is left out.
+    pub fn restore_index(&self, sources: &mut Vec<(String, Source)>) {
+        for level in self.list("index_columns").iter().rev() {
+            let range = || {
+                let (start, step) = (level["start"].as_i64()?, level["step"].as_i64()?);
+                let name =
+                    level["name"].as_str().or(((start, step) != (0, 1)).then_some("index"))?;
+                Some((name.to_owned(), Source::Range { start, step }))
+            };
+            let stored = sources.iter().position(|(name, _)| level == name);
+            let Some((mut name, source)) = stored.map(|at| sources.remove(at)).or_else(range)
+            else {
+                continue;
+            };
+            let is_taken = |name: &str| sources.iter().any(|(other, _)| other == name);
+            if name == "__index_level_0__" && !is_taken("index") {
+                name = "index".into();
+            }
+            // pandas lets an index repeat a column, name and all.
+            if !is_taken(&name) {
+                sources.insert(0, (name, source));
+            }
+        }
+    }
+
+    /// What the schema alone would leave unsaid about a column.
+    pub fn remark(&self, name: &str) -> Option<String> {
+        let column = self.list("columns").iter().find(|column| column["field_name"] == name)?;
+        if let Some(zone) = column["metadata"]["timezone"].as_str().filter(|&zone| zone != "UTC") {
+            return Some(format!("is in the time zone {zone}, and was read in UTC"));
+        }
+        let unit = match column["numpy_type"].as_str()?.strip_prefix("timedelta64")? {
+            "[ns]" => "nanoseconds",
+            "[us]" => "microseconds",
+            "[ms]" => "milliseconds",
+            _ => "seconds",
+        };
+        Some(format!("holds durations, which were read as {unit}"))
+    }
+}
+
+pub fn range(start: i64, step: i64, height: i64, file_name: &str) -> Outcome<Elements> {
+    let height = check_length(height.unsigned_abs().into())? as i64;
+    let label = |row: i64| Some(Value::Int(start.checked_add(step.checked_mul(row)?)?));
+    (0..height).map(label).collect::<Option<_>>().ok_or_else(|| damaged(file_name))
+}

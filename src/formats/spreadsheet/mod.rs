@@ -1,0 +1,104 @@
+//! Workbooks: xlsx, xls, xlsb and ODS. One sheet gives one table.
+
+mod grid;
+mod values;
+mod workbook;
+
+use jme_vm::Outcome;
+use jme_vm::value::{Table, Value};
+use jme_vm::wording::listed;
+
+use super::cells::{Quoting, Rules};
+use super::damage::contained;
+use super::layout::{self, MOST_SKIPPED, SAMPLE_ROWS};
+use super::names;
+use super::options::ReadOptions;
+use super::origin::Origin;
+use super::signature::{self, Format};
+use super::stored::Stored;
+use grid::Grid;
+use workbook::{Sheet, Workbook};
+
+pub enum Choice {
+    Named(String),
+    /// From 1.
+    Numbered(i64),
+}
+
+pub struct SheetOptions {
+    pub sheet: Option<Choice>,
+    pub fills_merged: bool,
+    pub common: ReadOptions,
+}
+
+pub fn sheet_names(bytes: &[u8], origin: &Origin) -> Outcome<Vec<String>> {
+    signature::expect(Format::Workbook, bytes, &origin.name)?;
+    contained(&origin.name, || Ok(Workbook::open(bytes, &origin.name)?.names()))
+}
+
+pub fn read(bytes: &[u8], options: SheetOptions, origin: &mut Origin) -> Outcome<Table> {
+    signature::expect(Format::Workbook, bytes, &origin.name)?;
+    let (sheet, others) = contained(&origin.name, || {
+        let mut workbook = Workbook::open(bytes, &origin.name)?;
+        match &options.sheet {
+            Some(choice) => Ok((workbook.chosen(choice)?, Vec::new())),
+            None => workbook.first(),
+        }
+    })?;
+    if !others.is_empty() {
+        let others = listed(others.iter().map(String::as_str));
+        origin.notice(format!("the sheet `{}` was read; `sheet:` chooses {others}", sheet.name));
+    }
+    if options.sheet.is_some() || !others.is_empty() {
+        origin.name = format!("the sheet `{}` of {}", sheet.name, origin.name);
+    }
+    table(sheet, options, origin)
+}
+
+fn table(sheet: Sheet, options: SheetOptions, origin: &mut Origin) -> Outcome<Table> {
+    let rules = Rules { quoting: Quoting::Text, ..Rules::new(options.common) };
+    let mut grid = Grid::new(&sheet, rules.options.skip.unwrap_or(0), origin)?;
+    drop(sheet.cells);
+    let height = grid.lines.len();
+    if height == 0 {
+        let is_skipped = rules.options.skip.is_some_and(|skip| skip > 0);
+        return Err(origin.fault(if is_skipped {
+            "`skip:` leaves no rows"
+        } else {
+            "it is empty"
+        }));
+    }
+    let sample = grid.rows(0..height.min(SAMPLE_ROWS));
+    let top = layout::find_top(&sample, &rules.options);
+    layout::report_top(&sample, top, &rules.options, origin);
+    let mut body = top.start + usize::from(top.has_header)..height;
+    if rules.options.notes != Some(false) {
+        let last = grid.rows(body.start.max(height.saturating_sub(MOST_SKIPPED + 1))..height);
+        let notes = layout::count_notes(&last, &sample[body.start..], grid.columns.len());
+        layout::report_notes(&last[last.len() - notes..], origin);
+        body.end -= notes;
+    }
+    // A column that held only a title or a note is no part of the table.
+    let is_used =
+        |&column: &usize| !grid.columns[column][top.start..body.end].iter().all(Value::is_null);
+    let used: Vec<_> = (0..grid.columns.len()).filter(is_used).collect();
+    if options.fills_merged {
+        grid.fill_merged(&sheet.merged, top.start..body.end, origin);
+    }
+    let first = grid.rows(top.start..top.start + 1).pop().unwrap_or_default();
+    let name = |(position, &column): (usize, &usize)| match top.has_header {
+        true => first.cells[column].trim().to_owned(),
+        false => names::numbered(position),
+    };
+    let written: Vec<_> = used.iter().enumerate().map(name).collect();
+    let names = names::unique(&written);
+    let chosen = rules.options.select(&names, origin)?;
+    names::report_renamed(&written, &names, chosen.iter().copied(), origin);
+    grid.report_failures(body.clone(), &Vec::from_iter(chosen.iter().map(|&at| used[at])), origin);
+    let column = |position: usize| {
+        let (name, cells) = (names[position].as_str(), &grid.columns[used[position]][body.clone()]);
+        let stored = Stored { name, cells, lines: &grid.lines[body.clone()], is_quoted: false };
+        Ok((name.into(), stored.column(&rules, origin)?))
+    };
+    Table::new(chosen.into_iter().map(column).collect::<Outcome<Vec<_>>>()?)
+}

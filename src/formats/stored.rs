@@ -1,0 +1,111 @@
+//! Makes a column of cells that each have a type of their own, as in a sheet or in JSON.
+//!
+//! Text goes through the same typing as delimited text, but apart from the other cells: a
+//! decimal comma among the text must not change what the number 1.234 is.
+
+use jme_vm::Outcome;
+use jme_vm::value::{Elements, Value, column_type};
+
+use super::cells::{Cell, Kind, Mark, Rules, read_column};
+use super::options::{ReadOptions, Types};
+use super::origin::Origin;
+
+/// Each cell is `null`, a Bool, a number, a date or text.
+pub struct Stored<'a> {
+    pub name: &'a str,
+    pub cells: &'a [Value],
+    /// Where each cell is, for messages.
+    pub lines: &'a [usize],
+    /// Whether text is as if in quotes, so that `""` and `"NA"` are not missing among text.
+    pub is_quoted: bool,
+}
+
+/// A cell as text, with every digit.
+pub fn spelled(cell: &Value) -> String {
+    match cell {
+        Value::Null => String::new(),
+        Value::Float(float) => zmij::Buffer::new().format(*float).into(),
+        other => other.to_string(),
+    }
+}
+
+fn is_text(cell: &Value) -> bool {
+    matches!(cell, Value::String(_))
+}
+
+impl Stored<'_> {
+    pub fn column(&self, rules: &Rules, origin: &mut Origin) -> Outcome<Elements> {
+        let kind = rules.options.kind_of(self.name);
+        if self.cells.iter().all(|cell| cell.is_null() || is_text(cell)) {
+            return self.read(is_text, rules, origin);
+        }
+        let options = ReadOptions { decimal: Some(Mark::Point), ..rules.options.clone() };
+        let plain = Rules { options, ..rules.clone() };
+        let mut trial = Origin::new(&origin.name, origin.unit);
+        let others = match kind {
+            Some(Kind::String) => None,
+            Some(_) => Some(self.read(|cell| !is_text(cell), &plain, &mut trial)?),
+            None => uniform(self.cells.iter().map(|cell| kept(cell, &rules.options))),
+        };
+        if let Some(others) = others {
+            if !self.cells.iter().any(is_text) {
+                return Ok(others);
+            }
+            let texts = self.read(is_text, rules, &mut trial)?;
+            let either = |(text, other): (Value, Value)| if text.is_null() { other } else { text };
+            if let Some(column) = uniform(texts.iter().zip(others.iter()).map(either)) {
+                origin.adopt_notices(trial);
+                return Ok(column);
+            }
+        }
+        self.read(|_| true, &plain, origin)
+    }
+
+    /// As text, whatever it looks like.
+    pub fn text_column(&self, rules: &Rules, origin: &mut Origin) -> Outcome<Elements> {
+        let options = ReadOptions { types: Types::All(Kind::String), ..rules.options.clone() };
+        self.read(|_| true, &Rules { options, ..rules.clone() }, origin)
+    }
+
+    /// Types the chosen cells from their spelling. The others are missing.
+    fn read(
+        &self,
+        is_chosen: fn(&Value) -> bool,
+        rules: &Rules,
+        origin: &mut Origin,
+    ) -> Outcome<Elements> {
+        let spell = |cell: &Value| {
+            if is_chosen(cell) && !is_text(cell) { spelled(cell) } else { String::new() }
+        };
+        let spellings: Vec<_> = self.cells.iter().map(spell).collect();
+        let cells = self.cells.iter().zip(&spellings).zip(self.lines);
+        let cells = cells.map(|((cell, spelling), &line)| match cell {
+            Value::String(text) if is_chosen(cell) => {
+                Cell { text, is_quoted: self.is_quoted, line }
+            }
+            _ => Cell { text: spelling, is_quoted: false, line },
+        });
+        read_column(self.name, cells, rules, origin)
+    }
+}
+
+/// The cell, unless it is text or `na:` names it.
+fn kept(cell: &Value, options: &ReadOptions) -> Value {
+    let is_marker = |marker: &String| match cell.as_number() {
+        Some(number) => marker.parse() == Ok(number),
+        None => *marker == spelled(cell),
+    };
+    let is_out = is_text(cell) || options.na.iter().flatten().any(is_marker);
+    if is_out { Value::Null } else { cell.clone() }
+}
+
+/// `None` unless the cells are of one type other than text, or are numbers that Floats keep.
+fn uniform(cells: impl Iterator<Item = Value>) -> Option<Elements> {
+    let cells: Elements = cells.collect();
+    let as_float = |cell: Value| match cell {
+        Value::Null | Value::Float(_) => Some(cell),
+        Value::Int(int) if int as f64 as i128 == int.into() => Some(Value::Float(int as f64)),
+        _ => None,
+    };
+    if column_type(&cells) == "Any" { cells.iter().map(as_float).collect() } else { Some(cells) }
+}
