@@ -143,6 +143,9 @@ impl<'a> Printer<'a> {
             Value::Vector(vector) => self.cells(vector, usize::MAX),
             Value::Matrix(matrix) => self.cells(matrix.cells(), matrix.columns()),
             Value::Map(map) => {
+                if let Some(report) = map.report().filter(|_| !self.exact) {
+                    return self.out.write_str(report);
+                }
                 let mut entries: Vec<_> = map.iter().collect();
                 entries.sort_unstable_by(|(left, _), (right, _)| right.as_str().cmp(left));
                 self.out.write_str("|")?;

@@ -8,11 +8,23 @@ use super::{Text, Value, release};
 #[derive(Clone, Debug, Default)]
 pub struct Map {
     entries: IndexMap<Text, Value, ByStoredHash>,
+    /// A test's or a model's result prints as this, until a change might make it untrue.
+    report: Option<Text>,
 }
 
 impl Map {
     pub fn with_capacity(capacity: usize) -> Self {
-        Self { entries: IndexMap::with_capacity_and_hasher(capacity, ByStoredHash::default()) }
+        let entries = IndexMap::with_capacity_and_hasher(capacity, ByStoredHash::default());
+        Self { entries, report: None }
+    }
+
+    pub fn with_report(mut self, report: Text) -> Self {
+        self.report = Some(report);
+        self
+    }
+
+    pub fn report(&self) -> Option<&Text> {
+        self.report.as_ref()
     }
 
     pub fn len(&self) -> usize {
@@ -49,15 +61,18 @@ impl Map {
     #[inline(always)]
     pub fn get_mut(&mut self, key: &Text) -> Option<&mut Value> {
         let position = self.position(key)?;
+        self.report = None;
         Some(self.entries.get_index_mut(position)?.1)
     }
 
     #[inline]
     pub fn insert(&mut self, key: Text, value: Value) {
+        self.report = None;
         self.entries.insert(key, value);
     }
 
     pub fn remove(&mut self, key: &Text) -> Option<Value> {
+        self.report = None;
         self.entries.shift_remove(key)
     }
 
@@ -72,7 +87,8 @@ impl Map {
 
 impl<K: Into<Text>> FromIterator<(K, Value)> for Map {
     fn from_iter<I: IntoIterator<Item = (K, Value)>>(entries: I) -> Self {
-        Self { entries: entries.into_iter().map(|(key, value)| (key.into(), value)).collect() }
+        let entries = entries.into_iter().map(|(key, value)| (key.into(), value)).collect();
+        Self { entries, report: None }
     }
 }
 
