@@ -14,6 +14,7 @@ pub const NATIVES: Natives = &[
         let value = call.take(2);
         changed(call, |map, key| map.insert(key, value))
     }),
+    ("_record", |call| Ok(Rc::unwrap_or_clone(call.map(0)?).with_report(call.text(1)?).into())),
     ("remove", |call| changed(call, |map, key| drop(map.remove(&key)))),
 ];
 

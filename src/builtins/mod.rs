@@ -17,6 +17,7 @@ mod patterns;
 mod rounding;
 mod searching;
 mod sorting;
+mod statistics;
 mod sums;
 mod system;
 mod tables;
@@ -51,6 +52,7 @@ const TOPICS: &[Natives] = &[
     rounding::NATIVES,
     searching::NATIVES,
     sorting::NATIVES,
+    statistics::inputs::NATIVES,
     sums::NATIVES,
     system::NATIVES,
     text::NATIVES,

@@ -124,6 +124,11 @@ fn examples() {
 }
 
 #[test]
+fn answers_agree_with_r() {
+    check_all(&scripts("tests/r"), |path| check(path));
+}
+
+#[test]
 fn pages() {
     let readme = Some(Path::new(ROOT).join("README.md")).filter(|path| path.exists());
     let pages = files("docs", "md").into_iter().chain(readme);

@@ -1,0 +1,3 @@
+//! The primitives that the statistics library is written on.
+
+pub mod inputs;
