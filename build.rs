@@ -10,6 +10,12 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=stdlib");
+    // Tests that need data from outside the repository show as ignored without it.
+    println!("cargo::rerun-if-env-changed=JME_REFERENCE_DATA");
+    println!("cargo::rustc-check-cfg=cfg(reference_data)");
+    if env::var_os("JME_REFERENCE_DATA").is_some_and(|folder| !folder.is_empty()) {
+        println!("cargo::rustc-cfg=reference_data");
+    }
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("stdlib");
     let mut files = String::new();
     let mut entries = Vec::new();

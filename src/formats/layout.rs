@@ -15,6 +15,9 @@ pub const SAMPLE_ROWS: usize = 200;
 /// The most rows that are taken for titles, or for notes.
 pub const MOST_SKIPPED: usize = 100;
 
+/// What is left around a table that was copied out of Markdown.
+const FENCE: &str = "```";
+
 /// A row as text. Rows with nothing in them may be left out: the line numbers show the gap.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
@@ -69,7 +72,8 @@ impl Row {
     }
 
     fn could_be_names(&self) -> bool {
-        !self.filled().any(is_value) || self.has_series()
+        let is_rule = self.filled().all(|cell| cell.trim_matches(['-', '=', ':', '+']).is_empty());
+        !is_rule && !self.filled().any(is_value) || self.has_series()
     }
 }
 
@@ -119,14 +123,16 @@ pub fn find_top(rows: &[Row], options: &ReadOptions) -> Top {
 
 fn follows_titles(above: &[Row], header: &Row, below: &[Row]) -> bool {
     let names = header.filled().count();
-    let is_comment = |row: &Row| row.first().starts_with('#');
+    let is_comment = |row: &Row| row.first().starts_with('#') || row.first().starts_with(FENCE);
     let is_single =
         |row: &Row| row.filled().count() <= 1 || (row.is_cut_prose() && !header.is_cut_prose());
     let is_narrower = |row: &Row| row.filled().count() < names && row.extent() < header.extent();
     let fitting = below.iter().filter(|row| row.extent() <= header.cells.len()).count();
     if !above.iter().all(|row| is_single(row) || is_narrower(row) || is_comment(row))
         || names == 0
-        || is_comment(header) && header.first().len() > 1 && !stands_out(header, below)
+        || is_comment(header)
+            && header.first().len() > 1
+            && (names == 1 || !stands_out(header, below))
         || !header.could_be_names()
         || fitting * 2 < below.len()
     {
@@ -140,7 +146,8 @@ fn follows_titles(above: &[Row], header: &Row, below: &[Row]) -> bool {
         let is_alone = below.iter().all(|row| row.extent() <= 1);
         let rest_are_values = below.first().is_some_and(|row| is_value(row.first()));
         let is_set_apart = has_gap || titles().all(is_comment);
-        return is_alone && is_phrase && is_set_apart && stands_out && rest_are_values;
+        let is_title = is_phrase || is_comment(&above[0]);
+        return is_alone && is_title && is_set_apart && stands_out && rest_are_values;
     }
     // A header names most of its columns; a line of metadata above one does not.
     let widest = below.iter().map(Row::extent).take(10).max().unwrap_or(0);
@@ -151,7 +158,12 @@ fn follows_titles(above: &[Row], header: &Row, below: &[Row]) -> bool {
         && is_at_left
         && (is_phrase || has_gap || is_heading);
     let are_comments = titles().all(|row| is_comment(row) && row.cells.len() != header.cells.len());
-    is_wide && (stands_out || are_plainly_titles || are_comments)
+    // A few plain names with nothing after them are a header, and the rows below are too long.
+    let is_short_header = !is_single(&above[0])
+        && above[0].cells.len() < header.cells.len()
+        && above[0].could_be_names()
+        && !(is_phrase || has_gap);
+    is_wide && (stands_out && !is_short_header || are_plainly_titles || are_comments)
 }
 
 fn follows_titles_without_names(above: &[Row], table: &[Row]) -> bool {
@@ -223,7 +235,7 @@ fn has_label(row: &Row) -> bool {
     let text = row.first().to_lowercase();
     let label = text.split_once(':').map_or("", |(label, _)| label);
     LABELS.iter().any(|known| label.starts_with(known))
-        || ["* ", "# ", "©", "†", "copyright "].iter().any(|sign| text.starts_with(sign))
+        || [FENCE, "* ", "# ", "©", "†", "copyright "].iter().any(|sign| text.starts_with(sign))
         || text.starts_with('(') && (text.ends_with(" rows)") || text.ends_with(" row)"))
 }
 
@@ -241,9 +253,39 @@ fn is_note(row: &Row, above: &[Row], width: usize, has_gap: bool) -> bool {
     is_prose
         && match width {
             1 => has_gap && is_among_values && is_wordy,
-            _ if has_gap => words(row) >= 2 || is_among_values,
-            _ => is_wordy && (is_among_values || is_ragged),
+            _ if has_gap => is_among_values || words(row) >= if is_ragged { 2 } else { 3 },
+            // `Mary Ann Lee` alone on the last line is a short row.
+            _ => is_wordy && (is_among_values || is_ragged && words(row) > 4),
         }
+}
+
+/// Points out last rows that were kept, but may not be data. `last` ends where the table does.
+pub fn report_last_rows(last: &[Row], origin: &mut Origin) {
+    let is_total = |row: &Row| {
+        let label = row.first().trim_end_matches(':');
+        ["total", "totals", "grand total", "sum"]
+            .iter()
+            .any(|word| label.eq_ignore_ascii_case(word))
+    };
+    let filled = last.iter().rposition(|row| !row.is_empty()).map_or(0, |row| row + 1);
+    if let [above @ .., row] = &last[..filled]
+        && is_total(row)
+        && !above.is_empty()
+        && !above.iter().any(is_total)
+    {
+        origin.notice(format!(
+            "{} ({}) looks like a total, but was kept as a row; `filter` can leave it out",
+            origin.place(row.line),
+            row.shown()
+        ));
+    }
+    if let Some(row) = last.get(filled).filter(|row| row.cells.len() > 1) {
+        origin.notice(format!(
+            "the rows from {} on are empty, and were kept as rows of null; `drop_missing` can \
+             leave them out",
+            origin.place(row.line)
+        ));
+    }
 }
 
 /// Says what [`count_notes`] found.

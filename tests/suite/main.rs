@@ -1,6 +1,9 @@
 //! Tests of the `jme` binary, in one crate so that they link once.
 
 mod command_line;
+mod csv;
+mod csv_chunks;
+mod csv_reference;
 mod documentation;
 mod errors;
 mod files;

@@ -60,6 +60,25 @@ impl TextColumn {
             && ["NA", "YES"].iter().all(|text| self.dictionary.find(text).is_none())
     }
 
+    /// An `NA` whose quotes may mean nothing, since the file quotes every cell.
+    pub fn quoted_na(&self, rules: &Rules) -> Option<Witness> {
+        let is_in_doubt = rules.quoting == Quoting::Habit
+            && rules.separator.is_some()
+            && rules.options.na.is_none();
+        let code = self.dictionary.find("NA").filter(|_| is_in_doubt)?;
+        Some(Witness { text: "NA".into(), line: self.lines[code.0 as usize] })
+    }
+
+    /// A text that differs from another only by the spaces around it, and so splits a group.
+    pub fn spaced_twin(&self) -> Option<Witness> {
+        self.dictionary.texts().zip(&self.lines).find_map(|(text, &line)| {
+            let bare = trimmed(text);
+            let has_twin =
+                (1..text.len()).contains(&bare.len()) && self.dictionary.find(bare).is_some();
+            has_twin.then(|| Witness { text: bare.into(), line })
+        })
+    }
+
     pub fn obstacle(&self, rules: &Rules) -> Option<Obstacle> {
         let format = rules.options.date_format.as_deref();
         let fits = |reading: Reading, text: &str| reading.value(text, format).is_some();

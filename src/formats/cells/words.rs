@@ -26,10 +26,14 @@ pub struct Interner {
     hasher: RandomState,
 }
 
+/// A text this short is compared and hashed as one number, with no look into `characters`.
+const SHORT: usize = 8;
+
 #[derive(Clone, Copy)]
 struct Entry {
-    start: u32,
-    end: u32,
+    /// A short text itself, or where a longer one starts in `characters`.
+    key: u64,
+    length: u32,
     code: Code,
 }
 
@@ -86,14 +90,26 @@ impl Interner {
     #[inline(always)]
     fn intern(&mut self, text: &str, on_new: impl FnOnce(usize)) -> Code {
         let Self { table, characters, hasher } = self;
-        let hash = hasher.hash_one(text.as_bytes());
-        if let Some(entry) = table.find(hash, |entry| entry.bytes(characters) == text.as_bytes()) {
+        let (bytes, length) = (text.as_bytes(), text.len() as u32);
+        let (key, hash, found);
+        if bytes.len() <= SHORT {
+            key = packed(bytes);
+            hash = hasher.hash_one(key);
+            found = table.find(hash, |entry| entry.key == key && entry.length == length);
+        } else {
+            key = characters.len() as u64;
+            hash = hasher.hash_one(bytes);
+            found = table.find(hash, |entry| entry.long_text(characters) == Some(bytes));
+        }
+        if let Some(entry) = found {
             return entry.code;
         }
-        let (start, code) = (characters.len() as u32, Code(table.len() as u32));
+        let code = Code(table.len() as u32);
         characters.push_str(text);
-        let entry = Entry { start, end: characters.len() as u32, code };
-        table.insert_unique(hash, entry, |entry| hasher.hash_one(entry.bytes(characters)));
+        table.insert_unique(hash, Entry { key, length, code }, |entry| {
+            let long = entry.long_text(characters);
+            long.map_or_else(|| hasher.hash_one(entry.key), |bytes| hasher.hash_one(bytes))
+        });
         on_new(characters.len());
         code
     }
@@ -101,7 +117,45 @@ impl Interner {
 
 impl Entry {
     #[inline(always)]
-    fn bytes(self, characters: &str) -> &[u8] {
-        &characters.as_bytes()[self.start as usize..self.end as usize]
+    fn long_text(self, characters: &str) -> Option<&[u8]> {
+        let (start, length) = (self.key as usize, self.length as usize);
+        (length > SHORT).then(|| &characters.as_bytes()[start..start + length])
+    }
+}
+
+/// Every byte of a short text, in reads that may overlap. With its length, this tells it from
+/// any other.
+#[inline(always)]
+fn packed(bytes: &[u8]) -> u64 {
+    match (bytes.first_chunk(), bytes.last_chunk(), bytes) {
+        (Some(&start), Some(&end), _) => {
+            u64::from(u32::from_le_bytes(start)) << 32 | u64::from(u32::from_le_bytes(end))
+        }
+        (_, _, []) => 0,
+        _ => {
+            let [first, middle, last] =
+                [0, bytes.len() / 2, bytes.len() - 1].map(|at| u64::from(bytes[at]));
+            first << 16 | middle << 8 | last
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn texts_that_differ_in_one_byte_or_in_length_stay_apart() {
+        let of_length = |length: usize| {
+            (0..1 << length).map(move |bits: u32| {
+                (0..length).map(|bit| if bits >> bit & 1 == 0 { 'a' } else { 'b' }).collect()
+            })
+        };
+        let texts: Vec<String> = (1..=10).flat_map(of_length).collect();
+        let cells = texts.iter().chain(&texts).map(|text| Cell { text, ..Cell::default() });
+        let words = Interner::default().read(cells, &Rules::default());
+        let codes = (0..texts.len() as u32).map(Code);
+        assert!(words.codes.iter().copied().eq(codes.clone().chain(codes)));
+        assert!(words.new_texts().map(|(text, _)| text).eq(&texts));
     }
 }

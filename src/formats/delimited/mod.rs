@@ -16,6 +16,8 @@ mod progress;
 mod reader;
 mod records;
 mod sniff;
+#[cfg(test)]
+mod tests;
 
 use encoding_rs::Encoding;
 use jme_vm::{Fault, Outcome};

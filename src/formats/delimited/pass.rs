@@ -12,7 +12,7 @@ use super::blocks::Block;
 use super::open_quote_fault;
 use super::records::{OpenQuote, Records};
 use super::sniff::Dialect;
-use crate::formats::cells::{Cell, Column, Interner, Piece, Plan, Rules};
+use crate::formats::cells::{Column, Interner, Piece, Plan, Rules};
 use crate::formats::origin::Origin;
 
 /// Beyond this, the thread that reads and joins cannot keep up.
@@ -100,11 +100,7 @@ impl<'a> Worker<'a> {
         outcome.map_err(Flaw::OpenQuote)?;
         let columns = plans.into_iter().zip(positions).zip(&mut self.interners);
         let pieces = columns.map(|((plan, &position), interner)| {
-            let cells = records.records.iter().map(|record| {
-                let cell = records.cell(text, record, position);
-                let trims = dialect.is_padded && !cell.is_quoted;
-                if trims { Cell { text: cell.text.trim_ascii(), ..cell } } else { cell }
-            });
+            let cells = records.column(text, position, dialect.is_padded);
             Some(Piece::read(cells, plan?, rules, interner))
         });
         Ok((pieces.collect(), tally))

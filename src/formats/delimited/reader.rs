@@ -31,8 +31,15 @@ pub struct Reader {
     positions: Vec<usize>,
     columns: Vec<Column>,
     tally: Tally,
-    notes: Vec<Row>,
+    ending: Ending,
     has_started: bool,
+}
+
+/// The last rows of the table, and the notes below it.
+#[derive(Default)]
+struct Ending {
+    rows: Vec<Row>,
+    notes: Vec<Row>,
 }
 
 impl Reader {
@@ -62,7 +69,7 @@ impl Reader {
             columns: positions.iter().map(|&each| Column::new(&names[each], &rules)).collect(),
             path: path.into(),
             tally: Tally::default(),
-            notes: Vec::new(),
+            ending: Ending::default(),
             has_started: false,
             origin,
             options,
@@ -107,7 +114,7 @@ impl Reader {
     /// whole is opened again for a further pass; any other text is kept until then.
     fn fill(&mut self, rows: Option<usize>) -> Outcome<Tally> {
         let Self {
-            origin, path, options, blocks, dialect, rules, positions, columns, notes, ..
+            origin, path, options, blocks, dialect, rules, positions, columns, ending, ..
         } = self;
         let format = Format { dialect, rules, positions };
         let is_file = path != "-" && !path.starts_with("/dev/") && Path::new(path).is_file();
@@ -119,7 +126,7 @@ impl Reader {
             if let Some(block) = block.as_mut().filter(|block| block.is_last)
                 && options.shared.notes != Some(false)
             {
-                *notes = cut_notes(block, dialect);
+                *ending = cut_notes(block, dialect);
             }
             progress.show(&blocks.stream.file.name, blocks.stream.position, length);
             Ok(block.map(Arc::new))
@@ -136,7 +143,8 @@ impl Reader {
         })?;
         while !settle(columns, rules, origin)? {
             let again = if reopens {
-                let mut blocks = Blocks::open(path, options.encoding, options.sizes)?;
+                let encoding = options.encoding.or(blocks.stream.guessed);
+                let mut blocks = Blocks::open(path, encoding, options.sizes)?;
                 blocks.sample()?;
                 blocks.skip_to(dialect.first_line)?;
                 pass::run(format, columns, length, origin, |_| next(&mut blocks))?
@@ -192,7 +200,8 @@ impl Reader {
                  write a missing value as `NA`"
             ));
         }
-        layout::report_notes(&self.notes, &mut self.origin);
+        layout::report_last_rows(&self.ending.rows, &mut self.origin);
+        layout::report_notes(&self.ending.notes, &mut self.origin);
     }
 }
 
@@ -210,10 +219,10 @@ fn unguard_names(names: &mut [String], origin: &mut Origin) {
 }
 
 /// Takes the notes off the end of the last block.
-fn cut_notes(block: &mut Block, dialect: &Dialect) -> Vec<Row> {
+fn cut_notes(block: &mut Block, dialect: &Dialect) -> Ending {
     let mut records = Records::default();
     if records.read(&block.text, block.line, dialect.separator, usize::MAX).is_err() {
-        return Vec::new();
+        return Ending::default();
     }
     let last = &records.records[records.records.len().saturating_sub(MOST_SKIPPED + 1)..];
     let mut rows: Vec<_> = last.iter().map(|record| records.row(&block.text, record)).collect();
@@ -227,5 +236,5 @@ fn cut_notes(block: &mut Block, dialect: &Dialect) -> Vec<Row> {
     if let Some(record) = last.get(start) {
         block.text.truncate(record.start as usize);
     }
-    rows.split_off(start)
+    Ending { notes: rows.split_off(start), rows }
 }

@@ -194,9 +194,41 @@ impl Records {
         (0..record.width as usize).map(move |column| self.cell(text, record, column))
     }
 
+    /// With `trims`, unquoted cells lose the spaces around them.
+    pub fn column<'a>(&'a self, text: &'a str, position: usize, trims: bool) -> ColumnCells<'a> {
+        ColumnCells { all: self, rest: self.records.iter(), text, position, trims }
+    }
+
     pub fn row(&self, text: &str, record: &Record) -> Row {
         let cells = self.cells(text, record).map(|cell| cell.text.to_owned()).collect();
         Row { line: record.line, cells }
+    }
+}
+
+/// A named iterator, so that its step is sure to be inlined into each type's loop.
+#[derive(Clone)]
+pub struct ColumnCells<'a> {
+    all: &'a Records,
+    rest: std::slice::Iter<'a, Record>,
+    text: &'a str,
+    position: usize,
+    trims: bool,
+}
+
+impl<'a> Iterator for ColumnCells<'a> {
+    type Item = Cell<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Cell<'a>> {
+        let mut cell = self.all.cell(self.text, self.rest.next()?, self.position);
+        if self.trims && !cell.is_quoted {
+            cell.text = cell.text.trim_ascii();
+        }
+        Some(cell)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.rest.size_hint()
     }
 }
 

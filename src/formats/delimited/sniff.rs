@@ -58,7 +58,13 @@ pub fn sniff(blocks: &mut Blocks, options: &CsvOptions, origin: &mut Origin) -> 
         });
     };
     layout::report_top(&rows, top, &options.shared, origin);
-    let header: Vec<_> = records.cells(text, first).collect();
+    let mut header: Vec<_> = records.cells(text, first).collect();
+    if separator == Separator::Spaces
+        && header[0].text == "#"
+        && rows[top.start].cells.len() + 1 == header.len()
+    {
+        header.remove(0);
+    }
     let name = |cell: &Cell| if cell.is_quoted { cell.text } else { cell.text.trim() }.to_owned();
     let body = &records.records[top.start + usize::from(top.has_header)..];
     let cells = body.iter().flat_map(|record| records.cells(text, record));
@@ -124,7 +130,13 @@ fn choose(text: &str, attempt: impl Fn(Separator) -> Trial, origin: &mut Origin)
             ));
             return lines;
         }
-        _ => {}
+        _ => {
+            let spaced = attempt(Separator::Spaces);
+            let holds_values = |&column: &usize| layout::holds_values(&spaced.rows, column);
+            if (0..4).filter(holds_values).count() > 1 && !layout::holds_values(data, 0) {
+                origin.notice("each line was read as one cell; `sep: \" \"` splits at spaces");
+            }
+        }
     }
     attempt(Separator::Byte(b','))
 }
@@ -142,7 +154,11 @@ impl Trial {
         if !is_all && records.records.len() > 1 {
             records.records.pop_if(|last| last.end as usize == text.len());
         }
-        let rows: Vec<_> = records.records.iter().map(|record| records.row(text, record)).collect();
+        let mut rows: Vec<_> =
+            records.records.iter().map(|record| records.row(text, record)).collect();
+        if separator == Separator::Spaces {
+            rejoin_titles(&mut rows);
+        }
         Self { separator, top: layout::find_top(&rows, options), records, rows, fault }
     }
 
@@ -170,9 +186,7 @@ impl Trial {
         let [first, below @ ..] = self.table() else { return false };
         let width = first.cells.len();
         let regular = below.iter().filter(|row| row.cells.len() == width).count();
-        let is_under_a_name = self.top.start > 0
-            && self.rows[0].cells.len() == 1
-            && !self.rows[0].first().starts_with('#');
+        let is_under_a_name = self.top.start > 0 && !self.rows[0].first().contains([' ', '#']);
         let has_values = (0..width).any(|column| layout::holds_values(below, column));
         let are_dates = below.iter().all(|row| {
             !row.cells.iter().all(|cell| is_value(cell)) && is_value(&row.cells.join(" "))
@@ -190,6 +204,27 @@ impl Trial {
                 regular == below.len() && is_lined_up
             }
     }
+}
+
+/// Makes one cell again of each line above a table that spaces have cut up, and takes the `#`
+/// off a header such as `# x y`.
+fn rejoin_titles(rows: &mut [Row]) {
+    let Some(width) = rows.get(rows.len() * 2 / 3).map(|row| row.cells.len()) else { return };
+    let is_comment = |row: &Row| row.first().starts_with('#');
+    let start = rows.iter().take_while(|row| row.cells.len() != width || is_comment(row)).count();
+    let (titles, table) = rows.split_at_mut(start);
+    let has_names = table.first().is_some_and(|row| !row.cells.iter().any(|cell| is_value(cell)));
+    let titles = match titles {
+        [titles @ .., header]
+            if !has_names && header.first() == "#" && header.cells.len() == width + 1 =>
+        {
+            header.cells.remove(0);
+            titles
+        }
+        _ if has_names => titles,
+        _ => return,
+    };
+    titles.iter_mut().for_each(|row| row.cells = vec![row.cells.join(" ")]);
 }
 
 fn is_padded(header: &[Cell]) -> bool {

@@ -18,6 +18,7 @@ pub enum Matter {
     Inexact,
     Na,
     Guard,
+    Spaces,
 }
 
 impl Column {
@@ -52,7 +53,7 @@ impl Column {
 
     /// The option that gives it a type.
     fn typed(&self, kind: Kind) -> String {
-        format!("`types: {{{}: \"{}\"}}`", quote(&self.name), kind.name())
+        format!("`types: new |{} => \"{}\"|`", quote(&self.name), kind.name())
     }
 
     pub(super) fn day_or_month(&self, cell: &Witness, origin: &Origin) -> (String, String) {
@@ -161,6 +162,23 @@ impl Column {
                 origin.place(line)
             );
             self.notice(Matter::Na, text, origin);
+        }
+        if let Some(cell) = texts.quoted_na(rules).filter(|_| !keeps_na && self.plan.kind.is_none())
+        {
+            let text = format!(
+                "{} was kept as text in the column `{name}`, since it is in quotes; \
+                 `na: \"NA\"` makes it missing",
+                cell.shown(origin)
+            );
+            self.notice(Matter::Na, text, origin);
+        }
+        if let Some(cell) = texts.spaced_twin().filter(|_| self.plan.kind.is_none()) {
+            let text = format!(
+                "the column `{name}` has {} with spaces around it, and elsewhere without; \
+                 `trim` makes them equal",
+                cell.shown(origin)
+            );
+            self.notice(Matter::Spaces, text, origin);
         }
         if let Some(cell) = &texts.first_guarded {
             let text = format!(
