@@ -51,7 +51,8 @@ impl Format {
 
     /// For a file in this format that was given to the reader of another.
     pub fn mistaken_for(self, wanted: Self, name: &str) -> Fault {
-        let (found, wanted) = (self.noun(), wanted.noun());
+        let found = self.noun();
+        let wanted = if wanted == Self::Delimited { "delimited text" } else { wanted.noun() };
         Fault::new(format!("cannot read {name}: it is {found}, not {wanted}")).with_help(match self
         {
             Self::Delimited => "read it with `read_csv`",
@@ -61,6 +62,13 @@ impl Format {
             Self::Markup | Self::Unknown => "save it as CSV from a program that opens it",
         })
     }
+}
+
+/// Whether text opens as a JSON object or an array of them, as no table's header does.
+pub fn opens_json_record(text: &str) -> bool {
+    let inside = text.trim_start().trim_start_matches('[').trim_start().strip_prefix('{');
+    let key = inside.and_then(|inside| inside.trim_start().strip_prefix('"')?.split_once('"'));
+    key.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
 }
 
 pub fn expect(wanted: Format, start: &[u8], name: &str) -> Outcome<()> {

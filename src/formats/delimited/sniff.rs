@@ -9,6 +9,7 @@ use crate::formats::cells::{Cell, Quoting, is_missing_marker, is_value};
 use crate::formats::layout::{self, Row, SAMPLE_ROWS, Top};
 use crate::formats::options::ReadOptions;
 use crate::formats::origin::Origin;
+use crate::formats::signature::{Format, opens_json_record};
 
 /// In order of preference: a comma is the likeliest to be part of a cell.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
@@ -39,6 +40,9 @@ struct Trial {
 }
 
 pub fn sniff(blocks: &mut Blocks, options: &CsvOptions, origin: &mut Origin) -> Outcome<Dialect> {
+    if options.separator.is_none() && opens_json_record(blocks.sample()?.0) {
+        return Err(Format::Json.mistaken_for(Format::Delimited, &origin.name));
+    }
     let declared = declared_separator(blocks.sample()?.0);
     let skip = options.shared.skip.unwrap_or(0).max(declared.is_some().into());
     blocks.skip_to(skip.saturating_add(1))?;

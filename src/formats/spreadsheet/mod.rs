@@ -76,6 +76,7 @@ fn table(sheet: Sheet, options: SheetOptions, origin: &mut Origin) -> Outcome<Ta
         let last = grid.rows(body.start.max(height.saturating_sub(MOST_SKIPPED + 1))..height);
         let notes = layout::count_notes(&last, &sample[body.start..], grid.columns.len());
         layout::report_notes(&last[last.len() - notes..], origin);
+        layout::report_last_rows(&last[..last.len() - notes], origin);
         body.end -= notes;
     }
     // A column that held only a title or a note is no part of the table.
