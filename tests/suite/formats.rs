@@ -225,3 +225,12 @@ fn json_that_cannot_be_kept_as_it_is_says_so() {
         assert!(output == rows && messages.contains(message), "{output}\n{messages}");
     }
 }
+
+#[test]
+fn a_sheet_that_claims_billions_of_rows_is_damaged() {
+    let mut bytes = fs::read(Path::new(ROOT).join("tests/fixtures/formats/cities.xls")).unwrap();
+    let dimensions = bytes.windows(4).position(|start| start == b"\x00\x02\x0e\x00").unwrap();
+    bytes[dimensions + 8..dimensions + 16].copy_from_slice(b"\xff\xff\xff\x7f\0\0\xff\xff");
+    let run = run(&["-e", r#"read_excel("-")"#], bytes);
+    assert!(run.status == Some(1) && run.stderr.contains("it is damaged"), "{run:?}");
+}

@@ -40,6 +40,7 @@ impl<'a> Workbook<'a> {
         let source = || Cursor::new(bytes);
         let sheets = match Xlsx::new(source()) {
             Err(XlsxError::Password) => return Err(locked()),
+            _ if !bytes.starts_with(b"PK") && claims_impossible_size(bytes) => None,
             _ if !bytes.starts_with(b"PK") => match Xls::new(source()) {
                 Err(XlsError::Password) => return Err(locked()),
                 opened => opened.ok().map(Sheets::Xls),
@@ -149,6 +150,33 @@ impl<'a> Workbook<'a> {
             }
         }
     }
+}
+
+/// Whether a sheet of an xls file claims more cells than the format allows. The decoder would
+/// make room for them all, and running out of memory cannot be caught.
+fn claims_impossible_size(bytes: &[u8]) -> bool {
+    const SHEET_START: &[u8] = b"\x09\x08\x10\x00\x00\x06\x10\x00";
+    const DIMENSIONS: u64 = 0x200;
+    const END: u64 = 0xa;
+    const MOST_CELLS: u64 = 65_537 * 257;
+    let number = |at: usize, length: usize| {
+        let digits = bytes.get(at..at + length)?.iter().rev();
+        Some(digits.fold(0, |number, &byte| number << 8 | u64::from(byte)))
+    };
+    // A record is a kind, a length and that many bytes.
+    let claimed = |mut at: usize| loop {
+        match (number(at, 2)?, number(at + 2, 2)?) {
+            (DIMENSIONS, 14 | 16) => {
+                let rows = number(at + 8, 4)?.wrapping_sub(number(at + 4, 4)?);
+                return Some(rows.saturating_mul(number(at + 14, 2)?));
+            }
+            (END, _) => return None,
+            (_, length) => at += 4 + length as usize,
+        }
+    };
+    memchr::memmem::find_iter(bytes, SHEET_START)
+        .filter_map(claimed)
+        .any(|cells| cells > MOST_CELLS)
 }
 
 fn filled(cells: impl Iterator<Item = Option<Cell>>, most: usize) -> Option<Vec<Cell>> {
