@@ -24,6 +24,7 @@ mod cli;
 mod diagnostics;
 mod files;
 mod formats;
+mod numerics;
 mod pipeline;
 
 pub use api::{Error, Program, check_syntax};
