@@ -19,14 +19,9 @@ fn csv_spectrum_gives_its_expected_cells() {
     check_all(&cases, |path| {
         let json =
             reference("csv-spectrum/json").join(path.file_name().unwrap()).with_extension("json");
-        let rows: Vec<Value> = serde_json::from_slice(&fs::read(json).unwrap()).unwrap();
-        let cells = rows.iter().flat_map(|row| row.as_object().unwrap());
-        let expected: String =
-            cells.map(|(name, cell)| format!("{name} {}\n", cell.as_str().unwrap())).collect();
-        let found = script(&format!(
-            r#"for (row in read_csv({path:?}, types: "String")) for (name in row) print(name, row[name]);"#
-        ))
-        .output();
+        let expected: Value = serde_json::from_slice(&fs::read(json).unwrap()).unwrap();
+        let found = script(&format!(r#"write_json(read_csv({path:?}, types: "String"), "-")"#));
+        let found: Value = serde_json::from_str(&found.output()).unwrap();
         (found == expected).then_some(()).ok_or_else(|| format!("{path:?}\n{found}\n{expected}"))
     });
 }
