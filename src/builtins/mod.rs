@@ -52,6 +52,8 @@ const TOPICS: &[Natives] = &[
     rounding::NATIVES,
     searching::NATIVES,
     sorting::NATIVES,
+    statistics::chance::NATIVES,
+    statistics::distributions::NATIVES,
     statistics::inputs::NATIVES,
     sums::NATIVES,
     system::NATIVES,

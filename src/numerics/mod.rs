@@ -1,4 +1,7 @@
 //! Numerical methods, on plain Floats. Nothing here knows of JME values.
 
+pub mod distributions;
 #[allow(dead_code)]
 pub mod double_double;
+pub mod random;
+pub mod special;

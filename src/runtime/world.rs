@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::Console;
 use crate::builtins::{OpenFiles, Patterns};
+use crate::numerics::random::Generator;
 
 pub struct World<'a> {
     pub console: Console<'a>,
@@ -12,6 +13,7 @@ pub struct World<'a> {
     pub started: Instant,
     pub patterns: Patterns,
     pub open_files: OpenFiles,
+    generator: Option<Generator>,
 }
 
 impl<'a> World<'a> {
@@ -22,6 +24,12 @@ impl<'a> World<'a> {
             started: Instant::now(),
             patterns: Patterns::default(),
             open_files: OpenFiles::default(),
+            generator: None,
         }
+    }
+
+    /// The source of all chance. Unless a program seeds it, every run differs.
+    pub fn generator(&mut self) -> &mut Generator {
+        self.generator.get_or_insert_with(Generator::unpredictable)
     }
 }
