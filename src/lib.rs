@@ -24,8 +24,10 @@ mod cli;
 mod diagnostics;
 mod files;
 mod formats;
+mod help;
 mod numerics;
 mod pipeline;
+mod repl;
 
 pub use api::{Error, Program, check_syntax};
 #[doc(hidden)]

@@ -4,6 +4,7 @@ use bumpalo::Bump;
 
 use crate::diagnostics::{Diagnostic, Sources};
 use crate::load::{self, Input, Library, LibraryChoice};
+use crate::resolve::tree::Resolved;
 use crate::runtime::Executable;
 use crate::{compile, resolve};
 
@@ -14,11 +15,15 @@ pub fn build(
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Executable> {
-    let (arena, form) = (Bump::new(), input.form);
+    let arena = Bump::new();
     let loaded = load::load(&arena, sources, diagnostics, input)
-        .and_then(|items| Ok((items, Library::open(&arena, sources, library)?)));
-    let (items, library) = loaded.map_err(|error| diagnostics.push(*error)).ok()?;
-    let resolved = resolve::resolve(&arena, sources, library, &items, form, diagnostics)?;
-    let (program, spans) = compile::compile(&resolved);
-    Some(Executable::new(program, spans, &resolved))
+        .and_then(|loaded| Ok((loaded, Library::open(&arena, sources, library)?)));
+    let (loaded, mut library) = loaded.map_err(|error| diagnostics.push(*error)).ok()?;
+    let definitions = resolve::resolve(&arena, sources, &mut library, &loaded, None, diagnostics)?;
+    Some(assemble(&definitions.resolved))
+}
+
+pub fn assemble(resolved: &Resolved) -> Executable {
+    let (program, spans) = compile::compile(resolved);
+    Executable::new(program, spans, resolved)
 }

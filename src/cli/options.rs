@@ -1,9 +1,12 @@
 //! The command line.
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use clap::Parser;
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap_complete::Shell;
 
 use crate::load::LibraryChoice;
 
@@ -12,15 +15,26 @@ use crate::load::LibraryChoice;
 #[command(
     name = "jme",
     version,
+    args_conflicts_with_subcommands = true,
+    disable_help_subcommand = true,
     override_usage = "\
-jme [OPTIONS] PROGRAM [ARGUMENTS]...
+jme [OPTIONS]                  (starts the prompt)
+       jme [OPTIONS] PROGRAM [ARGUMENTS]...
        jme [OPTIONS] < PROGRAM
-       jme [OPTIONS] -e STATEMENTS [ARGUMENTS]..."
+       jme [OPTIONS] -e STATEMENTS [ARGUMENTS]...
+       jme COMMAND"
 )]
 struct Arguments {
+    #[command(subcommand)]
+    tool: Option<Tool>,
+
     /// Run these statements, and print the value of the last
     #[arg(short = 'e', long = "eval", value_name = "STATEMENTS", allow_hyphen_values = true)]
     script: Option<String>,
+
+    /// Run the program, then stay at the prompt with its functions and globals
+    #[arg(short = 'i', long, conflicts_with_all = ["ast", "bytecode"])]
+    interactive: bool,
 
     /// Print the syntax tree, as JME source
     #[arg(short = 'a', long, group = "action")]
@@ -42,20 +56,53 @@ struct Arguments {
     #[arg(long)]
     without_library: bool,
 
-    /// Use an edited copy of the library [env: JME_STDLIB]
-    #[arg(long, value_name = "DIR")]
-    stdlib: Option<PathBuf>,
+    #[command(flatten)]
+    library: LibraryFolder,
+
+    /// Print completions for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<Shell>,
 
     /// The program's file (`-` is standard input), then what `args()` gives it
-    #[arg(value_name = "PROGRAM", trailing_var_arg = true)]
+    #[arg(value_name = "PROGRAM", trailing_var_arg = true, value_hint = ValueHint::FilePath)]
     rest: Vec<OsString>,
 }
 
+#[derive(Args)]
+struct LibraryFolder {
+    /// Use an edited copy of the library [env: JME_STDLIB]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    stdlib: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Tool {
+    /// List the library by topic, explain a function or a topic, or search for words
+    Doc {
+        words: Vec<String>,
+
+        /// Print the whole reference as Markdown
+        #[arg(long, conflicts_with = "words")]
+        markdown: bool,
+
+        #[command(flatten)]
+        library: LibraryFolder,
+    },
+}
+
 pub struct Options {
-    pub source: Source,
-    pub action: Action,
+    pub task: Task,
     pub library: LibraryChoice,
     pub arguments: Vec<String>,
+}
+
+pub enum Task {
+    Program(Source, Action),
+    /// After running the source, if there is one.
+    Prompt(Option<Source>),
+    Explain(String),
+    PrintManual,
+    Print(String),
 }
 
 pub enum Source {
@@ -76,10 +123,22 @@ impl Options {
     /// Ends the process after `--help`, `--version` or a mistake.
     pub fn from_command_line() -> Self {
         let given = Arguments::parse_from(with_classic_flag_spelt_out(std::env::args_os()));
+        let (task, library) = match (given.tool, given.completions) {
+            (Some(Tool::Doc { markdown: true, library, .. }), _) => (Task::PrintManual, library),
+            (Some(Tool::Doc { words, library, .. }), _) => {
+                (Task::Explain(words.join(" ")), library)
+            }
+            (None, Some(shell)) => (Task::Print(completions(shell)), given.library),
+            (None, None) => return Self::for_program(Arguments { tool: None, ..given }),
+        };
+        Self { task, library: library.choice(), arguments: Vec::new() }
+    }
+
+    fn for_program(given: Arguments) -> Self {
         let mut rest = given.rest.into_iter();
-        let source = given.script.map(Source::Script).unwrap_or_else(|| match rest.next() {
-            Some(path) if path != "-" => Source::File(path.into()),
-            _ => Source::StandardInput,
+        let source = given.script.map(Source::Script).or_else(|| match rest.next()? {
+            path if path == "-" => Some(Source::StandardInput),
+            path => Some(Source::File(path.into())),
         });
         let action = match (given.ast, given.bytecode, given.fused) {
             (true, ..) => Action::PrintTree,
@@ -87,16 +146,36 @@ impl Options {
             (_, true, true) => Action::PrintFused,
             _ => Action::Run,
         };
+        let task = match source {
+            _ if given.interactive => Task::Prompt(source),
+            Some(source) => Task::Program(source, action),
+            None if !io::stdin().is_terminal() => Task::Program(Source::StandardInput, action),
+            None if action == Action::Run => Task::Prompt(None),
+            None => {
+                let problem = "there is no program: give one, as in `jme -a prog.jme`";
+                Arguments::command().error(ErrorKind::MissingRequiredArgument, problem).exit()
+            }
+        };
+        let library =
+            if given.without_library { LibraryChoice::None } else { given.library.choice() };
+        let arguments = rest.map(|argument| argument.to_string_lossy().into_owned()).collect();
+        Self { task, library, arguments }
+    }
+}
+
+impl LibraryFolder {
+    fn choice(self) -> LibraryChoice {
         let from_environment =
             || std::env::var_os("JME_STDLIB").filter(|folder| !folder.is_empty());
-        let library = match given.stdlib.or_else(|| from_environment().map(PathBuf::from)) {
-            _ if given.without_library => LibraryChoice::None,
-            Some(folder) => LibraryChoice::Folder(folder),
-            None => LibraryChoice::Embedded,
-        };
-        let arguments = rest.map(|argument| argument.to_string_lossy().into_owned()).collect();
-        Self { source, action, library, arguments }
+        let folder = self.stdlib.or_else(|| from_environment().map(PathBuf::from));
+        folder.map_or(LibraryChoice::Embedded, LibraryChoice::Folder)
     }
+}
+
+fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "jme", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 /// Clap would read `-wo` as two flags. What follows the program's name is the program's own.

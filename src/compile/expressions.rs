@@ -105,6 +105,11 @@ impl<'a> Emitter<'a> {
             }
             Kind::CallValue { callee, fallback, arguments, names } => {
                 let count = self.push(arguments.iter().rev());
+                if let (&Kind::Function(function), []) = (callee.kind, names)
+                    && self.takes_directly(function, arguments.len())
+                {
+                    return Some(Instruction::Call(function, count));
+                }
                 self.expression(callee);
                 fallback
                     .into_iter()
@@ -156,6 +161,14 @@ impl<'a> Emitter<'a> {
                 return None;
             }
         })
+    }
+
+    /// Whether calling the function as a value would only put these arguments in place.
+    fn takes_directly(&self, function: FunctionId, arguments: usize) -> bool {
+        let function = &self.resolved.functions[function.0 as usize];
+        matches!(&function.body, Body::Code(routine) if routine.captures.is_empty())
+            && function.signature.is_plain()
+            && function.parameters.len() == arguments
     }
 
     fn closure(&mut self, function: FunctionId) -> Instruction {

@@ -20,17 +20,45 @@ pub struct Input {
     pub path: Option<PathBuf>,
 }
 
+impl Input {
+    pub fn from_file(path: PathBuf, form: Form) -> Diagnosed<Self> {
+        let input = Self::decoded(path.display().to_string(), read_source(&path), form)?;
+        Ok(Self { path: Some(path), ..input })
+    }
+
+    /// Its own syntax tree as source, and the parser's warnings.
+    pub fn printed(self, sources: &mut Sources) -> Diagnosed<(String, Vec<Diagnostic>)> {
+        let (arena, source) = (Bump::new(), sources.add(self.name, self.text, Origin::User)?);
+        let parsed = syntax::parse(&arena, &source.text, source.start, self.form)?;
+        Ok((syntax::print(parsed.items), parsed.warnings))
+    }
+
+    pub fn decoded(name: String, text: io::Result<String>, form: Form) -> Diagnosed<Self> {
+        let text = text.map_err(|error| {
+            Diagnostic::unplaced(format!("cannot read {name}: {}", describe_io(&error)))
+        })?;
+        Ok(Self { name, text, form, path: None })
+    }
+}
+
 pub fn read_source(path: &Path) -> io::Result<String> {
     fs::read(path).and_then(files::decode_source)
 }
 
-/// The items of the input and of everything that it imports, each file once.
+pub struct Loaded<'a> {
+    /// Those of the input and of everything that it imports, each file once.
+    pub items: Vec<Item<'a>>,
+    pub form: Form,
+    /// Where the input starts.
+    pub start: Span,
+}
+
 pub fn load<'a>(
     arena: &'a Bump,
     sources: &mut Sources,
     warnings: &mut Vec<Diagnostic>,
     input: Input,
-) -> Diagnosed<Vec<Item<'a>>> {
+) -> Diagnosed<Loaded<'a>> {
     let mut loader = Loader {
         arena,
         sources,
@@ -39,8 +67,9 @@ pub fn load<'a>(
         open: Vec::new(),
         done: HashSet::default(),
     };
-    loader.file(input)?;
-    Ok(loader.items)
+    let form = input.form;
+    let start = loader.file(input)?;
+    Ok(Loaded { items: loader.items, form, start })
 }
 
 struct Loader<'a, 'run> {
@@ -54,9 +83,11 @@ struct Loader<'a, 'run> {
 }
 
 impl Loader<'_, '_> {
-    fn file(&mut self, input: Input) -> Diagnosed<()> {
+    /// Gives the place where the file starts.
+    fn file(&mut self, input: Input) -> Diagnosed<Span> {
         let source = self.sources.add(input.name, input.text, Origin::User)?;
         let parsed = syntax::parse(self.arena, &source.text, source.start, input.form)?;
+        let start = Span { start: source.start, end: source.start };
         self.warnings.extend(parsed.warnings);
         let is_imported = !self.open.is_empty();
         let folder = input.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
@@ -73,7 +104,7 @@ impl Loader<'_, '_> {
             self.items.push(item);
         }
         self.open.pop();
-        Ok(())
+        Ok(start)
     }
 
     fn import(&mut self, path: PathBuf, span: Span) -> Diagnosed<()> {
@@ -94,6 +125,6 @@ impl Loader<'_, '_> {
             return Ok(());
         }
         let text = read_source(&path).map_err(unreadable)?;
-        self.file(Input { name, text, form: Form::Program, path: Some(path) })
+        self.file(Input { name, text, form: Form::Program, path: Some(path) }).map(drop)
     }
 }

@@ -1,6 +1,7 @@
 //! Finds library definitions by name. The embedded library is indexed at build time and
 //! parsed one definition at a time, so start-up does not grow with it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -8,7 +9,7 @@ use std::{fs, io};
 use bumpalo::Bump;
 use foldhash::HashMap;
 
-use super::read_source;
+use super::imports::read_source;
 use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, describe_io};
 use crate::syntax::ast::Item;
 use crate::syntax::{self, Form};
@@ -42,6 +43,50 @@ pub enum LibraryChoice {
     None,
 }
 
+/// One of the library's files, by its path within the library.
+pub struct LibraryFile {
+    pub name: String,
+    pub text: Cow<'static, str>,
+}
+
+impl LibraryChoice {
+    /// The whole text, in order of path.
+    pub fn files(&self) -> Diagnosed<Vec<LibraryFile>> {
+        let Self::Folder(folder) = self else {
+            let file = |file: &File| LibraryFile { name: file.name.into(), text: file.text.into() };
+            return Ok(FILES.iter().map(file).collect());
+        };
+        let mut files = Vec::new();
+        read_folder(folder, "", &mut files)?;
+        if files.is_empty() {
+            let problem = format!("{} holds no library: it has no .jme files", folder.display());
+            return Err(Diagnostic::unplaced(problem));
+        }
+        Ok(files)
+    }
+}
+
+fn read_folder(folder: &Path, prefix: &str, files: &mut Vec<LibraryFile>) -> Diagnosed<()> {
+    let unreadable = |path: &Path, error: io::Error| {
+        let (path, reason) = (path.display(), describe_io(&error));
+        Diagnostic::unplaced(format!("cannot read the library at {path}: {reason}"))
+    };
+    let paths = fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>());
+    let mut paths = paths.map_err(|error| unreadable(folder, error))?;
+    paths.sort();
+    for path in paths {
+        let name = format!("{prefix}{}", path.file_name().unwrap_or_default().display());
+        if path.is_dir() && !path.is_symlink() {
+            read_folder(&path, &format!("{name}/"), files)?;
+        } else if path.extension().is_some_and(|extension| extension == "jme") {
+            let text = read_source(&path).map_err(|error| unreadable(&path, error))?;
+            files.push(LibraryFile { name, text: text.into() });
+        }
+    }
+    Ok(())
+}
+
 pub struct Library<'a> {
     arena: &'a Bump,
     /// Natives are part of the binary, so their declarations always come from it.
@@ -60,11 +105,11 @@ impl<'a> Library<'a> {
             starts: HashMap::default(),
         };
         if let LibraryChoice::Folder(folder) = choice {
-            library.read_folder(sources, folder)?;
-            if library.edited.is_empty() {
-                let problem =
-                    format!("{} holds no library: it has no .jme files", folder.display());
-                return Err(Diagnostic::unplaced(problem));
+            for LibraryFile { name, text } in choice.files()? {
+                let path = folder.join(name).display().to_string();
+                let source = sources.add(path, text, Origin::Library)?;
+                let parsed = syntax::parse(arena, &source.text, source.start, Form::Library)?;
+                parsed.items.iter().try_for_each(|&item| library.define(item))?;
             }
         }
         Ok(library)
@@ -101,29 +146,6 @@ impl<'a> Library<'a> {
     fn offers(&self, entry: &Entry) -> bool {
         !self.only_natives_embedded
             || entry.text().starts_with("native ") && !self.edited.contains_key(entry.name)
-    }
-
-    fn read_folder(&mut self, sources: &mut Sources, folder: &Path) -> Diagnosed<()> {
-        let unreadable = |path: &Path, error: io::Error| {
-            let (path, reason) = (path.display(), describe_io(&error));
-            Diagnostic::unplaced(format!("cannot read the library at {path}: {reason}"))
-        };
-        let paths = fs::read_dir(folder).and_then(|entries| {
-            entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()
-        });
-        let mut paths = paths.map_err(|error| unreadable(folder, error))?;
-        paths.sort();
-        for path in paths {
-            if path.is_dir() && !path.is_symlink() {
-                self.read_folder(sources, &path)?;
-            } else if path.extension().is_some_and(|extension| extension == "jme") {
-                let text = read_source(&path).map_err(|error| unreadable(&path, error))?;
-                let source = sources.add(path.display().to_string(), text, Origin::Library)?;
-                let parsed = syntax::parse(self.arena, &source.text, source.start, Form::Library)?;
-                parsed.items.iter().try_for_each(|&item| self.define(item))?;
-            }
-        }
-        Ok(())
     }
 
     fn define(&mut self, item: Item<'a>) -> Diagnosed<()> {

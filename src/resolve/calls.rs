@@ -142,7 +142,10 @@ impl<'a> Resolver<'a, '_> {
         }
         let variable =
             self.find_variable(name).map(|place| self.node(Kind::Variable(place), callee.span));
-        let function = self.callable(name, callee.span);
+        let mut function = self.callable(name, callee.span);
+        if variable.is_none() && (function.is_none() || self.is_awaited(name)) {
+            function = self.awaited_function(name, callee.span);
+        }
         if let (None, Some(function)) = (variable, function) {
             self.warn_of_assignments(function, written, values.len() - written.len());
         }
@@ -208,6 +211,14 @@ impl<'a> Resolver<'a, '_> {
                 Origin::Library => error,
             }
         })?;
+        if self.is_at_prompt() && callee.origin == Origin::User && !callee.is_constructor() {
+            // A later entry may give the function other parameters.
+            let callee = self.node(Kind::Function(function), span);
+            let (arguments, names) = (self.list(&values), self.list(names));
+            return Ok(
+                self.node(Kind::CallValue { callee, fallback: None, arguments, names }, span)
+            );
+        }
         let (parameters, spreads_rest) =
             (callee.parameters, matches!(callee.body, Body::Native(_)));
 

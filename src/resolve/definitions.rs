@@ -12,21 +12,26 @@ use super::assigned::assigned_names;
 use super::tree::{Body, Dialect, Function};
 use crate::builtins;
 use crate::diagnostics::{Diagnostic, Origin, Span};
+use crate::load::Loaded;
 use crate::syntax::Form;
 use crate::syntax::ast::{self, Item, Name, ParameterKind};
 
 const CLASSIC_LIBRARY: [&str; 5] = ["mean", "median", "mode", "stdev", "transpose"];
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn program(&mut self, items: &[Item<'a>], form: Form) {
-        let start = self.add_function(None, &[], Span::default(), Body::Pending);
+    pub(super) fn program(&mut self, loaded: &Loaded<'a>) {
+        let Loaded { ref items, form, start } = *loaded;
+        if self.resolved.functions.is_empty() {
+            self.add_function(None, &[], start, Body::Pending);
+        }
+        self.drop_last_entry();
         let mut statements = Vec::new();
         let mut enums = HashMap::default();
         for &item in items {
             match item {
-                Item::Global(name) if !self.globals.contains_key(name.text) => {
+                Item::Global(name) if !self.names.globals.contains_key(name.text) => {
                     let global = self.add_global(name.text);
-                    self.globals.insert(name.text, global);
+                    self.names.globals.insert(name.text, global);
                 }
                 Item::Global(_) => {}
                 Item::Enum(ast::Enum { name, .. }) => {
@@ -41,18 +46,21 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         let statements = self.list(&statements);
-        self.script_variables
-            .extend(assigned_names(statements).into_iter().map(|name| (name, None)));
+        for name in assigned_names(statements) {
+            let global = self.is_at_prompt().then(|| self.add_global(name));
+            self.names.script_variables.insert(name, global);
+        }
 
         // Functions come before the script, since they decide which of its variables are globals.
         self.resolve_waiting();
-        let entry = match self.user_functions.get("main") {
+        let entry = match self.names.user_functions.get("main") {
+            _ if form == Form::Script && self.is_at_prompt() => self.script(statements, start),
             Some(&main) if statements.is_empty() => self.check_main(main),
-            _ if form == Form::Script => self.script(statements),
-            _ => self.missing_main(),
+            _ if form == Form::Script || self.is_at_prompt() => self.script(statements, start),
+            _ => self.missing_main(start),
         };
         self.resolve_waiting();
-        self.resolved.functions[start.0 as usize].body = Body::Start { entry };
+        self.resolved.functions[0].body = Body::Start { entry };
     }
 
     /// At the top of a script there is nothing for `var x = e;` to hide.
@@ -84,9 +92,10 @@ impl<'a> Resolver<'a, '_> {
         main
     }
 
-    fn missing_main(&mut self) -> FunctionId {
-        let near = self.user_functions.iter().find(|(name, _)| name.eq_ignore_ascii_case("main"));
-        let span = near.map_or(Span::default(), |(_, &near)| self.function(near).span);
+    fn missing_main(&mut self, start: Span) -> FunctionId {
+        let near =
+            self.names.user_functions.iter().find(|(name, _)| name.eq_ignore_ascii_case("main"));
+        let span = near.map_or(start, |(_, &near)| self.function(near).span);
         let error = Diagnostic::error("the program has no `main` function", span);
         self.report(error.with_help("a program starts at `main() { ... }`"));
         FunctionId(0)
@@ -97,6 +106,9 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn add_global(&mut self, name: &'a str) -> Global {
+        if let Some(global) = self.earlier_global(name) {
+            return global;
+        }
         self.resolved.globals.push(name);
         Global(self.resolved.globals.len() as u32 - 1)
     }
@@ -134,6 +146,7 @@ impl<'a> Resolver<'a, '_> {
         let body = native.map_or(Body::Pending, Body::Native);
         let id = self.add_function(Some(text), function.parameters, span, body);
         self.resolved.functions[id.0 as usize].result = function.result;
+        let id = self.name_function(function.name, id);
         match function.body {
             Some(statements) => self.waiting.push_back((id, statements)),
             None if native.is_some() => {}
@@ -141,14 +154,11 @@ impl<'a> Resolver<'a, '_> {
                 _ = self.report(Diagnostic::error(format!("there is no native `{text}`"), span))
             }
         }
-        self.name_function(function.name, id);
     }
 
     fn define_enum(&mut self, enumeration: &'a ast::Enum<'a>) {
         self.uses(Dialect::Extended);
-        let first = self.resolved.functions.len() as u32;
-        let ids = (first..first + enumeration.constructors.len() as u32).map(FunctionId);
-        let siblings = &*self.arena.alloc_slice_fill_iter(ids);
+        let mut ids = Vec::new();
         for case in enumeration.constructors {
             let parameters = self.arena.alloc_slice_fill_iter(case.fields.iter().map(|field| {
                 let ast::Field { name, annotation } = *field;
@@ -159,21 +169,32 @@ impl<'a> Resolver<'a, '_> {
                 name: case.name.text.into(),
                 fields: case.fields.iter().map(|field| field.name.text.into()).collect(),
             });
-            let body = Body::Constructor { constructor, siblings };
+            let body = Body::Constructor { constructor, siblings: &[] };
             let id = self.add_function(Some(case.name.text), parameters, case.name.span, body);
-            self.name_function(case.name, id);
+            ids.push(self.name_function(case.name, id));
+        }
+        let ids = self.list(&ids);
+        for id in ids {
+            if let Body::Constructor { siblings, .. } =
+                &mut self.resolved.functions[id.0 as usize].body
+            {
+                *siblings = ids;
+            }
         }
     }
 
-    fn name_function(&mut self, name: Name<'a>, id: FunctionId) {
+    /// Names the function that was added last, and gives the number that it ends up with.
+    fn name_function(&mut self, name: Name<'a>, id: FunctionId) -> FunctionId {
+        let id = self.replace_earlier(name).unwrap_or(id);
         let functions = match self.origin {
-            Origin::User => &mut self.user_functions,
-            Origin::Library => &mut self.library_functions,
+            Origin::User => &mut self.names.user_functions,
+            Origin::Library => &mut self.names.library_functions,
         };
         let first = *functions.entry(name.text).or_insert(id);
         if first != id {
             self.defined_twice(name, self.function(first).span);
         }
+        id
     }
 
     fn defined_twice(&mut self, name: Name, first: Span) {
@@ -186,7 +207,7 @@ impl<'a> Resolver<'a, '_> {
         if self.origin == Origin::Library {
             return self.library_function(name);
         }
-        if let Some(&function) = self.user_functions.get(name) {
+        if let Some(&function) = self.names.user_functions.get(name) {
             return Some(function);
         }
         let function = (!name.starts_with('_')).then(|| self.library_function(name)).flatten()?;
@@ -202,19 +223,19 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn library_function(&mut self, name: &str) -> Option<FunctionId> {
-        if !self.library_functions.contains_key(name) {
+        if !self.names.library_functions.contains_key(name) {
             let found = self.library.find(self.sources, name);
             let item = found.map_err(|error| self.report(error)).ok()??;
             let origin = std::mem::replace(&mut self.origin, Origin::Library);
             self.define(item);
             self.origin = origin;
         }
-        self.library_functions.get(name).copied()
+        self.names.library_functions.get(name).copied()
     }
 
     /// For suggestions, the user's own first.
     pub(super) fn function_names(&self) -> Vec<&'a str> {
-        let mut own: Vec<_> = self.user_functions.keys().copied().collect();
+        let mut own: Vec<_> = self.names.user_functions.keys().copied().collect();
         own.sort_unstable();
         own.extend(self.library.names().filter(|name| !name.starts_with('_')));
         own

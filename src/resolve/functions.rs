@@ -67,9 +67,13 @@ impl<'a> Resolver<'a, '_> {
         self.routine(id, statements, Literal::Int(0));
     }
 
-    pub(super) fn script(&mut self, statements: &'a [ast::Statement<'a>]) -> FunctionId {
+    pub(super) fn script(
+        &mut self,
+        statements: &'a [ast::Statement<'a>],
+        start: Span,
+    ) -> FunctionId {
         self.uses(Dialect::Script);
-        let id = self.add_function(None, &[], Span::default(), Body::Pending);
+        let id = self.add_function(None, &[], start, Body::Pending);
         let statements = match statements {
             [before @ .., ast::Statement { kind: StatementKind::Expression(last), .. }]
                 if !matches!(last.kind, ExpressionKind::Assign { .. }) =>

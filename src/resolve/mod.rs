@@ -12,6 +12,7 @@ mod expressions;
 mod functions;
 mod lost_work;
 mod patterns;
+mod prompt;
 mod scope;
 mod statements;
 pub mod tree;
@@ -23,58 +24,72 @@ use foldhash::HashMap;
 use jme_vm::bytecode::{FunctionId, Global};
 
 use crate::diagnostics::{Diagnostic, Origin, Severity, Sources, Span};
-use crate::load::Library;
-use crate::syntax::Form;
-use crate::syntax::ast::{self, Item, Literal};
+use crate::load::{Library, Loaded};
+use crate::syntax::ast::{self, Literal};
 pub use functions::literal_value;
 use scope::Scope;
 use tree::{Dialect, Expression, Kind, Resolved};
 
-/// Adds errors and warnings to `diagnostics`, and gives the tree if there was no error.
-pub fn resolve<'a>(
-    arena: &'a Bump,
-    sources: &mut Sources,
-    library: Library<'a>,
-    items: &[Item<'a>],
-    form: Form,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Resolved<'a>> {
-    let mut resolver = Resolver {
-        arena,
-        sources,
-        library,
-        diagnostics,
-        resolved: Resolved::default(),
-        user_functions: HashMap::default(),
-        library_functions: HashMap::default(),
-        globals: HashMap::default(),
-        script_variables: HashMap::default(),
-        waiting: VecDeque::new(),
-        scopes: Vec::new(),
-        origin: Origin::User,
-        in_script: false,
-        by_dialect: Vec::new(),
-    };
-    resolver.program(items, form);
-    let Resolver { resolved, by_dialect, .. } = resolver;
-    let applying = by_dialect.into_iter().filter(|(dialect, _)| *dialect == resolved.dialect);
-    diagnostics.extend(applying.map(|(_, diagnostic)| diagnostic));
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
-    diagnostics.iter().all(|found| found.severity == Severity::Warning).then_some(resolved)
+/// A resolved program, and the names by which the prompt can add to it.
+#[derive(Clone, Default)]
+pub struct Definitions<'a> {
+    pub resolved: Resolved<'a>,
+    pub names: Names<'a>,
 }
 
-struct Resolver<'a, 'run> {
-    arena: &'a Bump,
-    sources: &'run mut Sources,
-    library: Library<'a>,
-    diagnostics: &'run mut Vec<Diagnostic>,
-    resolved: Resolved<'a>,
+#[derive(Clone, Default)]
+pub struct Names<'a> {
     /// Two tables, so that the user's names hide the library's from the user alone.
     user_functions: HashMap<&'a str, FunctionId>,
     library_functions: HashMap<&'a str, FunctionId>,
     globals: HashMap<&'a str, Global>,
     /// What a script assigns outside functions. One becomes a global if a function reads it.
     script_variables: HashMap<&'a str, Option<Global>>,
+}
+
+/// Adds errors and warnings to `diagnostics`, and gives the tree if there was no error.
+/// At the prompt, the result extends what `earlier` entries defined.
+pub fn resolve<'a>(
+    arena: &'a Bump,
+    sources: &mut Sources,
+    library: &mut Library<'a>,
+    loaded: &Loaded<'a>,
+    earlier: Option<&Definitions<'a>>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Definitions<'a>> {
+    let Definitions { resolved, names } = earlier.cloned().unwrap_or_default();
+    let mut resolver = Resolver {
+        arena,
+        sources,
+        library,
+        diagnostics,
+        resolved,
+        replaceable: earlier.map(|earlier| earlier.names.user_functions.clone()),
+        names,
+        waiting: VecDeque::new(),
+        scopes: Vec::new(),
+        origin: Origin::User,
+        in_script: false,
+        by_dialect: Vec::new(),
+    };
+    resolver.program(loaded);
+    let Resolver { resolved, names, by_dialect, .. } = resolver;
+    let applying = by_dialect.into_iter().filter(|(dialect, _)| *dialect == resolved.dialect);
+    diagnostics.extend(applying.map(|(_, diagnostic)| diagnostic));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+    let is_sound = diagnostics.iter().all(|found| found.severity == Severity::Warning);
+    is_sound.then_some(Definitions { resolved, names })
+}
+
+struct Resolver<'a, 'run> {
+    arena: &'a Bump,
+    sources: &'run mut Sources,
+    library: &'run mut Library<'a>,
+    diagnostics: &'run mut Vec<Diagnostic>,
+    resolved: Resolved<'a>,
+    names: Names<'a>,
+    /// Only at the prompt: the functions of earlier entries that this one has not yet redefined.
+    replaceable: Option<HashMap<&'a str, FunctionId>>,
     /// Functions that are declared but not yet resolved.
     waiting: VecDeque<(FunctionId, &'a [ast::Statement<'a>])>,
     /// The function being resolved, and the lambdas open inside it.

@@ -91,10 +91,11 @@ impl<'a> Resolver<'a, '_> {
 
     /// Whether assigning to `name` would reach a variable that exists already.
     pub(super) fn is_assignable(&self, name: &str) -> bool {
-        let shared_with_functions = matches!(self.script_variables.get(name), Some(Some(_)));
+        let shared_with_functions = matches!(self.names.script_variables.get(name), Some(Some(_)));
         self.find_local(name).is_some()
             || self.origin == Origin::User
-                && (self.globals.contains_key(name) || self.in_script && shared_with_functions)
+                && (self.names.globals.contains_key(name)
+                    || self.in_script && shared_with_functions)
     }
 
     pub(super) fn find_variable(&mut self, name: &'a str) -> Option<Place> {
@@ -112,12 +113,12 @@ impl<'a> Resolver<'a, '_> {
         if self.origin == Origin::Library {
             return None;
         }
-        if let Some(&global) = self.globals.get(name) {
+        if let Some(&global) = self.names.globals.get(name) {
             return Some(Place::Global(global));
         }
-        let global = self.script_variables.get(name).copied()?;
+        let global = self.names.script_variables.get(name).copied()?;
         let global = global.unwrap_or_else(|| self.add_global(name));
-        self.script_variables.insert(name, Some(global));
+        self.names.script_variables.insert(name, Some(global));
         Some(Place::Global(global))
     }
 
@@ -137,7 +138,7 @@ impl<'a> Resolver<'a, '_> {
         }
         let mut variables: Vec<_> =
             self.scopes.iter().flat_map(|scope| scope.visible.keys()).collect();
-        variables.extend(self.globals.keys().chain(self.script_variables.keys()));
+        variables.extend(self.names.globals.keys().chain(self.names.script_variables.keys()));
         variables.sort_unstable();
         let (variables, functions) = (variables.into_iter().copied(), self.function_names());
         let help = if self.library.leaves_out(name) {

@@ -10,7 +10,7 @@ use super::decision::DecisionTree;
 use crate::diagnostics::{Origin, Span};
 use crate::syntax::ast::{self, BinaryOperator, Literal, UnaryOperator};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Resolved<'a> {
     /// By [`FunctionId`]. The first one calls the entry point and halts.
     pub functions: Vec<Function<'a>>,
@@ -32,6 +32,7 @@ pub enum Dialect {
     Tables,
 }
 
+#[derive(Clone)]
 pub struct Function<'a> {
     pub signature: Rc<Signature>,
     pub parameters: &'a [ast::Parameter<'a>],
@@ -41,8 +42,9 @@ pub struct Function<'a> {
     pub body: Body<'a>,
 }
 
+#[derive(Clone)]
 pub enum Body<'a> {
-    /// Declared, and waiting its turn to be resolved.
+    /// Waiting its turn to be resolved or, at the prompt, to be defined.
     Pending,
     Start {
         entry: FunctionId,
@@ -55,6 +57,7 @@ pub enum Body<'a> {
     },
 }
 
+#[derive(Clone)]
 pub struct Routine<'a> {
     /// With each default that is not a literal.
     pub parameters: Vec<(Local, Option<Expression<'a>>)>,
@@ -228,6 +231,12 @@ pub struct Arm<'a, B> {
     pub locals: &'a [Local],
     pub guard: Option<Expression<'a>>,
     pub body: B,
+}
+
+impl Function<'_> {
+    pub fn is_constructor(&self) -> bool {
+        matches!(self.body, Body::Constructor { .. })
+    }
 }
 
 impl Expression<'_> {

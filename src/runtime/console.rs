@@ -8,6 +8,9 @@ use jme_vm::{Cause, Fault, Outcome};
 
 use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
 
+/// More than this are unlikely to be read, and likely to share a cause.
+const MOST_DIAGNOSTICS: usize = 10;
+
 pub struct Console<'a> {
     output: BufWriter<Box<dyn Write + 'a>>,
     /// Someone is watching, so each line shows at once.
@@ -51,6 +54,12 @@ impl<'a> Console<'a> {
         if self.is_terminal { self.flush() } else { Ok(()) }
     }
 
+    /// Writes and flushes.
+    pub fn show(&mut self, text: &str) -> Outcome<()> {
+        self.write(|output| output.write_all(text.as_bytes()))?;
+        self.flush()
+    }
+
     pub fn flush(&mut self) -> Outcome<()> {
         self.output.flush().map_err(output_fault)
     }
@@ -68,9 +77,24 @@ impl<'a> Console<'a> {
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {
-        let plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        self.print_error(&render(diagnostic, sources, !plain && io::stderr().is_terminal()));
+        self.print_error(&render(diagnostic, sources, allows_colour(&io::stderr())));
     }
+
+    /// Errors come first.
+    pub fn report_all(&mut self, diagnostics: &[Diagnostic], sources: &Sources) {
+        let mut by_severity: Vec<_> = diagnostics.iter().collect();
+        by_severity.sort_by_key(|diagnostic| diagnostic.severity);
+        for diagnostic in by_severity.into_iter().take(MOST_DIAGNOSTICS) {
+            self.report(diagnostic, sources);
+        }
+        if let Some(hidden @ 1..) = diagnostics.len().checked_sub(MOST_DIAGNOSTICS) {
+            self.print_error(&format!("... and {hidden} more"));
+        }
+    }
+}
+
+pub fn allows_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// A reader that has gone, as after `| head`, has simply seen enough.

@@ -33,7 +33,7 @@ impl jme_vm::Host for Host<'_, '_> {
     fn call_native(&mut self, function: FunctionId, arguments: &mut [Value]) -> Outcome<Value> {
         let signature = &self.executable.program.function(function).signature;
         let Some(native) = self.executable.natives[function.0 as usize] else {
-            fail!("`{}` has no body", signature.label())
+            fail!("`{}` has not been defined", signature.label())
         };
         native(&mut Call { world: self.world, signature, arguments })
             .inspect_err(|_| self.failed_native = Some(function))

@@ -7,12 +7,13 @@ mod report;
 mod world;
 
 use jme_vm::bytecode::{Address, Program};
-use jme_vm::{Cause, Failure, Machine};
+use jme_vm::value::Value;
+use jme_vm::{Cause, Failure, Fault, Machine};
 
 use crate::builtins::Native;
 use crate::diagnostics::{Diagnostic, Origin, Sources, Span};
 use crate::resolve::tree::{Body, Dialect, Local, Resolved};
-pub use console::Console;
+pub use console::{Console, allows_colour};
 use expectation::Expectation;
 use host::Host;
 pub use world::World;
@@ -65,10 +66,8 @@ impl Executable {
 
     /// Runs to the end, and flushes the output.
     pub fn run(&self, sources: &Sources, world: &mut World, manner: Manner) -> Ending {
-        let unplaced = |fault| Failure { fault, calls: Vec::new() };
-        let mut host = Host::new(self, sources, world);
-        let ran = Machine::new(&self.program).map_err(unplaced).and_then(|mut machine| {
-            let result = machine.run(&mut host);
+        let ran = self.drive(sources, world, |mut machine, host| {
+            let result = machine.run(host);
             if manner.ends_process {
                 std::mem::forget(machine);
             }
@@ -79,20 +78,51 @@ impl Executable {
                 _ => Ok(()),
             }
         });
+        ran.err().unwrap_or(Ending::Exited(0))
+    }
+
+    /// Runs with globals that outlive the run, however it ends.
+    pub fn evaluate(
+        &self,
+        sources: &Sources,
+        world: &mut World,
+        globals: &mut [Value],
+    ) -> Result<Value, Ending> {
+        self.drive(sources, world, |mut machine, host| {
+            machine.swap_globals(globals);
+            let result = machine.run(host);
+            machine.swap_globals(globals);
+            result
+        })
+    }
+
+    fn drive<T>(
+        &self,
+        sources: &Sources,
+        world: &mut World,
+        run: impl FnOnce(Machine, &mut Host) -> Result<T, Failure>,
+    ) -> Result<T, Ending> {
+        let mut host = Host::new(self, sources, world);
+        let machine = Machine::new(&self.program).map_err(unplaced);
+        let ran = machine.and_then(|machine| run(machine, &mut host));
         let flushed = host.world.console.flush().map_err(unplaced);
         let failure = match (ran, flushed) {
-            (Ok(()), Ok(())) => return Ending::Exited(0),
+            (Ok(result), Ok(())) => return Ok(result),
             (Err(failure), _) if !matches!(failure.fault.cause(), Cause::Exit(_)) => failure,
             (_, Err(failure)) | (Err(failure), _) => failure,
         };
-        match *failure.fault.cause() {
+        Err(match *failure.fault.cause() {
             Cause::Exit(status) => Ending::Exited(status),
             Cause::Interrupted => Ending::Interrupted(host.explain(&failure)),
             Cause::Error { .. } => Ending::Failed(host.explain(&failure)),
-        }
+        })
     }
 
     fn span(&self, address: Address) -> Span {
         self.spans[address.0 as usize]
     }
+}
+
+fn unplaced(fault: Fault) -> Failure {
+    Failure { fault, calls: Vec::new() }
 }

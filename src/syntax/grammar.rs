@@ -4,6 +4,7 @@ use pest::Parser;
 use pest::error::{Error, ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
 
+use super::scan::{Kind, Scanner};
 use super::{Form, Input, explain, nesting};
 use crate::diagnostics::Diagnosed;
 
@@ -29,6 +30,27 @@ pub fn pairs(input: Input<'_>) -> Diagnosed<Pairs<'_, Rule>> {
             ErrorVariant::CustomError { .. } => nesting::too_deep(input.span(at..at)),
         }
     })
+}
+
+/// Whether a script stops short, so that more lines could make it whole.
+pub fn is_unfinished(text: &str) -> bool {
+    let mut scanner = Scanner::new(text);
+    let mut end = 0;
+    for token in scanner.by_ref() {
+        match token.kind {
+            Kind::UnclosedString => return false,
+            Kind::UnclosedComment => return true,
+            _ => end = token.end(),
+        }
+    }
+    if scanner.depth() > 0 {
+        return true;
+    }
+    let is_at_end =
+        |error: Error<Rule>| matches!(error.location, InputLocation::Pos(at) if at >= end);
+    let input = Input { text, start: 0, form: Form::Script };
+    nesting::check_brackets(input).is_ok()
+        && Grammar::parse(Rule::script, text).is_err_and(is_at_end)
 }
 
 fn ran_out_of_stack(error: &Error<Rule>) -> bool {

@@ -9,7 +9,7 @@ mod explain;
 mod grammar;
 mod nesting;
 mod print;
-mod scan;
+pub mod scan;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +20,8 @@ use bumpalo::Bump;
 use crate::diagnostics::{Diagnosed, Diagnostic, Span};
 use ast::Item;
 
-pub use print::print;
+pub use grammar::{is_unfinished, is_word};
+pub use print::{heading, print};
 
 /// What a text may hold outside its functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

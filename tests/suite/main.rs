@@ -8,10 +8,14 @@ mod documentation;
 mod errors;
 mod files;
 mod formats;
+mod help;
 mod instructions;
 mod matching;
 mod one_liners;
+mod prompt;
 mod scripts;
 mod support;
 mod tables;
 mod temporaries;
+#[cfg(unix)]
+mod terminal;

@@ -17,7 +17,9 @@ pub mod value;
 pub mod wording;
 
 pub use fault::{Cause, Fault, Outcome};
-pub use machine::{ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine, interrupt, is_interrupted};
+pub use machine::{
+    ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine, forget_interrupt, interrupt, is_interrupted,
+};
 
 /// Runs one level of a recursion whose depth the user decides, on more stack if need be.
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {

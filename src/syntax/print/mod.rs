@@ -24,6 +24,17 @@ pub fn print(items: &[Item]) -> String {
     printer.text
 }
 
+/// A function without its body, or an enum, on one line.
+pub fn heading(item: &Item) -> String {
+    let mut printer = Printer::default();
+    match item {
+        Item::Function(function) => printer.signature(function),
+        _ => printer.item(item),
+    }
+    let lines: Vec<_> = printer.text.lines().map(str::trim).collect();
+    lines.join(" ").replace(", }", " }")
+}
+
 #[derive(Default)]
 struct Printer {
     text: String,
@@ -78,13 +89,16 @@ impl Printer {
     }
 
     fn function(&mut self, function: &Function) {
-        self.write(if function.body.is_none() { "native " } else { "" }).write(function.name.text);
-        self.list(["(", ")"], function.parameters, Self::parameter);
-        self.annotation(function.result);
+        self.write(if function.body.is_none() { "native " } else { "" }).signature(function);
         match function.body {
             Some(body) => self.write(" ").block(body),
             None => _ = self.write(";"),
         }
+    }
+
+    fn signature(&mut self, function: &Function) {
+        self.write(function.name.text).list(["(", ")"], function.parameters, Self::parameter);
+        self.annotation(function.result);
     }
 
     fn parameter(&mut self, parameter: &Parameter) {

@@ -4,29 +4,12 @@
 use std::fmt;
 
 use super::instruction::Argument;
-use super::{Body, Instruction, Program, Routine};
+use super::{Body, FunctionId, Instruction, Program, Routine};
 
 impl fmt::Display for Program {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         writeln!(formatter, "{} global variables", self.globals.len())?;
-        for (id, routine) in self.routines() {
-            for address in routine.code.clone() {
-                let instruction = self.code[address as usize];
-                let mut line = format!("{address} {}", instruction.mnemonic());
-                for argument in shown_arguments(instruction) {
-                    if let Some(text) = self.argument_text(argument, address, routine) {
-                        line = format!("{line} {text}");
-                    }
-                }
-                match instruction {
-                    Instruction::Enter(_) => {
-                        writeln!(formatter, "{line:<23} // {}", self.function(id).signature.label())
-                    }
-                    _ => writeln!(formatter, "{line}"),
-                }?;
-            }
-        }
-        Ok(())
+        self.routines().try_for_each(|(id, _)| formatter.write_str(&self.listing(id)))
     }
 }
 
@@ -42,6 +25,26 @@ fn shown_arguments(instruction: Instruction) -> impl Iterator<Item = Argument> {
 }
 
 impl Program {
+    /// One function's lines. Only code has any.
+    pub fn listing(&self, id: FunctionId) -> String {
+        let function = self.function(id);
+        let Body::Code(routine) = &function.body else { return String::new() };
+        let line = |address: u32| {
+            let instruction = self.code[address as usize];
+            let mut line = format!("{address} {}", instruction.mnemonic());
+            for argument in shown_arguments(instruction) {
+                if let Some(text) = self.argument_text(argument, address, routine) {
+                    line = format!("{line} {text}");
+                }
+            }
+            match instruction {
+                Instruction::Enter(_) => format!("{line:<23} // {}\n", function.signature.label()),
+                _ => line + "\n",
+            }
+        };
+        routine.code.clone().map(line).collect()
+    }
+
     fn argument_text(&self, argument: Argument, address: u32, routine: &Routine) -> Option<String> {
         Some(match argument {
             Argument::Address(target) => (i64::from(target.0) - i64::from(address)).to_string(),

@@ -12,7 +12,7 @@ pub use instruction::{Address, Constant, Global, Instruction, Slot};
 pub use signature::{Binding, Parameter, ParameterKind, Signature};
 pub use verify::{Verified, verify};
 
-use crate::value::{Constructor, Value};
+use crate::value::{Closure, Constructor, Value};
 
 #[derive(Debug, Default)]
 pub struct Program {
@@ -82,6 +82,12 @@ impl Intrinsic {
 impl Program {
     pub fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.0 as usize]
+    }
+
+    /// A function that captures nothing, as a value.
+    pub fn function_value(&self, function: FunctionId) -> Value {
+        let signature = self.function(function).signature.clone();
+        Value::Function(Rc::new(Closure { function, signature, captures: Default::default() }))
     }
 
     pub fn routines(&self) -> impl Iterator<Item = (FunctionId, &Routine)> {

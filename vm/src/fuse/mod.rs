@@ -10,12 +10,8 @@ mod operand_stack;
 pub(crate) mod operation;
 mod translate;
 
-use std::rc::Rc;
-
-use smallvec::SmallVec;
-
 use crate::bytecode::{Address, Body, FunctionId, Verified};
-use crate::value::{Closure, Value};
+use crate::value::Value;
 use operation::{Layout, Operation};
 
 pub struct Fused {
@@ -81,9 +77,7 @@ impl Fused {
     fn function_value(&mut self, verified: &Verified, function: FunctionId) -> u32 {
         let position = self.statics.len() - self.entries.len() + function.0 as usize;
         if self.statics[position].is_null() {
-            let signature = verified.program.function(function).signature.clone();
-            let closure = Closure { function, signature, captures: SmallVec::new() };
-            self.statics[position] = Value::Function(Rc::new(closure));
+            self.statics[position] = verified.program.function_value(function);
         }
         position as u32
     }

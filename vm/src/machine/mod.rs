@@ -34,6 +34,11 @@ pub fn interrupt() {
     INTERRUPTED.store(true, Ordering::Relaxed);
 }
 
+/// Withdraws an interrupt that came too late to stop anything.
+pub fn forget_interrupt() {
+    INTERRUPTED.store(false, Ordering::Relaxed);
+}
+
 /// For a native that runs long enough to look.
 #[inline(always)]
 pub fn is_interrupted() -> bool {
@@ -116,6 +121,12 @@ impl<'a> Machine<'a> {
             callers: Vec::new(),
             handlers: Vec::new(),
         })
+    }
+
+    /// Lends the machine values for its globals, or takes them back.
+    pub fn swap_globals(&mut self, values: &mut [Value]) {
+        let globals = self.statics.iter_mut().rev().take(self.program.globals.len());
+        globals.zip(values).for_each(|(global, value)| std::mem::swap(global, value));
     }
 
     /// Runs the program's first function, and gives the value that it halts with.

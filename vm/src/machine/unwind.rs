@@ -1,10 +1,8 @@
 //! What happens after a fault: the calls in progress are recorded, then abandoned as far as
 //! the nearest `try`.
 
-use std::sync::atomic::Ordering;
-
 use super::slot::Slot;
-use super::{ActiveCall, Failure, Host, INTERRUPTED, Machine, Position};
+use super::{ActiveCall, Failure, Host, Machine, Position, forget_interrupt};
 use crate::{Cause, Fault};
 
 /// Enough to reach through the library to the user's own call.
@@ -26,7 +24,7 @@ impl Machine<'_> {
         let failure = Failure { fault, calls: self.active_calls(failed_at, outermost) };
         self.callers.truncate(outermost);
         let Some(handler) = handler else {
-            INTERRUPTED.store(false, Ordering::Relaxed);
+            forget_interrupt();
             self.handlers.clear();
             self.stack.clear(self.stack.start, self.stack.ready);
             return Err(failure);

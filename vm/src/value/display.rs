@@ -54,6 +54,20 @@ pub fn quote(text: &str) -> String {
     quoted + "\""
 }
 
+/// Data must not be able to move a terminal's cursor, or reorder its line.
+pub fn escape_controls(text: &str) -> String {
+    let reorders =
+        |character| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match character.is_control() || reorders(character) {
+            true => escaped.extend(character.escape_default()),
+            false => escaped.push(character),
+        }
+    }
+    escaped
+}
+
 impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         Printer::new(formatter, false).value(self)
@@ -71,9 +85,19 @@ impl Value {
 
     /// The start of [`Value::repr`], on one line.
     pub fn excerpt(&self) -> String {
-        let mut excerpt = Excerpt { text: String::new(), room: 40 };
-        let cut = Printer::new(&mut excerpt, true).value(self).is_err();
-        excerpt.text + if cut { "..." } else { "" }
+        let text = self.clipped(40, true).unwrap_or_else(|start| start + "...");
+        escape_controls(&text.replace('\n', ""))
+    }
+
+    /// As `print` shows it or, if that is longer than `room`, its start.
+    pub fn within(&self, room: usize) -> Result<String, String> {
+        self.clipped(room, false)
+    }
+
+    fn clipped(&self, room: usize, exact: bool) -> Result<String, String> {
+        let mut clip = Clip { text: String::new(), room };
+        let is_whole = Printer::new(&mut clip, exact).value(self).is_ok();
+        if is_whole { Ok(clip.text) } else { Err(clip.text) }
     }
 
     /// A noun phrase for a message: `the Int 3`, `a Vector of 2 elements`.
@@ -100,21 +124,17 @@ impl Value {
 }
 
 /// Stops the printer, by failing, once it is full.
-struct Excerpt {
+struct Clip {
     text: String,
     room: usize,
 }
 
-impl Write for Excerpt {
+impl Write for Clip {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        for character in text.chars().filter(|&character| character != '\n') {
+        text.chars().try_for_each(|character| {
             self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
-            match character.is_control() {
-                true => self.text.extend(character.escape_default()),
-                false => self.text.push(character),
-            }
-        }
-        Ok(())
+            self.text.write_char(character)
+        })
     }
 }
 

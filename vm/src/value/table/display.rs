@@ -6,7 +6,7 @@ use std::fmt::Write;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::{Table, column_type};
-use crate::value::{Date, Elements, Value};
+use crate::value::{Date, Elements, Value, escape_controls};
 use crate::wording::{counted, listed};
 
 /// How much of a table to show.
@@ -137,17 +137,9 @@ fn scientific(float: f64) -> String {
     format!("{}e{exponent:+03}", mantissa.trim_end_matches('0').trim_end_matches('.'))
 }
 
-/// Data must not be able to move the cursor or reorder the line, nor to crowd out the rest.
+/// One cell must not crowd out the rest.
 fn printable(text: &str, widest: usize) -> String {
-    let reorders =
-        |character| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut escaped = String::new();
-    for character in text.chars().take(4 * widest + 1) {
-        match character.is_control() || reorders(character) {
-            true => escaped.extend(character.escape_default()),
-            false => escaped.push(character),
-        }
-    }
+    let escaped = escape_controls(&text.chars().take(4 * widest + 1).collect::<String>());
     if escaped.width() <= widest && text.chars().nth(4 * widest + 1).is_none() {
         return escaped;
     }

@@ -1,0 +1,187 @@
+//! The entries that start with a colon.
+
+use jme_vm::bytecode::{Body, FunctionId, Instruction, Program};
+use jme_vm::wording::did_you_mean;
+
+use super::Flow;
+use super::workspace::Workspace;
+use crate::diagnostics::{Diagnosed, Diagnostic};
+use crate::help::Manual;
+use crate::load::{self, Input};
+use crate::resolve::tree;
+use crate::syntax::ast::Item;
+use crate::syntax::{self, Form};
+
+pub struct Command {
+    pub name: &'static str,
+    takes: &'static str,
+    does: &'static str,
+    run: fn(&mut Workspace, &str) -> Diagnosed<Flow>,
+}
+
+const CODE: &str = "[CODE]";
+const GO_ON: Diagnosed<Flow> = Ok(Flow::Continue(()));
+
+#[rustfmt::skip]
+pub const COMMANDS: &[Command] = &[
+    Command { name: "help", takes: "[WORDS]", does: "Explain a function or a topic, or search", run: help },
+    Command { name: "doc", takes: "", does: "List the library by topic", run: doc },
+    Command { name: "vars", takes: "", does: "List your variables and functions", run: variables },
+    Command { name: "load", takes: "FILE", does: "Take in a file's definitions and statements", run: load },
+    Command { name: "time", takes: CODE, does: "Run it, and say how long it took", run: time },
+    Command { name: "ast", takes: CODE, does: "Show its syntax tree, or a function's", run: tree },
+    Command { name: "bytecode", takes: CODE, does: "Show its instructions, or a function's", run: bytecode },
+    Command { name: "quit", takes: "", does: "Leave", run: |_, _| Ok(Flow::Break(0)) },
+];
+
+const ADVICE: &str = "
+Without CODE, a command is about the last entry. `ans` is the value shown last,
+and an entry that starts with `|>` takes it. Tab completes names, columns and
+paths. Ctrl-C stops what is running, and Ctrl-D leaves.
+";
+
+/// The start of a name will do, and the first that fits wins.
+fn find(name: &str) -> Option<&'static Command> {
+    COMMANDS.iter().find(|command| command.name.starts_with(name))
+}
+
+pub fn takes_code(name: &str) -> bool {
+    find(name).is_some_and(|command| command.takes == CODE)
+}
+
+impl Workspace<'_> {
+    pub fn command(&mut self, line: &str) -> Flow {
+        let (name, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let command = find(name).ok_or_else(|| {
+            let help = did_you_mean(name, COMMANDS.iter().map(|command| command.name));
+            Diagnostic::unplaced(format!("there is no command `:{name}`"))
+                .with_help(help.unwrap_or("`:help` lists them".into()))
+        });
+        command.and_then(|command| (command.run)(self, rest.trim())).unwrap_or_else(|error| {
+            self.complain(&error);
+            Flow::Continue(())
+        })
+    }
+}
+
+fn help(workspace: &mut Workspace, words: &str) -> Diagnosed<Flow> {
+    if let Some(item) = workspace.written.get(words) {
+        workspace.say(&(syntax::heading(item) + "\n"));
+    } else if words.is_empty() {
+        let line = |Command { name, takes, does, .. }: &Command| {
+            format!("{:18}{does}\n", format!(":{name} {takes}"))
+        };
+        workspace.say(&(COMMANDS.iter().map(line).collect::<String>() + ADVICE));
+    } else {
+        return doc(workspace, words);
+    }
+    GO_ON
+}
+
+fn doc(workspace: &mut Workspace, words: &str) -> Diagnosed<Flow> {
+    let manual = Manual::read(workspace.library_choice, &mut workspace.sources)?;
+    workspace.say(&manual.answer(words, workspace.world.console.extent().width)?);
+    GO_ON
+}
+
+fn variables(workspace: &mut Workspace, _: &str) -> Diagnosed<Flow> {
+    let mut names: Vec<_> = workspace.definitions.variables().map(|(name, _)| name).collect();
+    names.sort_unstable();
+    let column = names.iter().map(|name| name.len()).max().unwrap_or(0);
+    let describe =
+        |name| Some(format!("{name:column$}  {}\n", workspace.variable(name)?.describe()));
+    let mut lines: Vec<_> = names.into_iter().filter_map(describe).collect();
+    let mut written: Vec<_> = workspace.written.iter().collect();
+    written.sort_unstable_by_key(|&(name, _)| name);
+    lines.extend(written.into_iter().map(|(_, item)| syntax::heading(item) + "\n"));
+    workspace.say(&if lines.is_empty() {
+        "nothing is defined yet\n".into()
+    } else {
+        lines.concat()
+    });
+    GO_ON
+}
+
+/// Read as a script, so that its `main` is defined but does not run.
+fn load(workspace: &mut Workspace, path: &str) -> Diagnosed<Flow> {
+    let path = path.trim_matches('"');
+    if path.is_empty() {
+        return Err(Diagnostic::unplaced("`:load` needs a file, as in `:load helpers.jme`"));
+    }
+    let at_home = path.strip_prefix("~/").and_then(|path| Some(dirs::home_dir()?.join(path)));
+    Ok(workspace.run(Input::from_file(at_home.unwrap_or(path.into()), Form::Script)?, true))
+}
+
+fn time(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {
+    let flow = if code.is_empty() { Flow::Continue(()) } else { workspace.run_code(code) };
+    if !workspace.has_failed {
+        workspace.say(&format!("took {:.1?}\n", workspace.last.took));
+    }
+    Ok(flow)
+}
+
+fn code_or_last(workspace: &mut Workspace, code: &str) -> Input {
+    let code = if code.is_empty() { workspace.last.code.clone() } else { code.into() };
+    workspace.input(&code)
+}
+
+fn tree(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {
+    let definition = match workspace.written.get(code) {
+        Some(&item) => Some(item),
+        None => workspace.library.find(&mut workspace.sources, code)?,
+    };
+    let text = match definition {
+        Some(item) => syntax::print(&[item]),
+        None => code_or_last(workspace, code).printed(&mut workspace.sources)?.0,
+    };
+    workspace.say(&text);
+    GO_ON
+}
+
+fn bytecode(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {
+    let input = code_or_last(workspace, code);
+    let Some((loaded, definitions)) = workspace.resolve(input) else { return GO_ON };
+    let program = crate::pipeline::assemble(&definitions.resolved).program;
+    let tree::Body::Start { entry } = definitions.resolved.functions[0].body else { return GO_ON };
+
+    // A function's name is a script that only makes a value of that function.
+    let mut shown = match made_by(&program, entry).next() {
+        Some(function) if syntax::is_word(code) => vec![function],
+        _ => defined_in(&loaded, &definitions.resolved).chain([entry]).collect(),
+    };
+    let mut text = String::new();
+    shown.reverse();
+    while let Some(function) = shown.pop() {
+        text += &program.listing(function);
+        let lambdas = made_by(&program, function);
+        shown.extend(lambdas.filter(|&made| program.function(made).signature.name.is_none()).rev());
+    }
+    if text.is_empty() {
+        text = format!("`{code}` is native, and has no bytecode\n");
+    }
+    workspace.say(&text);
+    GO_ON
+}
+
+fn defined_in(
+    loaded: &load::Loaded,
+    resolved: &tree::Resolved,
+) -> impl Iterator<Item = FunctionId> {
+    loaded.items.iter().filter_map(|item| {
+        let Item::Function(written) = item else { return None };
+        let position = resolved.functions.iter().position(|each| each.span == written.name.span)?;
+        Some(FunctionId(position as u32))
+    })
+}
+
+/// The functions that `maker` makes values of.
+fn made_by(program: &Program, maker: FunctionId) -> impl DoubleEndedIterator<Item = FunctionId> {
+    let addresses = match &program.function(maker).body {
+        Body::Code(routine) => routine.code.clone(),
+        _ => 0..0,
+    };
+    addresses.filter_map(|address| match program.code[address as usize] {
+        Instruction::Closure(function, _) => Some(function),
+        _ => None,
+    })
+}

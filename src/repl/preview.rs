@@ -1,0 +1,51 @@
+//! Shortens a long value to what is worth showing. `print` shows all of it.
+
+use jme_vm::value::{Elements, Matrix, Value};
+
+/// The most characters of a value that is shown whole.
+const ROOM: usize = 1000;
+/// How many elements or rows to show at each end.
+const ENDS: usize = 5;
+const ELEMENT_ROOM: usize = 60;
+
+pub fn preview(value: &Value) -> String {
+    let start = match value {
+        Value::Map(map) if map.report().is_some() => return value.to_string(),
+        _ => match value.within(ROOM) {
+            Ok(whole) => return whole,
+            Err(start) => start,
+        },
+    };
+    let shown = match value {
+        Value::Vector(vector) => format!("[{}]", row(&vector.elements())),
+        Value::Matrix(matrix) => corners(matrix),
+        _ => start + "...",
+    };
+    let size = match value {
+        Value::String(text) => format!("a String of {} characters", text.chars().count()),
+        _ => value.describe(),
+    };
+    format!("{shown}\n({size}; `print` shows it all)")
+}
+
+fn corners(matrix: &Matrix) -> String {
+    format!("[{}]", ends(matrix.rows(), ";\n ", |position| row(&matrix.row(position))))
+}
+
+fn row(elements: &Elements) -> String {
+    ends(elements.len(), ",", |position| {
+        let element = elements.get(position).unwrap_or_default();
+        element.within(ELEMENT_ROOM).unwrap_or_else(|start| start + "...")
+    })
+}
+
+fn ends(length: usize, separator: &str, show: impl Fn(usize) -> String) -> String {
+    let parts: Vec<_> = match length > 2 * ENDS {
+        true => {
+            let (first, last) = ((0..ENDS).map(&show), (length - ENDS..length).map(&show));
+            first.chain(["...".into()]).chain(last).collect()
+        }
+        false => (0..length).map(show).collect(),
+    };
+    parts.join(separator)
+}

@@ -1,0 +1,119 @@
+//! The prompt, through a real pseudo-terminal.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use rexpect::session::{PtySession, spawn_command};
+
+/// Only a failing test waits this long.
+const PATIENCE_MILLISECONDS: u64 = 120_000;
+
+struct Terminal(PtySession);
+
+impl Terminal {
+    fn open(home: &Path, colour: bool) -> Self {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_jme"));
+        command.current_dir(home).env_clear().env("HOME", home).env("TERM", "xterm");
+        command.envs((!colour).then_some(("NO_COLOR", "1")));
+        let mut terminal = Self(spawn_command(command, Some(PATIENCE_MILLISECONDS)).unwrap());
+        terminal.expect("jme> ");
+        terminal
+    }
+
+    fn press(&mut self, keys: &str) -> &mut Self {
+        self.0.send(keys).unwrap();
+        self.0.flush().unwrap();
+        self
+    }
+
+    /// Gives what came before it.
+    #[track_caller]
+    fn expect(&mut self, text: &str) -> String {
+        self.0.exp_string(text).unwrap()
+    }
+
+    /// Types the keys and Enter, and gives what is printed before the next prompt.
+    #[track_caller]
+    fn enter(&mut self, keys: &str) -> String {
+        self.press(keys).press("\r").finish_line();
+        let printed = self.expect(BRACKETED_PASTE_ON).replace('\r', "");
+        self.expect("> ");
+        printed.trim().to_owned()
+    }
+
+    fn finish_line(&mut self) -> String {
+        self.expect(BRACKETED_PASTE_OFF)
+    }
+}
+
+// rustyline sends these as it starts and stops reading a line.
+const BRACKETED_PASTE_ON: &str = "\x1b[?2004h";
+const BRACKETED_PASTE_OFF: &str = "\x1b[?2004l";
+const CONTROL_C: &str = "\x03";
+const CONTROL_D: &str = "\x04";
+const UP: &str = "\x1b[A";
+
+#[test]
+fn entries_continue_and_history_outlives_the_process() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path(), false);
+    terminal.press("sum([1,\r").expect("...> ");
+    assert_eq!(terminal.enter("20])"), "21");
+    terminal.press(CONTROL_D).0.exp_eof().unwrap();
+    assert!(format!("{:?}", terminal.0.process_mut().wait().unwrap()).ends_with(", 0)"));
+
+    assert_eq!(Terminal::open(home.path(), false).enter(UP), "21");
+}
+
+#[test]
+fn control_c_returns_to_the_prompt() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path(), false);
+    terminal.enter("kept = [1, 2]");
+    for endless in ["while (true) {}", "try(() => { for (;;) {} })"] {
+        terminal.press(&format!("print(6 * 7); {endless}\r")).expect("\n42");
+        terminal.press(CONTROL_C).expect("interrupted");
+        terminal.expect("jme> ");
+        assert_eq!(terminal.enter("kept"), "[1,2]");
+    }
+    terminal.press("kept = [\r").expect("...> ");
+    terminal.press(CONTROL_C).expect("jme> ");
+    assert_eq!(terminal.enter("kept"), "[1,2]");
+}
+
+#[test]
+fn tab_completes_names_paths_and_columns() {
+    let home = tempfile::tempdir().unwrap();
+    fs::write(home.path().join("my birds.csv"), "species,body mass\nowl,3\n").unwrap();
+    let mut terminal = Terminal::open(home.path(), false);
+    assert_eq!(terminal.enter("birds = read_cs\t(\"my\t\")"), "");
+    assert_eq!(terminal.enter("bir\t.sp\t"), "[owl]");
+    assert_eq!(terminal.enter("birds.bo\t"), "[3]");
+    assert_eq!(terminal.enter("columns(select(birds, \"bo\t))"), "[body mass]");
+    assert_eq!(terminal.enter("height(filter(birds, t => t.sp\t == \"owl\"))"), "1");
+    assert!(terminal.enter(":va\t").contains("birds"));
+}
+
+#[test]
+fn a_paste_is_cut_into_entries_and_stops_at_an_error() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path(), false);
+    let pasted = |text: &str| format!("\x1b[200~{text}\x1b[201~");
+    let lines =
+        "v = [3, 1]\n  |> sorted\n[v]\nf(x)\n{ return 1; }\nif (false) f(1);\nelse print(2);";
+    assert_eq!(terminal.enter(&pasted(lines)), "[[1,3]]\n2");
+    assert!(terminal.enter(&pasted("1 / 0\nv = 0")).contains("division by zero"));
+    assert_eq!(terminal.enter("v"), "[1,3]");
+}
+
+#[test]
+fn colour_gives_way_to_no_color() {
+    let home = tempfile::tempdir().unwrap();
+    for colour in [true, false] {
+        let mut terminal = Terminal::open(home.path(), colour);
+        let typed = terminal.press("1 / 0\r").finish_line();
+        let error = terminal.expect(BRACKETED_PASTE_ON);
+        assert_eq!([typed, error].map(|text| text.contains("\x1b[0m")), [colour; 2]);
+    }
+}
