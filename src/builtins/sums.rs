@@ -6,18 +6,22 @@ use jme_vm::value::{Elements, Nullable, Truth, Unboxed, Value};
 use super::call::floats;
 use super::math::overflow;
 use super::{Call, Natives};
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::summation::Sum;
 
 pub const NATIVES: Natives = &[
     ("count", |call| Ok(count(&call.cells(0)?.elements()).into())),
     ("sum", sum),
     ("prod", product),
+    ("cumsum", running_sum),
     ("_average", average),
 ];
 
+pub fn present<T: Nullable>(items: &[T]) -> usize {
+    items.iter().filter(|item| !item.is_null()).count()
+}
+
 fn count(elements: &Elements) -> usize {
-    fn present<T: Nullable>(items: &[T]) -> usize {
-        items.iter().filter(|item| !item.is_null()).count()
-    }
     jme_vm::match_unboxed! { elements,
         items => present(items),
         Elements::Nulls(_) => 0,
@@ -35,15 +39,13 @@ fn sum(call: &mut Call) -> Outcome<Value> {
         return Ok(i64::try_from(total).map_err(|_| overflow("the sum"))?.into());
     }
     let floats = floats(&elements)?;
-    let (total, lost) = compensated_sum(&floats);
-    if (total + lost).is_finite() {
-        return Ok((total + lost).into());
+    let total = sum_present(&floats, |float| float).rounded();
+    if total.is_finite() {
+        return Ok(total.into());
     }
     // Only a part of the sum may have overflowed. Scaled down, no part can.
     const SCALE: f64 = (1_u64 << 32) as f64;
-    let scaled: Vec<_> = floats.iter().filter_map(|float| Some(float.present()? / SCALE)).collect();
-    let (total, lost) = compensated_sum(&scaled);
-    Ok(if total.is_finite() { (total + lost) * SCALE } else { total }.into())
+    Ok((sum_present(&floats, |float| float / SCALE).rounded() * SCALE).into())
 }
 
 fn product(call: &mut Call) -> Outcome<Value> {
@@ -60,24 +62,48 @@ fn product(call: &mut Call) -> Outcome<Value> {
     })
 }
 
-/// The sum and the division in one step, so that the result is rounded only once.
+fn running_sum(call: &mut Call) -> Outcome<Value> {
+    let elements = call.vector(0)?.elements();
+    if exact_sum(&elements).is_some() {
+        let mut total = 0;
+        let step = |value| {
+            let Some(term) = exactly(&value) else { return Ok(Value::Null) };
+            total += term;
+            Ok(i64::try_from(total).map_err(|_| overflow("the sum"))?.into())
+        };
+        return elements.iter().map(step).collect();
+    }
+    let mut sum = Sum::default();
+    let mut step = |term| {
+        sum.add(term);
+        sum.rounded()
+    };
+    let floats = floats(&elements)?;
+    let totals = floats.iter().map(|float| float.present().map_or(f64::NULL, &mut step));
+    Ok(Elements::Floats(totals.collect()).into())
+}
+
+/// The sum, the division and the subtraction in one step, so that the result is rounded only once.
 fn average(call: &mut Call) -> Outcome<Value> {
     let (elements, divisor) = (call.cells(0)?.elements(), call.number(1)?);
-    let (total, correction) = match exact_sum(&elements) {
-        Some(total) => (total as f64, (total - total as f64 as i128) as f64),
-        None => compensated_sum(&floats(&elements)?),
+    let mean = match exact_sum(&elements) {
+        Some(total) => Sum::from(total).over(divisor),
+        None => float_average(&floats(&elements)?, divisor),
     };
-    let quotient = total / divisor;
-    if !quotient.is_finite() {
-        // Finite values can overflow a sum, but never their mean.
-        let floats = floats(&elements)?;
-        return Ok(floats
-            .iter()
-            .filter_map(|float| Some(float.present()? / divisor))
-            .sum::<f64>()
-            .into());
+    Ok((mean.high - call.number(2)? + mean.low).into())
+}
+
+pub fn float_average(floats: &[f64], divisor: f64) -> DoubleDouble {
+    let sum = sum_present(floats, |float| float);
+    if sum.rounded().is_finite() {
+        return sum.over(divisor);
     }
-    Ok((quotient + (quotient.mul_add(-divisor, total) + correction) / divisor).into())
+    // Finite values can overflow a sum, but never their mean.
+    sum_present(floats, |float| float / divisor).rounded().into()
+}
+
+pub fn sum_present(floats: &[f64], term: impl Fn(f64) -> f64 + Sync) -> Sum {
+    Sum::of(floats, |float| float.present().map_or(0.0, &term))
 }
 
 /// For Ints, and for Bools as 0 and 1.
@@ -97,31 +123,10 @@ fn exact_sum(elements: &Elements) -> Option<i128> {
     }
 }
 
-fn exactly(value: &Value) -> Option<i128> {
+pub fn exactly(value: &Value) -> Option<i128> {
     match *value {
         Value::Int(int) => Some(int.into()),
         Value::Bool(truth) => Some(truth.into()),
         _ => None,
     }
-}
-
-/// The rounded sum and what rounding lost, as if added in twice the precision.
-fn compensated_sum(floats: &[f64]) -> (f64, f64) {
-    /// Independent running sums, which the compiler keeps in vector registers.
-    const LANES: usize = 8;
-    fn add(total: &mut f64, lost: &mut f64, float: f64) {
-        let term = float.present().unwrap_or(0.0);
-        let sum = *total + term;
-        let kept = sum - *total;
-        *lost += (*total - (sum - kept)) + (term - kept);
-        *total = sum;
-    }
-    let (mut totals, mut losses) = ([0.0; LANES], [0.0; LANES]);
-    let (chunks, rest) = floats.as_chunks::<LANES>();
-    for chunk in chunks {
-        (0..LANES).for_each(|lane| add(&mut totals[lane], &mut losses[lane], chunk[lane]));
-    }
-    let (mut total, mut lost) = (0.0, losses.iter().sum());
-    totals.iter().chain(rest).for_each(|&float| add(&mut total, &mut lost, float));
-    (total, lost)
 }

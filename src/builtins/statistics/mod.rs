@@ -1,5 +1,9 @@
 //! The primitives that the statistics library is written on.
 
 pub mod chance;
+pub mod contingency;
 pub mod distributions;
 pub mod inputs;
+pub mod moments;
+pub mod ranks;
+pub mod selection;

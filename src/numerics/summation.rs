@@ -1,0 +1,92 @@
+//! Sums that keep what rounding loses, and so are as good as ones made in twice the precision.
+//!
+//! Unlike a sum of [`DoubleDouble`]s, the two parts are not put in order after each term. That
+//! leaves one addition between a step and the next, and lets an infinite term give infinity.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::double_double::DoubleDouble;
+
+/// Independent running sums, which the compiler keeps in vector registers.
+const LANES: usize = 8;
+/// The share of one thread. It is fixed, so that no result depends on the number of cores.
+const BLOCK: usize = 1 << 18;
+
+#[derive(Clone, Copy, Default)]
+pub struct Sum {
+    total: f64,
+    /// Meaningless once `total` is not finite.
+    lost: f64,
+}
+
+impl Sum {
+    pub fn of(items: &[f64], term: impl Fn(f64) -> f64 + Sync) -> Self {
+        Self::of_pairs(items, items, |item, _| term(item))
+    }
+
+    /// The slices must be equally long.
+    pub fn of_pairs(xs: &[f64], ys: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> Self {
+        if xs.len() <= BLOCK {
+            return of_block(xs, ys, &term);
+        }
+        let blocks = xs.par_chunks(BLOCK).zip(ys.par_chunks(BLOCK));
+        let parts: Vec<_> = blocks.map(|(xs, ys)| of_block(xs, ys, &term)).collect();
+        let mut sum = Self::default();
+        for part in parts {
+            sum.add(part.total);
+            sum.lost += part.lost;
+        }
+        sum
+    }
+
+    #[inline]
+    pub fn add(&mut self, term: f64) {
+        add(&mut self.total, &mut self.lost, term);
+    }
+
+    #[inline]
+    pub fn rounded(self) -> f64 {
+        if self.total.is_finite() { self.total + self.lost } else { self.total }
+    }
+
+    /// The quotient of a finite sum.
+    pub fn over(self, divisor: f64) -> DoubleDouble {
+        let quotient = self.total / divisor;
+        let remainder = quotient.mul_add(-divisor, self.total) + self.lost;
+        DoubleDouble::from_sum(quotient, remainder / divisor)
+    }
+}
+
+impl From<i128> for Sum {
+    fn from(whole: i128) -> Self {
+        let total = whole as f64;
+        Self { total, lost: (whole - total as i128) as f64 }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn of_block<F: Fn(f64, f64) -> f64>(xs: &[f64], ys: &[f64], term: &F) -> Sum {
+    let ((x_chunks, x_rest), (y_chunks, y_rest)) =
+        (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
+    let mut sum = Sum::default();
+    if !x_chunks.is_empty() {
+        let (mut totals, mut losses) = ([0.0; LANES], [0.0; LANES]);
+        for (x, y) in x_chunks.iter().zip(y_chunks) {
+            for lane in 0..LANES {
+                add(&mut totals[lane], &mut losses[lane], term(x[lane], y[lane]));
+            }
+        }
+        sum.lost = losses.iter().sum();
+        totals.into_iter().for_each(|total| sum.add(total));
+    }
+    x_rest.iter().zip(y_rest).for_each(|(&x, &y)| sum.add(term(x, y)));
+    sum
+}
+
+#[inline(always)]
+fn add(total: &mut f64, lost: &mut f64, term: f64) {
+    let sum = DoubleDouble::from_sum(*total, term);
+    *total = sum.high;
+    *lost += sum.low;
+}
