@@ -1,5 +1,6 @@
 //! Tests of the `jme` binary, in one crate so that they link once.
 
+mod chance;
 mod command_line;
 mod csv;
 mod csv_chunks;

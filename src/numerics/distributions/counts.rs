@@ -24,7 +24,7 @@ impl Distribution for Binomial {
     const COUNTS: bool = true;
 
     fn support(&self) -> (f64, f64) {
-        (0.0, if self.chance == 0.0 { 0.0 } else { self.size })
+        (0.0, self.size)
     }
 
     fn certain(&self) -> Option<f64> {

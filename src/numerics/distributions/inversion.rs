@@ -56,7 +56,7 @@ pub fn count(p: Probability, guess: f64, most: f64, measure: impl Fn(f64) -> Pro
     };
     // Strides double away from the guess until they pass the answer, and then the gap is halved.
     let (mut short, mut enough) = (-1.0, most);
-    let mut count = guess.round().min(most - 1.0).min(f64::MAX).max(0.0);
+    let mut count = guess.round().min(most - 1.0).clamp(0.0, f64::MAX);
     let mut stride = (count * f64::EPSILON).ceil().max(1.0);
     loop {
         if reaches(count) {

@@ -4,11 +4,11 @@ use std::f64::consts::{LN_2, PI};
 
 use libm::{exp, log};
 
-use super::{Distribution, inversion};
+use super::{Distribution, Gamma, inversion};
 use crate::numerics::random::Generator;
 use crate::numerics::special::beta::{self, Point};
 use crate::numerics::special::factorials::{log_beta, log_gamma_ratio};
-use crate::numerics::special::{Form, Probability, log_power, normal};
+use crate::numerics::special::{Form, Probability, gamma, log_power, normal};
 
 /// The F quantile for shapes `a` and `b`, roughly: its logarithm is nearly normal.
 fn rough_ratio(a: f64, b: f64, p: Probability) -> f64 {
@@ -72,11 +72,16 @@ pub struct Fisher {
 }
 
 impl Fisher {
-    /// A shape that no result can tell from an infinite one.
-    const ENDLESS: f64 = 1e300;
-
     pub fn new(df1: f64, df2: f64) -> Self {
-        Self { a: (0.5 * df1).min(Self::ENDLESS), b: (0.5 * df2).min(Self::ENDLESS) }
+        Self { a: 0.5 * df1, b: 0.5 * df2 }
+    }
+
+    /// With infinite degrees of freedom on one side, only the other side varies. Gives that
+    /// side's distribution, and whether it is the divisor.
+    fn lone_side(&self) -> Option<(Gamma, bool)> {
+        let shape = self.a.min(self.b);
+        let side = Gamma { shape, scale: 1.0 / shape };
+        self.a.max(self.b).is_infinite().then_some((side, self.a.is_infinite()))
     }
 
     fn point(&self, x: f64) -> Point {
@@ -92,23 +97,36 @@ impl Distribution for Fisher {
     }
 
     fn certain(&self) -> Option<f64> {
-        (self.a.min(self.b) == Self::ENDLESS).then_some(1.0)
+        self.a.min(self.b).is_infinite().then_some(1.0)
     }
 
     fn log_density(&self, x: f64) -> f64 {
         if x == 0.0 {
             return log_power(f64::NEG_INFINITY, self.a - 1.0);
         }
-        beta::log_kernel(self.a, self.b, self.point(x)) - log(x)
+        let log_kernel = match self.lone_side() {
+            Some((side, true)) => gamma::log_kernel(side.shape, side.shape / x),
+            Some((side, false)) => gamma::log_kernel(side.shape, side.shape * x),
+            None => beta::log_kernel(self.a, self.b, self.point(x)),
+        };
+        log_kernel - log(x)
     }
 
     fn probability(&self, x: f64) -> Probability {
-        beta::incomplete(self.a, self.b, self.point(x))
+        match self.lone_side() {
+            Some((side, true)) => side.probability(1.0 / x).mirrored(),
+            Some((side, false)) => side.probability(x),
+            None => beta::incomplete(self.a, self.b, self.point(x)),
+        }
     }
 
     fn quantile(&self, p: Probability) -> f64 {
         let Self { a, b } = *self;
-        inversion::positive(p, rough_ratio(a, b, p), |x| measure(a, b, self.point(x)))
+        match self.lone_side() {
+            Some((side, true)) => 1.0 / side.quantile(p.mirrored()),
+            Some((side, false)) => side.quantile(p),
+            None => inversion::positive(p, rough_ratio(a, b, p), |x| measure(a, b, self.point(x))),
+        }
     }
 
     fn draw(&self, generator: &mut Generator) -> f64 {
@@ -170,10 +188,6 @@ impl Distribution for Student {
     }
 
     fn draw(&self, generator: &mut Generator) -> f64 {
-        let z = generator.normal();
-        match self.df.is_infinite() {
-            true => z,
-            false => z * exp(-0.5 * generator.log_gamma_over_mean(0.5 * self.df)),
-        }
+        generator.normal() * exp(-0.5 * generator.log_gamma_over_mean(0.5 * self.df))
     }
 }

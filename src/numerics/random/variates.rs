@@ -46,7 +46,9 @@ impl Generator {
 
     /// The logarithm of a gamma draw over its mean. For a small shape the draw itself underflows.
     pub fn log_gamma_over_mean(&mut self, shape: f64) -> f64 {
-        if shape < 1.0 {
+        if shape.is_infinite() {
+            0.0
+        } else if shape < 1.0 {
             log(self.gamma(shape + 1.0)) - log(shape) + log(self.uniform()) / shape
         } else {
             log(self.gamma(shape) / shape)
@@ -55,8 +57,9 @@ impl Generator {
 
     pub fn beta(&mut self, a: f64, b: f64) -> f64 {
         if a.min(b) >= 1.0 {
-            let first = self.gamma(a);
-            return first / (first + self.gamma(b));
+            // Halved, so that the sum cannot overflow.
+            let first = 0.5 * self.gamma(a);
+            return first / (first + 0.5 * self.gamma(b));
         }
         let log_ratio = self.log_gamma_over_mean(a) - self.log_gamma_over_mean(b);
         let log_odds = log_ratio + (log(a) - log(b));

@@ -108,7 +108,7 @@ pub fn choose(n: f64, k: f64) -> f64 {
 pub fn log_choose(n: f64, k: f64) -> f64 {
     if k < 0.0 {
         f64::NEG_INFINITY
-    } else if k == 0.0 || k == n {
+    } else if k == 0.0 || k == n || n == -1.0 {
         0.0
     } else if k == 1.0 || n.is_infinite() {
         log(n.abs())
