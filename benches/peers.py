@@ -1,210 +1,84 @@
 #!/usr/bin/env python3
-"""Time the programs in benches/programs beside their Lua twins.
+"""Time JME beside its peers, and print the results as Markdown.
 
-Prints a Markdown table of JME's median whole-process time as a ratio to each
-peer's. The interpreters take turns within each round, so that a change in the
-machine's load reaches all of them. Exits with 1 if an answer differs or a run
-fails, and with 2 for a wrong command line or a missing interpreter.
+The contestants take turns within each round, so that a change in the machine's
+load reaches all of them, and every run's answer is compared. Exits with 1 if an
+answer differs or a run fails, and with 2 for a wrong command line or a missing
+peer.
 """
 
 import argparse
-import json
 import math
 import os
 import platform
-import re
-import shlex
-import shutil
-import statistics
-import subprocess
 import sys
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-PROGRAMS = ROOT / "benches" / "programs"
-PEERS = {
-    "Lua 5.4": ["lua5.4"],
-    "LuaJIT -joff": ["luajit", "-joff"],
-    "LuaJIT": ["luajit"],
+from harness import compilation, programs, scaling, startup, tables, vectors
+from harness.contest import Settings, answers_agree
+from harness.process import BenchmarkError, build_jme, measure, run
+from harness.report import processor
+from harness.tools import MissingTool, jme_at
+
+# What the other scripts in this folder use.
+__all__ = ["BenchmarkError", "answers_agree", "build_jme", "processor", "run"]
+
+SECTIONS = {
+    "programs": programs.SECTION,
+    "startup": startup.SECTION,
+    "tables": tables.SECTION,
+    "vectors": vectors.SECTION,
+    "compile": compilation.SECTION,
+    "scaling": scaling.SECTION,
 }
-STARTUP = "startup"
-# A start takes about a millisecond, so its median needs many more samples.
-STARTUP_RUNS_PER_ROUND = 60
-RELATIVE_TOLERANCE = 1e-9
-INTEGER = re.compile(r"-?\d+")
 
 
-class BenchmarkError(Exception):
-    """A build or a run failed, or two answers differ."""
-
-
-@dataclass(frozen=True)
-class Timing:
-    """One program's median times, in seconds."""
-
-    name: str
-    jme: float
-    peers: list[float]
-
-    @property
-    def ratios(self) -> list[float]:
-        return [self.jme / peer for peer in self.peers]
-
-
-def run(command: Sequence[str]) -> tuple[float, str]:
-    """Run a command to its end; give its wall time and standard output."""
-    start = time.perf_counter()
-    try:
-        result = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, check=False
-        )
-    except OSError as error:
-        raise BenchmarkError(f"cannot run `{command[0]}`: {error.strerror}") from error
-    elapsed = time.perf_counter() - start
-    if result.returncode != 0:
-        raise BenchmarkError(
-            f"`{shlex.join(command)}` exited with {result.returncode}\n"
-            + result.stderr.decode(errors="replace")
-        )
-    return elapsed, result.stdout.decode(errors="replace")
-
-
-def build_jme() -> str:
-    """Build the release binary; cargo says where it is, wherever `target` lives."""
-    result = subprocess.run(
-        [
-            "cargo",
-            "build",
-            "--release",
-            "--bin=jme",
-            "--message-format=json-render-diagnostics",
-        ],
-        cwd=ROOT,
-        stdout=subprocess.PIPE,
-        text=True,
-        check=False,
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("section", nargs="?", choices=SECTIONS, help="what to run (default: all)")
+    add("names", nargs="*", help="the section's rows to run (default: all)")
+    add("--jme", metavar="PATH", help="time this binary; do not build")
+    add("--runs", type=int, default=5, metavar="N", help="rounds (default: 5)")
+    add(
+        "--scale",
+        type=float,
+        default=1,
+        metavar="X",
+        help="multiply the sizes of the table, the vectors and the compiled program; "
+        "0.01 is a quick try",
     )
-    if result.returncode == 0:
-        for line in result.stdout.splitlines():
-            if executable := json.loads(line).get("executable"):
-                return str(executable)
-    raise BenchmarkError("cargo could not build `jme`")
-
-
-def words_agree(left: str, right: str) -> bool:
-    # Two integers must be equal: a tolerance would hide a wrong checksum.
-    if left == right or (INTEGER.fullmatch(left) and INTEGER.fullmatch(right)):
-        return left == right
-    try:
-        return math.isclose(float(left), float(right), rel_tol=RELATIVE_TOLERANCE)
-    except ValueError:
-        return False
-
-
-def answers_agree(left: str, right: str) -> bool:
-    ours, theirs = left.split(), right.split()
-    return 0 < len(ours) == len(theirs) and all(map(words_agree, ours, theirs))
-
-
-def measure(name: str, jme: str, peers: list[list[str]], runs: int) -> Timing:
-    """Time one program on every interpreter, checking each run's answer."""
-    if name == STARTUP:
-        twin, runs = ["-e", "print(1)"], runs * STARTUP_RUNS_PER_ROUND
-    else:
-        twin = [str(PROGRAMS / f"{name}.lua")]
-    commands = [[jme, str(PROGRAMS / f"{name}.jme")], *(peer + twin for peer in peers)]
-    # Lua 5.4, the first peer, gets its own twin where it has syntax that LuaJIT lacks.
-    if (own_twin := PROGRAMS / f"{name}.lua54").exists():
-        commands[1] = [*peers[0], str(own_twin)]
-
-    print(f"timing {name}", file=sys.stderr)
-    rounds = []
-    for _ in range(runs):
-        times, answers = zip(*map(run, commands), strict=True)
-        for peer, answer in zip(PEERS, answers[1:], strict=True):
-            if not answers_agree(answers[0], answer):
-                raise BenchmarkError(
-                    f"the answers to `{name}` differ: "
-                    f"JME printed {answers[0]!r}, {peer} printed {answer!r}"
-                )
-        rounds.append(times)
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
-    return Timing(name, medians[0], medians[1:])
-
-
-def table(timings: list[Timing]) -> str:
-    def row(label: str, milliseconds: str, ratios: Sequence[float]) -> list[str]:
-        return [label, milliseconds, *(f"{ratio:.2f}" for ratio in ratios)]
-
-    programs = [timing for timing in timings if timing.name != STARTUP]
-    rows = [["Program", "JME (ms)", *PEERS], ["---"] + ["---:"] * (len(PEERS) + 1)]
-    rows += [row(t.name, f"{t.jme * 1000:.0f}", t.ratios) for t in programs]
-    if programs:
-        columns = zip(*(timing.ratios for timing in programs), strict=True)
-        means = [statistics.geometric_mean(column) for column in columns]
-        rows.append(row("**Geometric mean**", "", means))
-    rows += [
-        row("Start-up (not in the mean)", f"{t.jme * 1000:.2f}", t.ratios)
-        for t in timings
-        if t.name == STARTUP
-    ]
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
-
-
-def version(*command: str) -> str:
-    """The name and number that open an interpreter's version banner."""
-    return " ".join(run(command)[1].split()[:2])
-
-
-def processor() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    text = cpuinfo.read_text() if cpuinfo.exists() else ""
-    model = re.search(r"^model name\s*:\s*(.+)$", text, re.MULTILINE)
-    return model[1] if model else platform.processor() or platform.machine()
-
-
-def locate(parser: argparse.ArgumentParser, program: str, remedy: str) -> str:
-    """A program's full path, so that searching PATH is no part of its time."""
-    return shutil.which(program) or parser.error(f"cannot find `{program}`; {remedy}")
+    options = parser.parse_intermixed_args()
+    if options.runs < 1:
+        parser.error("--runs must be at least 1")
+    if not 0.001 <= options.scale < math.inf:
+        parser.error("--scale must be at least 0.001")
+    for name in options.names:
+        if name not in (known := SECTIONS[options.section].names):
+            choices = ", ".join(known) or "none to choose from"
+            parser.error(f"`{options.section}` has no row `{name}`; it has {choices}")
+    return options
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="programs to run (default: all)")
-    parser.add_argument("--jme", metavar="PATH", help="time this binary; do not build")
-    parser.add_argument(
-        "--runs", type=int, default=5, metavar="N", help="rounds (default: 5)"
+    options = parse_options()
+    sections = (
+        [SECTIONS[options.section]] if options.section else list(SECTIONS.values())
     )
-    options = parser.parse_args()
-    if options.runs < 1:
-        parser.error("--runs must be at least 1")
-    known = sorted(path.stem for path in PROGRAMS.glob("*.jme"))
-    for name in options.names:
-        if name not in known:
-            parser.error(f"no program is named `{name}`; there are: {', '.join(known)}")
+    # Asking for the versions finds a missing peer before anything slow starts.
+    versions = [peer.version() for section in sections for peer in section.peers]
+    jme = jme_at(options.jme or build_jme())
+    versions.insert(0, jme.version())
 
-    peers = [
-        [locate(parser, program, f"on Debian, run `apt install {program}`"), *flags]
-        for program, *flags in PEERS.values()
-    ]
-    if options.jme:
-        jme = locate(parser, os.path.abspath(options.jme), "--jme takes a built binary")
-    else:
-        locate(parser, "cargo", "install Rust, or name a built binary with --jme")
-        jme = build_jme()
-    versions = [version(jme, "--version"), *(version(peer[0], "-v") for peer in peers)]
-
-    timings = [
-        measure(name, jme, peers, options.runs)
-        for name in known
-        if name in options.names or not options.names
-    ]
-    print("JME's median whole-process time as a ratio to each peer's; lower is faster.")
-    print(f"\n{table(timings)}\n")
-    print(f"- Rounds: {options.runs}, each with {STARTUP_RUNS_PER_ROUND} start-up runs")
+    settings = Settings(jme, options.runs, options.scale)
+    for section in sections:
+        report = section.report(settings, options.names or section.names)
+        print(f"## {section.title}\n\n{report}\n", flush=True)
+    print("## Conditions\n")
+    print(f"- Rounds: {options.runs}; times are medians")
+    floor = measure(["true"]).mebibytes
+    print(
+        f"- Memory: the highest resident peak, which never reads below {floor:.0f} MiB"
+    )
     print(f"- Versions: {', '.join(dict.fromkeys(versions))}")
     print(f"- Machine: {processor()}, {os.cpu_count()} CPUs, {platform.system()}")
 
@@ -213,6 +87,7 @@ if __name__ == "__main__":
     try:
         main()
     except BenchmarkError as error:
-        sys.exit(f"error: {error}")
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, MissingTool) else 1)
     except KeyboardInterrupt:
         sys.exit(130)

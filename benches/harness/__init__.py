@@ -1,0 +1,1 @@
+"""The parts of benches/peers.py: a file for each section, and what they share."""
