@@ -27,6 +27,7 @@ mod formats;
 mod help;
 mod numerics;
 mod pipeline;
+mod plots;
 mod repl;
 
 pub use api::{Error, Program, check_syntax};

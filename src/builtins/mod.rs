@@ -14,6 +14,7 @@ mod format;
 mod maps;
 mod math;
 mod patterns;
+mod plots;
 mod rounding;
 mod searching;
 mod sorting;
@@ -49,6 +50,7 @@ const TOPICS: &[Natives] = &[
     maps::NATIVES,
     math::NATIVES,
     patterns::NATIVES,
+    plots::NATIVES,
     rounding::NATIVES,
     searching::NATIVES,
     sorting::NATIVES,

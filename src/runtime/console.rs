@@ -26,6 +26,10 @@ impl<'a> Console<'a> {
         Self { is_terminal: io::stdout().is_terminal(), ..Self::new(io::stdout()) }
     }
 
+    pub fn has_colour(&self) -> bool {
+        self.is_terminal && allows_colour(&io::stdout())
+    }
+
     /// How much of a table to print.
     pub fn extent(&self) -> Extent {
         let size = self.is_terminal.then(terminal_size::terminal_size).flatten();

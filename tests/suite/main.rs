@@ -13,6 +13,7 @@ mod help;
 mod instructions;
 mod matching;
 mod one_liners;
+mod plots;
 mod prompt;
 mod scripts;
 mod support;

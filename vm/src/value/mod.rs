@@ -29,7 +29,7 @@ pub use elements::{Elements, MAX_ELEMENTS, NO_POSITION, check_length};
 pub use equality::{equal, order};
 pub use function::Closure;
 pub use map::Map;
-pub use table::{Extent, Table, column_type};
+pub use table::{Extent, Table, column_type, printable};
 pub use text::Text;
 pub use texts::{Code, Dictionary, Texts};
 pub use unboxed::{Nullable, Truth, Unboxed};

@@ -138,7 +138,7 @@ fn scientific(float: f64) -> String {
 }
 
 /// One cell must not crowd out the rest.
-fn printable(text: &str, widest: usize) -> String {
+pub fn printable(text: &str, widest: usize) -> String {
     let escaped = escape_controls(&text.chars().take(4 * widest + 1).collect::<String>());
     if escaped.width() <= widest && text.chars().nth(4 * widest + 1).is_none() {
         return escaped;

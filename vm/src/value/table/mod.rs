@@ -16,7 +16,7 @@ use super::{Buffer, Elements, Map, NO_POSITION, Text, Value};
 use crate::wording::{counted, listed};
 use crate::{Fault, Outcome, fail};
 pub use column::column_type;
-pub use display::Extent;
+pub use display::{Extent, printable};
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
