@@ -61,6 +61,8 @@ const TOPICS: &[Natives] = &[
     statistics::moments::NATIVES,
     statistics::ranks::NATIVES,
     statistics::selection::NATIVES,
+    statistics::least_squares::NATIVES,
+    statistics::matrices::NATIVES,
     sums::NATIVES,
     system::NATIVES,
     text::NATIVES,

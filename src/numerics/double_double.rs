@@ -39,6 +39,26 @@ impl DoubleDouble {
         Self { high, low: small - (high - large) }
     }
 
+    /// `self + a * b` at half the cost, for inner loops. The error is small beside the operands
+    /// rather than the result, which must be [`Self::normalized`] before any other use.
+    #[inline(always)]
+    pub fn plus_product(self, a: Self, b: Self) -> Self {
+        let product = Self::from_product(a.high, b.high);
+        let sum = Self::from_sum(self.high, product.high);
+        let rest = a.high.mul_add(b.low, a.low.mul_add(b.high, product.low));
+        Self { high: sum.high, low: self.low + (sum.low + rest) }
+    }
+
+    #[inline(always)]
+    pub fn normalized(self) -> Self {
+        Self::from_ordered_sum(self.high, self.low)
+    }
+
+    /// Times two to the power of `exponent`.
+    pub fn scaled(self, exponent: i32) -> Self {
+        Self { high: libm::scalbn(self.high, exponent), low: libm::scalbn(self.low, exponent) }
+    }
+
     pub fn sqrt(self) -> Self {
         let root = self.high.sqrt();
         if root == 0.0 {

@@ -1,15 +1,10 @@
 //! `read_csv` on published files, in the folder that `JME_REFERENCE_DATA` names.
 
-use std::path::PathBuf;
-use std::{env, fs};
+use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{check_all, files, script};
-
-fn reference(path: &str) -> PathBuf {
-    PathBuf::from(env::var_os("JME_REFERENCE_DATA").unwrap()).join(path)
-}
+use crate::support::{check_all, files, reference, script};
 
 #[test]
 #[cfg_attr(not(reference_data), ignore = "needs JME_REFERENCE_DATA")]

@@ -12,6 +12,7 @@ mod formats;
 mod help;
 mod instructions;
 mod matching;
+mod nist;
 mod one_liners;
 mod plots;
 mod prompt;

@@ -61,6 +61,11 @@ pub fn script(statements: &str) -> Run {
     run(&["-e", statements], "")
 }
 
+/// A file in the folder that `JME_REFERENCE_DATA` names.
+pub fn reference(path: &str) -> PathBuf {
+    PathBuf::from(std::env::var_os("JME_REFERENCE_DATA").unwrap()).join(path)
+}
+
 /// Every file with that extension under a folder of the project, in order.
 pub fn files(folder: impl AsRef<Path>, extension: &str) -> Vec<PathBuf> {
     let mut found = Vec::new();

@@ -4,6 +4,8 @@ pub mod chance;
 pub mod contingency;
 pub mod distributions;
 pub mod inputs;
+pub mod least_squares;
+pub mod matrices;
 pub mod moments;
 pub mod ranks;
 pub mod selection;
