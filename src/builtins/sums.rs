@@ -17,6 +17,7 @@ pub const NATIVES: Natives = &[
     ("_average", average),
 ];
 
+#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
 pub fn present<T: Nullable>(items: &[T]) -> usize {
     items.iter().filter(|item| !item.is_null()).count()
 }
@@ -103,7 +104,11 @@ pub fn float_average(floats: &[f64], divisor: f64) -> DoubleDouble {
 }
 
 pub fn sum_present(floats: &[f64], term: impl Fn(f64) -> f64 + Sync) -> Sum {
-    Sum::of(floats, |float| float.present().map_or(0.0, &term))
+    // Working out the term even for a gap leaves no branch, so the loop is vectorized.
+    Sum::of(floats, move |float| {
+        let term = term(float);
+        if float.is_null() { 0.0 } else { term }
+    })
 }
 
 /// For Ints, and for Bools as 0 and 1.

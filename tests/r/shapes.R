@@ -47,4 +47,10 @@ ks_case("over, pnorm(_, 0.2)", over, pnorm, 0.2, tolerance = 1e-4)
 ks_case("a, b, exact: false", a, b, exact = FALSE, tolerance = 1e-4)
 z <- ks.test(a, b)$statistic * sqrt(12 * 20 / 32)
 case("ks_test(a, b, exact: false).p", 2 * sum((-1)^(0:99) * exp(-2 * (1:100 * z)^2)))
+
+# With ties, R 4.2's exact p-value for "less" can be wrong. This counts every deal.
+pooled <- c(0, -1, 0, 1, 1, 0, 0, -1, -1)
+distance <- function(first) max(ecdf(pooled[-first])(pooled) - ecdf(pooled[first])(pooled))
+code <- sprintf('ks_test(%s, %s, alternative: "less").p', literal(pooled[1:6]), literal(pooled[7:9]))
+case(code, mean(combn(9, 6, distance) >= distance(1:6) - 1e-9))
 finish()
