@@ -104,6 +104,15 @@ pub fn find(name: &str) -> Option<Builtin> {
         "push" => Some(Intrinsic::Push),
         "min" => Some(Intrinsic::Minimum),
         "max" => Some(Intrinsic::Maximum),
+        "is_Int" => Some(Intrinsic::IsInt),
+        "pop" => Some(Intrinsic::Pop),
+        "floor" => Some(Intrinsic::Floor),
+        "int" => Some(Intrinsic::ToInt),
+        "float" => Some(Intrinsic::ToFloat),
+        "str" => Some(Intrinsic::ToText),
+        "exp" => Some(Intrinsic::Exponential),
+        "log" => Some(Intrinsic::Logarithm),
+        "put" | "remove" => Some(Intrinsic::ChangeMap),
         _ => None,
     };
     Some(Builtin { number, run, intrinsic })

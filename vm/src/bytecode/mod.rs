@@ -68,13 +68,23 @@ pub enum Intrinsic {
     Push,
     Minimum,
     Maximum,
+    Pop,
+    IsInt,
+    Floor,
+    ToInt,
+    ToFloat,
+    ToText,
+    Exponential,
+    Logarithm,
+    /// Takes a map and a key first, and cannot fail if they are that.
+    ChangeMap,
 }
 
 impl Intrinsic {
     pub fn argument_count(self) -> u32 {
         match self {
-            Self::SquareRoot | Self::Absolute | Self::Length | Self::Width | Self::Height => 1,
-            Self::HasKey | Self::Push | Self::Minimum | Self::Maximum => 2,
+            Self::HasKey | Self::Push | Self::Minimum | Self::Maximum | Self::Logarithm => 2,
+            _ => 1,
         }
     }
 }

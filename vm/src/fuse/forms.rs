@@ -70,6 +70,10 @@ forms! {
     Divide { operands }: operands.form() => InFrame DivideInFrame, WithStatic DivideStatic;
     Remainder { operands }: operands.form() => InFrame RemainderInFrame, WithStatic RemainderStatic;
     AddInt { target, left, step }: form(&[target], left) => InFrame AddIntInFrame;
+    DivideBy { target, left, divisor }: form(&[target], left) => InFrame DivideByInFrame;
+    RemainderBy { target, left, divisor }: form(&[target], left) => InFrame RemainderByInFrame;
+    UpdateTwice { container, row, column, source }: form(&[container, row, column], source)
+        => InFrame UpdateTwiceInFrame;
     Move { target, source }: form(&[target], source) => InFrame MoveInFrame, WithStatic MoveStatic;
     Index { target, container, index }: form(&[target, container], index)
         => InFrame IndexInFrame, WithStatic IndexStatic;

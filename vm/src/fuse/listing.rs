@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::fmt::{Display, Write};
 
 use super::Fused;
+use super::divisor::Divisor;
 use super::operation::{Binary, Count, Jump, Layout, Operand, Operation, Slot, Step, Test};
 use crate::bytecode::{FunctionId, Intrinsic, Program};
 use crate::operators::{Comparison, Logic};
@@ -79,6 +80,11 @@ impl Field for Jump {
     }
 }
 
+/// A guess says nothing until the program runs.
+impl Field for Cell<u32> {
+    fn show(&self, _: &mut Listing) {}
+}
+
 macro_rules! words {
     ($($type:ty: |$field:ident, $program:pat_param| $word:expr;)*) => {$(
         impl Field for $type {
@@ -94,6 +100,7 @@ words! {
     u32: |number, _| number;
     bool: |truth, _| truth;
     Cell<bool>: |truth, _| truth.get();
+    Divisor: |divisor, _| i64::from(divisor.value);
     Slot: |slot, _| format!("r{}", slot.0 as usize / size_of::<Value>());
     Step: |step, _| format!("{:+}", { step.amount });
     Layout: |layout, _| format!("frame {}", layout.size);

@@ -4,6 +4,7 @@
 //! of the stack is known everywhere, each stack position is simply a frame slot, and most
 //! pushes need no instruction at all: `Lfp a; Lfp b; Add; Sfp c; Drp` becomes `Add c a b`.
 
+pub(crate) mod divisor;
 pub(crate) mod forms;
 mod listing;
 mod operand_stack;

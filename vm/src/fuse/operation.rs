@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 
+use super::divisor::Divisor;
 use super::listing::{Field, Listing};
 use crate::bytecode::{FunctionId, Intrinsic};
 use crate::operators::{Arithmetic, Comparison, Logic};
@@ -140,6 +141,8 @@ operations! {
     // Tells the host of the first remainder that it loses.
     DivideWatched { has_told: Cell<bool>, operands: Binary }
     Remainder | RemainderInFrame | RemainderStatic { operands: Binary }
+    DivideBy | DivideByInFrame { target: Operand, left: Operand, divisor: Divisor }
+    RemainderBy | RemainderByInFrame { target: Operand, left: Operand, divisor: Divisor }
     Power { operands: Binary }
     AddInt | AddIntInFrame { target: Operand, left: Operand, step: Step }
     Compare { operator: Comparison, operands: Binary }
@@ -160,9 +163,14 @@ operations! {
     IndexTwice | IndexTwiceInFrame {
         target: Operand, container: Operand, row: Operand, column: Operand
     }
-    Field { target: Operand, container: Operand, name: Operand }
+    // With a literal for a key, these remember where in a map it was last.
+    Field { target: Operand, container: Operand, name: Operand, guess: Cell<u32> }
+    IndexKey { target: Operand, container: Operand, index: Operand, guess: Cell<u32> }
+    UpdateKey { container: Operand, index: Operand, source: Operand, guess: Cell<u32> }
     Update | UpdateInFrame | UpdateStatic { container: Operand, index: Operand, source: Operand }
-    UpdateTwice { container: Operand, row: Operand, column: Operand, source: Operand }
+    UpdateTwice | UpdateTwiceInFrame {
+        container: Operand, row: Operand, column: Operand, source: Operand
+    }
     // An owned container is a temporary.
     UpdatePath { container: Operand, first: Operand, source: Operand, count: u32 }
 
@@ -189,6 +197,10 @@ operations! {
     CallValueNamed { callee: Operand, first: Operand, names: Operand, count: u32 }
     Apply { callee: Operand, first: Operand }
     CallNative { target: Operand, first: Operand, count: u32, function: FunctionId }
+    // `m = put(m, k, v)`, where `m` is a global or a cell, which is the holder.
+    ChangeMap { target: Operand, first: Operand, holder: Operand, count: u32, function: FunctionId }
+    // A `push` whose result is dropped.
+    Push { vector: Operand, source: Operand, function: FunctionId }
     // With one argument, `right` repeats `left`.
     Intrinsic { intrinsic: Intrinsic, operands: Binary, function: FunctionId }
     Construct { target: Operand, first: Operand, count: u32, function: FunctionId }
@@ -214,6 +226,15 @@ pub(crate) struct Slot(pub u32);
 const _: () = assert!(size_of::<Operation>() == 24);
 
 impl Step {
+    pub fn new(operator: Arithmetic, literal: i64) -> Option<Self> {
+        let amount = match operator {
+            Arithmetic::Add => literal,
+            Arithmetic::Subtract => literal.checked_neg()?,
+            _ => return None,
+        };
+        Some(Self { amount: amount.try_into().ok()?, subtracts: operator == Arithmetic::Subtract })
+    }
+
     // The operator and the literal as they were written.
     pub fn as_written(self) -> (Arithmetic, i64) {
         match self.subtracts {

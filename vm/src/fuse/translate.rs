@@ -3,10 +3,11 @@
 use std::cell::Cell;
 
 use super::Fused;
+use super::divisor::Divisor;
 use super::operand_stack::OperandStack;
 use super::operation::{self, Binary, Count, Jump, Operand, Operation, Step, Test};
 use crate::bytecode::{
-    Address, Body, Constant, FunctionId, Global, Instruction, Routine, Slot, Verified,
+    Address, Body, Constant, FunctionId, Global, Instruction, Intrinsic, Routine, Slot, Verified,
 };
 use crate::operators::{Arithmetic, Comparison};
 use crate::value::Value;
@@ -126,8 +127,8 @@ impl Translator<'_> {
             Instruction::IndexLocalTwice(slot) => self.index_twice(Some(local(slot))),
             Instruction::IndexTwice => self.index_twice(None),
             Instruction::Field(name) => {
-                let name = self.constant(name);
-                self.unary(|target, container| Op::Field { target, container, name });
+                let (name, guess) = (self.constant(name), Cell::new(0));
+                self.unary(|target, container| Op::Field { target, container, name, guess });
             }
             Instruction::UpdateLocal(slot, count) => self.update(local(slot), count),
             Instruction::UpdateGlobal(variable, count) => self.update(global(variable), count),
@@ -232,8 +233,21 @@ impl Translator<'_> {
         Some(found)
     }
 
+    fn absorb_drop(&mut self) -> bool {
+        self.absorb(|next| (next == Instruction::Drop).then_some(())).is_some()
+    }
+
     fn constant(&self, constant: Constant) -> Operand {
         Operand::in_statics(self.verified.program.globals.len() as u32 + constant.0)
+    }
+
+    fn literal(&self, operand: Operand) -> Option<&Value> {
+        let program = self.verified.program;
+        program.constants.get(operand.static_position()?.checked_sub(program.globals.len())?)
+    }
+
+    fn is_key(&self, operand: Operand) -> bool {
+        matches!(self.literal(operand), Some(Value::String(_)))
     }
 
     fn function_value(&mut self, function: FunctionId) -> Operand {
@@ -285,28 +299,33 @@ impl Translator<'_> {
     }
 
     fn arithmetic(&mut self, operator: Arithmetic) {
-        let program = self.verified.program;
-        let step = |right: Operand| {
-            let constant = right.static_position()?.checked_sub(program.globals.len())?;
-            let &Value::Int(literal) = program.constants.get(constant)? else { return None };
-            let subtracts = operator == Arithmetic::Subtract;
-            let amount = if subtracts { literal.checked_neg()? } else { literal };
-            Some(Step { amount: amount.try_into().ok()?, subtracts })
+        let (right, left) = (self.stack.pop(), self.stack.pop());
+        let literal = match self.literal(right) {
+            Some(&Value::Int(literal)) => Some(literal),
+            _ => None,
         };
-        let is_watched = self.routine.watches_division;
-        self.binary(|operands| match (operator, step(operands.right)) {
-            (Arithmetic::Add | Arithmetic::Subtract, Some(step)) => {
-                Operation::AddInt { target: operands.target, left: operands.left, step }
+        let step = literal.and_then(|literal| Step::new(operator, literal));
+        let (divisor, is_watched) = (literal.and_then(Divisor::new), self.routine.watches_division);
+        self.produce(|target| {
+            let operands = Binary { target, left, right };
+            match (operator, step, divisor) {
+                (_, Some(step), _) => Operation::AddInt { target, left, step },
+                (Arithmetic::Add, ..) => Operation::Add { operands },
+                (Arithmetic::Subtract, ..) => Operation::Subtract { operands },
+                (Arithmetic::Multiply, ..) => Operation::Multiply { operands },
+                (Arithmetic::Divide, ..) if is_watched => {
+                    Operation::DivideWatched { has_told: Cell::new(false), operands }
+                }
+                (Arithmetic::Divide, _, Some(divisor)) => {
+                    Operation::DivideBy { target, left, divisor }
+                }
+                (Arithmetic::Divide, ..) => Operation::Divide { operands },
+                (Arithmetic::Remainder, _, Some(divisor)) => {
+                    Operation::RemainderBy { target, left, divisor }
+                }
+                (Arithmetic::Remainder, ..) => Operation::Remainder { operands },
+                (Arithmetic::Power, ..) => Operation::Power { operands },
             }
-            (Arithmetic::Add, _) => Operation::Add { operands },
-            (Arithmetic::Subtract, _) => Operation::Subtract { operands },
-            (Arithmetic::Multiply, _) => Operation::Multiply { operands },
-            (Arithmetic::Divide, _) if is_watched => {
-                Operation::DivideWatched { has_told: Cell::new(false), operands }
-            }
-            (Arithmetic::Divide, _) => Operation::Divide { operands },
-            (Arithmetic::Remainder, _) => Operation::Remainder { operands },
-            (Arithmetic::Power, _) => Operation::Power { operands },
         });
     }
 
@@ -353,7 +372,11 @@ impl Translator<'_> {
     fn index(&mut self, variable: Option<Operand>) {
         let index = self.stack.pop();
         let container = variable.unwrap_or_else(|| self.stack.pop());
-        self.produce(|target| Operation::Index { target, container, index });
+        let is_key = self.is_key(index);
+        self.produce(|target| match is_key {
+            true => Operation::IndexKey { target, container, index, guess: Cell::new(0) },
+            false => Operation::Index { target, container, index },
+        });
     }
 
     fn index_twice(&mut self, variable: Option<Operand>) {
@@ -364,7 +387,7 @@ impl Translator<'_> {
 
     /// The value of an assignment, which stays on the stack unless it is dropped next.
     fn assigned_value(&mut self) -> Operand {
-        if self.absorb(|next| (next == Instruction::Drop).then_some(())).is_some() {
+        if self.absorb_drop() {
             return self.stack.pop();
         }
         let value = self.stack.pop_row(1);
@@ -376,8 +399,11 @@ impl Translator<'_> {
         self.before_changing(container);
         let operation = match count {
             1 => {
-                let index = self.stack.pop();
-                Operation::Update { container, index, source: self.assigned_value() }
+                let (index, source) = (self.stack.pop(), self.assigned_value());
+                match self.is_key(index) {
+                    true => Operation::UpdateKey { container, index, source, guess: Cell::new(0) },
+                    false => Operation::Update { container, index, source },
+                }
             }
             2 => {
                 let (column, row) = (self.stack.pop(), self.stack.pop());
@@ -402,11 +428,28 @@ impl Translator<'_> {
                 self.stack.emit(Operation::Call { first: slot, jump, layout });
                 self.stack.push(first);
             }
+            (&Body::Native { intrinsic: Some(Intrinsic::ChangeMap), .. }, _) => {
+                let holder = match self.verified.program.code[self.next] {
+                    Instruction::StoreCell(slot) => Some(local(slot)),
+                    _ => None,
+                };
+                self.row(count, |target, first| {
+                    let holder = holder.unwrap_or(target);
+                    Operation::ChangeMap { target, first, holder, count, function }
+                });
+            }
             (&Body::Native { intrinsic: Some(intrinsic), .. }, _)
                 if intrinsic.argument_count() == count =>
             {
                 let left = self.stack.pop();
                 let right = if count == 2 { self.stack.pop() } else { left };
+                if intrinsic == Intrinsic::Push && self.absorb_drop() {
+                    return self.stack.emit(Operation::Push {
+                        vector: left,
+                        source: right,
+                        function,
+                    });
+                }
                 self.produce(|target| {
                     let operands = Binary { target, left, right };
                     Operation::Intrinsic { intrinsic, operands, function }

@@ -9,9 +9,38 @@ use super::slot::{Frame, Slot, duplicate};
 use super::{Host, Machine, Position, is_interrupted, shortcuts};
 use crate::Fault;
 use crate::fuse::forms::Form;
-use crate::fuse::operation::Operation;
-use crate::operators::{Arithmetic, Comparison};
+use crate::fuse::operation::{Operation, Test};
+use crate::operators::Arithmetic::{Add, Divide, Multiply, Power, Remainder, Subtract};
+use crate::operators::Comparison;
 use crate::value::Value;
+
+/// A `match` on an operation, in which one arm serves each of its [forms](crate::fuse::forms):
+/// the general one, then the one that is all in the frame, then the one that ends in a static.
+/// The arm is compiled once for each, with `$places` being the frame as that form sees it.
+macro_rules! match_forms {
+    ($operation:expr, $places:ident = $frame:ident;
+     $($general:ident $fields:tt $(| $in_frame:ident $(| $with_static:ident)?)? => $arm:expr,)*
+     _ => $($declined:ident)|*) => {
+        match $operation {
+            $(
+                Operation::$general $fields => match_forms!(@ $places, $frame, Anywhere, $arm),
+                $(
+                    Operation::$in_frame $fields => match_forms!(@ $places, $frame, InFrame, $arm),
+                    $(Operation::$with_static $fields => {
+                        match_forms!(@ $places, $frame, WithStatic, $arm)
+                    })?
+                )?
+            )*
+            // Listed, so that the jump table needs no check of its bounds.
+            $(Operation::$declined { .. })|* => {}
+        }
+    };
+    (@ $places:ident, $frame:ident, $form:ident, $arm:expr) => {{
+        #[allow(unused_variables)]
+        let $places = Frame { form: Form::$form, ..$frame };
+        $arm
+    }};
+}
 
 impl Machine<'_> {
     /// Runs until the program halts or an operation fails.
@@ -68,203 +97,146 @@ impl Machine<'_> {
                         }
                     };
                 }
-                /// The frame, for an operation whose operands are known to lie in that way.
-                macro_rules! frame {
-                    ($form:ident) => {
-                        Frame { form: Form::$form, ..frame }
-                    };
-                }
-                macro_rules! copy {
-                    ($form:ident, $target:expr, $source:expr) => {{
-                        let value = frame!($form).fetch($source);
-                        done!(frame!($form).at($target).set(value))
-                    }};
-                }
-                macro_rules! arithmetic {
-                    ($operator:ident, $form:ident, $operands:expr) => {
-                        step!(shortcuts::arithmetic(
-                            frame!($form),
-                            Arithmetic::$operator,
-                            $operands
-                        ))
-                    };
-                }
                 macro_rules! test {
-                    ($operator:ident, $form:ident, $test:expr) => {{
-                        let (operator, left, right) =
-                            (Comparison::$operator, &$test.left, &$test.right);
-                        let holds = shortcuts::compare(frame!($form), operator, left, right);
-                        branch!($test.jump, 1, holds.map(|holds| holds == $test.when))
+                    ($places:ident, $operator:ident, $test:ident) => {{
+                        let Test { left, right, when, jump } = $test;
+                        let holds = shortcuts::compare($places, Comparison::$operator, left, right);
+                        branch!(jump, 1, holds.map(|holds| holds == *when))
                     }};
                 }
                 macro_rules! count {
-                    ($operator:ident, $form:ident, $count:expr) => {{
-                        let again = shortcuts::count(frame!($form), Comparison::$operator, $count);
-                        branch!($count.jump, 2, again)
-                    }};
+                    ($places:ident, $operator:ident, $count:ident) => {
+                        branch!(
+                            $count.jump,
+                            2,
+                            shortcuts::count($places, Comparison::$operator, $count)
+                        )
+                    };
                 }
 
-                match &*operation {
-                    Operation::Move { target, source } => copy!(Anywhere, target, source),
-                    Operation::MoveInFrame { target, source } => copy!(InFrame, target, source),
-                    Operation::MoveStatic { target, source } => copy!(WithStatic, target, source),
-                    Operation::Clear { target } => done!(frame.at(target).release()),
-                    Operation::LoadCell { target, cell } => {
-                        if let Value::Cell(cell) = frame.at(cell).get() {
+                match_forms! { &*operation, places = frame;
+                    Move { target, source } | MoveInFrame | MoveStatic => {
+                        let value = places.fetch(source);
+                        done!(places.at(target).set(value))
+                    },
+                    Clear { target } => done!(places.at(target).release()),
+                    NewCell { target } => done!(shortcuts::cell(places.at(target))),
+                    LoadCell { target, cell } => {
+                        if let Value::Cell(cell) = places.at(cell).get() {
                             let value = duplicate(&*cell.as_ptr());
-                            done!(frame.at(target).set(value))
+                            done!(places.at(target).set(value))
                         }
-                    }
-                    Operation::StoreCell { cell, source } => {
-                        if let Value::Cell(cell) = frame.at(cell).get() {
-                            done!(Slot::new(cell.as_ptr()).set(frame.fetch(source)))
+                    },
+                    StoreCell { cell, source } => {
+                        if let Value::Cell(cell) = places.at(cell).get() {
+                            done!(Slot::new(cell.as_ptr()).set(places.fetch(source)))
                         }
-                    }
+                    },
 
-                    Operation::Add { operands } => arithmetic!(Add, Anywhere, operands),
-                    Operation::AddInFrame { operands } => arithmetic!(Add, InFrame, operands),
-                    Operation::AddStatic { operands } => arithmetic!(Add, WithStatic, operands),
-                    Operation::Subtract { operands } => arithmetic!(Subtract, Anywhere, operands),
-                    Operation::SubtractInFrame { operands } => {
-                        arithmetic!(Subtract, InFrame, operands)
-                    }
-                    Operation::SubtractStatic { operands } => {
-                        arithmetic!(Subtract, WithStatic, operands)
-                    }
-                    Operation::Multiply { operands } => arithmetic!(Multiply, Anywhere, operands),
-                    Operation::MultiplyInFrame { operands } => {
-                        arithmetic!(Multiply, InFrame, operands)
-                    }
-                    Operation::MultiplyStatic { operands } => {
-                        arithmetic!(Multiply, WithStatic, operands)
-                    }
-                    Operation::Divide { operands } => arithmetic!(Divide, Anywhere, operands),
-                    Operation::DivideInFrame { operands } => arithmetic!(Divide, InFrame, operands),
-                    Operation::DivideStatic { operands } => {
-                        arithmetic!(Divide, WithStatic, operands)
-                    }
-                    Operation::Remainder { operands } => arithmetic!(Remainder, Anywhere, operands),
-                    Operation::RemainderInFrame { operands } => {
-                        arithmetic!(Remainder, InFrame, operands)
-                    }
-                    Operation::RemainderStatic { operands } => {
-                        arithmetic!(Remainder, WithStatic, operands)
-                    }
-                    Operation::DivideWatched { has_told, operands } if has_told.get() => {
-                        arithmetic!(Divide, Anywhere, operands)
-                    }
-                    Operation::DivideWatched { operands, .. } => {
-                        step!(shortcuts::exact_division(frame, operands))
-                    }
-                    Operation::Power { operands } => arithmetic!(Power, Anywhere, operands),
-                    Operation::AddInt { target, left, step } => {
-                        step!(shortcuts::add_int(frame, target, left, step))
-                    }
-                    Operation::AddIntInFrame { target, left, step } => {
-                        step!(shortcuts::add_int(frame!(InFrame), target, left, step))
-                    }
-                    Operation::Compare { operator, operands } => {
+                    Add { operands } | AddInFrame | AddStatic => {
+                        step!(shortcuts::arithmetic(places, Add, operands));
+                        step!(shortcuts::join(frame, operands))
+                    },
+                    Subtract { operands } | SubtractInFrame | SubtractStatic =>
+                        step!(shortcuts::arithmetic(places, Subtract, operands)),
+                    Multiply { operands } | MultiplyInFrame | MultiplyStatic =>
+                        step!(shortcuts::arithmetic(places, Multiply, operands)),
+                    Divide { operands } | DivideInFrame | DivideStatic =>
+                        step!(shortcuts::arithmetic(places, Divide, operands)),
+                    Remainder { operands } | RemainderInFrame | RemainderStatic =>
+                        step!(shortcuts::arithmetic(places, Remainder, operands)),
+                    DivideWatched { has_told, operands } => match has_told.get() {
+                        true => step!(shortcuts::arithmetic(places, Divide, operands)),
+                        false => step!(shortcuts::exact_division(places, operands)),
+                    },
+                    DivideBy { target, left, divisor } | DivideByInFrame =>
+                        step!(shortcuts::divide_by(places, Divide, [target, left], divisor)),
+                    RemainderBy { target, left, divisor } | RemainderByInFrame =>
+                        step!(shortcuts::divide_by(places, Remainder, [target, left], divisor)),
+                    Power { operands } => step!(shortcuts::arithmetic(places, Power, operands)),
+                    AddInt { target, left, step } | AddIntInFrame =>
+                        step!(shortcuts::add_int(places, target, left, step)),
+                    Compare { operator, operands } => {
                         let holds =
-                            shortcuts::compare(frame, *operator, &operands.left, &operands.right);
-                        step!(holds.map(|holds| frame.at(&operands.target).set_bool(holds)))
-                    }
-                    Operation::Negate { target, source } => {
-                        if let Value::Float(float) = *frame.at(source).get() {
-                            done!(frame.at(target).set(Value::Float(-float)))
+                            shortcuts::compare(places, *operator, &operands.left, &operands.right);
+                        step!(holds.map(|holds| places.at(&operands.target).set_bool(holds)))
+                    },
+                    Negate { target, source } => step!(shortcuts::negate(places, target, source)),
+                    Intrinsic { intrinsic, operands, .. } =>
+                        step!(shortcuts::intrinsic(places, *intrinsic, operands)),
+
+                    Index { target, container, index } | IndexInFrame | IndexStatic =>
+                        step!(shortcuts::index(places, target, container, index)),
+                    IndexTwice { target, container, row, column } | IndexTwiceInFrame =>
+                        step!(shortcuts::index_twice(places, target, [container, row, column])),
+                    Field { target, container, name, guess } =>
+                        step!(shortcuts::field(places, [target, container, name], guess)),
+                    IndexKey { target, container, index, guess } =>
+                        step!(shortcuts::field(places, [target, container, index], guess)),
+                    Update { container, index, source } | UpdateInFrame | UpdateStatic =>
+                        step!(shortcuts::update(places, container, index, source)),
+                    UpdateTwice { container, row, column, source } | UpdateTwiceInFrame =>
+                        step!(shortcuts::update_twice(places, [container, row, column], source)),
+                    UpdateKey { container, index, source, guess } =>
+                        step!(shortcuts::update_field(places, [container, index, source], guess)),
+                    Push { vector, source, .. } => step!(shortcuts::push(places, vector, source)),
+
+                    Vector { target, first, count } =>
+                        done!(shortcuts::from_row(places, [target, first], *count, shortcuts::vector)),
+                    Concatenate { target, first, count } =>
+                        done!(shortcuts::from_row(places, [target, first], *count, shortcuts::text)),
+                    Construct { target, first, count, function } => {
+                        if let Some(Some(constructor)) = self.constructors.get(function.0 as usize) {
+                            let make = |row: &mut _| shortcuts::variant(constructor, row);
+                            done!(shortcuts::from_row(places, [target, first], *count, make))
                         }
-                    }
-                    Operation::Intrinsic { intrinsic, operands, .. } => {
-                        step!(shortcuts::intrinsic(frame, *intrinsic, operands))
-                    }
+                    },
+                    Closure { target, first, count, function } => {
+                        let make = |row: &mut _| shortcuts::closure(self.program, *function, row);
+                        done!(shortcuts::from_row(places, [target, first], *count, make))
+                    },
 
-                    Operation::Index { target, container, index } => {
-                        step!(shortcuts::index(frame, target, container, index))
-                    }
-                    Operation::IndexInFrame { target, container, index } => {
-                        step!(shortcuts::index(frame!(InFrame), target, container, index))
-                    }
-                    Operation::IndexStatic { target, container, index } => {
-                        step!(shortcuts::index(frame!(WithStatic), target, container, index))
-                    }
-                    Operation::IndexTwice { target, container, row, column } => {
-                        step!(shortcuts::index_twice(frame, target, [container, row, column]))
-                    }
-                    Operation::IndexTwiceInFrame { target, container, row, column } => step!(
-                        shortcuts::index_twice(frame!(InFrame), target, [container, row, column])
-                    ),
-                    Operation::Field { target, container, name } => {
-                        step!(shortcuts::look_up(frame, target, container, name))
-                    }
-                    Operation::Update { container, index, source } => {
-                        step!(shortcuts::update(frame, container, index, source))
-                    }
-                    Operation::UpdateInFrame { container, index, source } => {
-                        step!(shortcuts::update(frame!(InFrame), container, index, source))
-                    }
-                    Operation::UpdateStatic { container, index, source } => {
-                        step!(shortcuts::update(frame!(WithStatic), container, index, source))
-                    }
-                    Operation::UpdateTwice { container, row, column, source } => {
-                        step!(shortcuts::update_twice(frame, [container, row, column], source))
-                    }
-
-                    Operation::Jump { jump } => branch!(jump, 1, Some(true)),
-                    Operation::JumpIf { condition, when, jump } => {
-                        if let Value::Bool(truth) = *frame.at(condition).get() {
+                    Jump { jump } => branch!(jump, 1, Some(true)),
+                    JumpIf { condition, when, jump } => {
+                        if let Value::Bool(truth) = *places.at(condition).get() {
                             branch!(jump, 1, Some(truth == *when))
                         }
-                    }
-                    Operation::JumpEqual { test } => test!(Equal, Anywhere, test),
-                    Operation::JumpEqualInFrame { test } => test!(Equal, InFrame, test),
-                    Operation::JumpEqualStatic { test } => test!(Equal, WithStatic, test),
-                    Operation::JumpNotEqual { test } => test!(NotEqual, Anywhere, test),
-                    Operation::JumpNotEqualInFrame { test } => test!(NotEqual, InFrame, test),
-                    Operation::JumpNotEqualStatic { test } => test!(NotEqual, WithStatic, test),
-                    Operation::JumpLess { test } => test!(Less, Anywhere, test),
-                    Operation::JumpLessInFrame { test } => test!(Less, InFrame, test),
-                    Operation::JumpLessStatic { test } => test!(Less, WithStatic, test),
-                    Operation::JumpLessEqual { test } => test!(LessEqual, Anywhere, test),
-                    Operation::JumpLessEqualInFrame { test } => test!(LessEqual, InFrame, test),
-                    Operation::JumpLessEqualStatic { test } => test!(LessEqual, WithStatic, test),
-                    Operation::JumpGreater { test } => test!(Greater, Anywhere, test),
-                    Operation::JumpGreaterInFrame { test } => test!(Greater, InFrame, test),
-                    Operation::JumpGreaterStatic { test } => test!(Greater, WithStatic, test),
-                    Operation::JumpGreaterEqual { test } => test!(GreaterEqual, Anywhere, test),
-                    Operation::JumpGreaterEqualInFrame { test } => {
-                        test!(GreaterEqual, InFrame, test)
-                    }
-                    Operation::JumpGreaterEqualStatic { test } => {
-                        test!(GreaterEqual, WithStatic, test)
-                    }
-                    Operation::CountLess { count } => count!(Less, Anywhere, count),
-                    Operation::CountLessInFrame { count } => count!(Less, InFrame, count),
-                    Operation::CountLessStatic { count } => count!(Less, WithStatic, count),
-                    Operation::CountLessEqual { count } => count!(LessEqual, Anywhere, count),
-                    Operation::CountLessEqualInFrame { count } => count!(LessEqual, InFrame, count),
-                    Operation::CountLessEqualStatic { count } => {
-                        count!(LessEqual, WithStatic, count)
-                    }
-                    Operation::CountGreater { count } => count!(Greater, Anywhere, count),
-                    Operation::CountGreaterEqual { count } => count!(GreaterEqual, Anywhere, count),
-                    Operation::Next { items, position, item, jump } => {
-                        branch!(jump, 1, shortcuts::next(frame, [items, position, item]))
-                    }
+                    },
+                    JumpEqual { test } | JumpEqualInFrame | JumpEqualStatic =>
+                        test!(places, Equal, test),
+                    JumpNotEqual { test } | JumpNotEqualInFrame | JumpNotEqualStatic =>
+                        test!(places, NotEqual, test),
+                    JumpLess { test } | JumpLessInFrame | JumpLessStatic => test!(places, Less, test),
+                    JumpLessEqual { test } | JumpLessEqualInFrame | JumpLessEqualStatic =>
+                        test!(places, LessEqual, test),
+                    JumpGreater { test } | JumpGreaterInFrame | JumpGreaterStatic =>
+                        test!(places, Greater, test),
+                    JumpGreaterEqual { test } | JumpGreaterEqualInFrame | JumpGreaterEqualStatic =>
+                        test!(places, GreaterEqual, test),
+                    CountLess { count } | CountLessInFrame | CountLessStatic =>
+                        count!(places, Less, count),
+                    CountLessEqual { count } | CountLessEqualInFrame | CountLessEqualStatic =>
+                        count!(places, LessEqual, count),
+                    CountGreater { count } => count!(places, Greater, count),
+                    CountGreaterEqual { count } => count!(places, GreaterEqual, count),
+                    Next { items, position, item, jump } =>
+                        branch!(jump, 1, shortcuts::next(places, [items, position, item])),
 
-                    Operation::MatchVariant { subject, constructor, jump } => {
+                    MatchVariant { subject, constructor, jump } => {
                         let wanted = &self.constructors[constructor.0 as usize];
-                        let matches = matches!((frame.at(subject).get(), wanted),
+                        let matches = matches!((places.at(subject).get(), wanted),
                             (Value::Variant(variant), Some(wanted))
                                 if Rc::ptr_eq(&variant.constructor, wanted));
                         branch!(jump, 1, Some(!matches))
-                    }
-                    Operation::Part { target, subject, position } => {
-                        if let Value::Variant(variant) = frame.at(subject).get() {
+                    },
+                    Part { target, subject, position } => {
+                        if let Value::Variant(variant) = places.at(subject).get() {
                             let field = variant.fields.get(*position as usize).map(duplicate);
-                            step!(field.map(|field| frame.at(target).set(field)))
+                            step!(field.map(|field| places.at(target).set(field)))
                         }
-                    }
+                    },
 
-                    Operation::Call { first, jump, layout } => {
+                    Call { first, jump, layout } => {
                         let start = frame.start.byte_add(first.0 as usize);
                         if self.has_room(start, *layout) && !is_interrupted() {
                             self.enter(Position { operation, frame: frame.start }, start, *layout);
@@ -272,8 +244,8 @@ impl Machine<'_> {
                             frame.start = start;
                             continue;
                         }
-                    }
-                    Operation::CallValue { callee, first, count } => {
+                    },
+                    CallValue { callee, first, count } => {
                         let start = frame.start.byte_offset(first.offset as isize);
                         if let Value::Function(closure) = frame.at(callee).get()
                             && let Some(&Some(entry)) =
@@ -292,8 +264,8 @@ impl Machine<'_> {
                             frame.start = start;
                             continue;
                         }
-                    }
-                    Operation::Return { source, variables } => {
+                    },
+                    Return { source, variables } => {
                         let result = frame.fetch(source);
                         let Some(caller) = self.callers.pop() else { return Ok(result) };
                         release_variables(frame, *variables);
@@ -301,37 +273,13 @@ impl Machine<'_> {
                         operation = caller.operation.add(1);
                         frame.start = caller.frame;
                         continue;
-                    }
-                    Operation::Halt { source } => return Ok(frame.fetch(source)),
+                    },
+                    Halt { source } => return Ok(frame.fetch(source)),
 
-                    // Listed, so that the jump table needs no check of its bounds.
-                    Operation::NewCell { .. }
-                    | Operation::Logic { .. }
-                    | Operation::Not { .. }
-                    | Operation::Range { .. }
-                    | Operation::Bound { .. }
-                    | Operation::Concatenate { .. }
-                    | Operation::Vector { .. }
-                    | Operation::Matrix { .. }
-                    | Operation::Map { .. }
-                    | Operation::NewVector { .. }
-                    | Operation::NewMatrix { .. }
-                    | Operation::UpdatePath { .. }
-                    | Operation::ShortCircuit { .. }
-                    | Operation::JumpIfGiven { .. }
-                    | Operation::Iterate { .. }
-                    | Operation::CallValueNamed { .. }
-                    | Operation::Apply { .. }
-                    | Operation::CallNative { .. }
-                    | Operation::Construct { .. }
-                    | Operation::Closure { .. }
-                    | Operation::OrFunction { .. }
-                    | Operation::Try { .. }
-                    | Operation::EndTry { .. }
-                    | Operation::MatchLiteral { .. }
-                    | Operation::MatchLength { .. }
-                    | Operation::Rest { .. }
-                    | Operation::NoMatch { .. } => {}
+                    _ => Logic | Not | Range | Bound | Matrix | Map | NewVector | NewMatrix | UpdatePath
+                        | ShortCircuit | JumpIfGiven | Iterate | CallValueNamed | Apply | CallNative
+                        | ChangeMap | OrFunction | Try | EndTry | MatchLiteral | MatchLength | Rest
+                        | NoMatch
                 }
 
                 let here = Position { operation, frame: frame.start };

@@ -1,16 +1,16 @@
 //! Every operation in full, for whatever the loop's short paths decline.
 
-use std::cell::{Cell, RefCell};
-use std::fmt::Write;
+use std::cell::Cell;
 use std::mem;
 use std::rc::Rc;
 
 use super::slot::Frame;
 use super::{Handler, Host, Machine, Position, is_interrupted};
+use crate::bytecode::FunctionId;
 use crate::fuse::forms::narrow_forms;
 use crate::fuse::operation::{Binary, Jump, Operand, Operation, Step, Test};
 use crate::operators::{self, Arithmetic, Comparison};
-use crate::value::{Closure, Elements, Matrix, Text, Value, Variant, equal};
+use crate::value::{Elements, Matrix, Text, Value, equal};
 use crate::{Cause, Fault, Outcome, fail};
 
 /// The running operation's view of its frame.
@@ -38,19 +38,23 @@ impl Machine<'_> {
         // SAFETY: the caller's promise; operations do not move while the machine runs.
         let operation = unsafe { &*here.operation };
         match *operation.widened().as_ref().unwrap_or(operation) {
-            Operation::NewCell { target } => it.give(
-                target,
-                Value::Cell(Rc::new(RefCell::new(it.fetch(target.with_owned(true))))),
-            ),
-
-            Operation::Add { operands } => it.add(operands),
+            Operation::Add { operands } => it.arithmetic(Arithmetic::Add, operands),
             Operation::Subtract { operands } => it.arithmetic(Arithmetic::Subtract, operands),
             Operation::Multiply { operands } => it.arithmetic(Arithmetic::Multiply, operands),
             Operation::Remainder { operands } => it.arithmetic(Arithmetic::Remainder, operands),
             Operation::Power { operands } => it.arithmetic(Arithmetic::Power, operands),
-            Operation::Divide { operands } => it.divide(self, operands, None, host),
-            Operation::DivideWatched { ref has_told, operands } => {
-                it.divide(self, operands, Some(has_told), host)
+            Operation::Divide { operands: Binary { target, left, right } } => {
+                it.divide(self, [target, left], it.fetch(right), None, host)
+            }
+            Operation::DivideWatched { ref has_told, operands: Binary { target, left, right } } => {
+                it.divide(self, [target, left], it.fetch(right), Some(has_told), host)
+            }
+            Operation::DivideBy { target, left, divisor } => {
+                it.divide(self, [target, left], Value::Int(divisor.value.into()), None, host)
+            }
+            Operation::RemainderBy { target, left, divisor } => {
+                let right = Value::Int(divisor.value.into());
+                it.give(target, Arithmetic::Remainder.apply(it.fetch(left), right)?)
             }
             Operation::AddInt { target, left, step } => it.step(target, left, step),
             Operation::CountLess { count }
@@ -73,16 +77,7 @@ impl Machine<'_> {
             Operation::Bound { target, source } => {
                 it.give(target, operators::range_bound(&it.fetch(source))?.into())
             }
-            Operation::Concatenate { target, first, count } => {
-                let mut text = String::new();
-                // Writing to a `String` cannot fail.
-                it.drain(first, count).for_each(|part| _ = write!(text, "{part}"));
-                it.give(target, text.into())
-            }
 
-            Operation::Vector { target, first, count } => {
-                it.give(target, it.drain(first, count).collect())
-            }
             Operation::Matrix { target, first, rows, columns } => {
                 let cells = it.drain(first, rows * columns).collect();
                 it.give(target, Matrix::new(rows as usize, columns as usize, cells).into())
@@ -97,7 +92,8 @@ impl Machine<'_> {
                 it.binary(operands, |a, b| operators::new_matrix(&a, &b))
             }
 
-            Operation::Index { target, container, index } => {
+            Operation::Index { target, container, index }
+            | Operation::IndexKey { target, container, index, .. } => {
                 it.give(target, operators::index(&it.fetch(container), &it.fetch(index))?)
             }
             Operation::IndexTwice { target, container, row, column } => {
@@ -105,11 +101,12 @@ impl Machine<'_> {
                     (it.fetch(container), it.fetch(row), it.fetch(column));
                 it.give(target, operators::index_twice(&container, &row, &column)?)
             }
-            Operation::Field { target, container, name } => {
+            Operation::Field { target, container, name, .. } => {
                 let Value::String(name) = it.fetch(name) else { return Err(unverified()) };
                 it.give(target, operators::field(&it.fetch(container), &name)?)
             }
-            Operation::Update { container, index, source } => {
+            Operation::Update { container, index, source }
+            | Operation::UpdateKey { container, index, source, .. } => {
                 it.update(container, it.fetch(source), &[it.fetch(index)])
             }
             Operation::UpdateTwice { container, row, column, source } => {
@@ -173,11 +170,16 @@ impl Machine<'_> {
                 other => fail!("the arguments must be in a Vector, not {}", other.describe()),
             },
             Operation::CallNative { target, first, count, function } => {
-                let result = it.with_row(first, count, |arguments| {
-                    arguments.reverse();
-                    host.call_native(function, arguments)
-                });
-                it.give(target, result?)
+                it.give(target, it.call_native(first, count, function, host)?)
+            }
+            Operation::ChangeMap { target, first, holder, count, function } => {
+                it.let_go(holder, first, count);
+                it.give(target, it.call_native(first, count, function, host)?)
+            }
+            Operation::Push { vector, source, function } => {
+                let source = it.fetch(source);
+                host.call_native(function, &mut [it.fetch(vector), source])?;
+                it.next()
             }
             Operation::Intrinsic { intrinsic, operands, function } => {
                 // The right operand was pushed first, so only the left can be a last use.
@@ -186,16 +188,6 @@ impl Machine<'_> {
                 let result =
                     host.call_native(function, &mut [it.fetch(operands.left), right][..count]);
                 it.give(operands.target, result?)
-            }
-            Operation::Construct { target, first, count, function } => {
-                let constructor =
-                    self.constructors[function.0 as usize].as_ref().ok_or_else(unverified)?;
-                it.give(target, Variant::value(constructor, it.drain(first, count).rev()))
-            }
-            Operation::Closure { target, first, count, function } => {
-                let signature = self.program.function(function).signature.clone();
-                let captures = it.drain(first, count).collect();
-                it.give(target, Value::Function(Rc::new(Closure { function, signature, captures })))
             }
             Operation::OrFunction { operands } => it.binary(operands, |variable, function| {
                 Ok(if matches!(variable, Value::Function(_)) { variable } else { function })
@@ -238,6 +230,11 @@ impl Machine<'_> {
             // The loop does these whole, and comes here only when it is interrupted.
             Operation::Move { .. }
             | Operation::Clear { .. }
+            | Operation::NewCell { .. }
+            | Operation::Concatenate { .. }
+            | Operation::Vector { .. }
+            | Operation::Construct { .. }
+            | Operation::Closure { .. }
             | Operation::LoadCell { .. }
             | Operation::StoreCell { .. }
             | Operation::Jump { .. }
@@ -315,36 +312,35 @@ impl Operands {
     fn divide(
         self,
         machine: &Machine,
-        of: Binary,
+        [target, left]: [Operand; 2],
+        right: Value,
         has_told: Option<&Cell<bool>>,
         host: &mut dyn Host,
     ) -> Outcome<Position> {
-        self.binary(of, |left, right| {
-            let vectors =
-                u8::from(left.as_cells().is_some()) + u8::from(right.as_cells().is_some());
-            let mut rounded = false;
-            let quotient = Arithmetic::Divide.apply_watching(left, right, &mut rounded)?;
-            if rounded && (has_told.is_some_and(|told| !told.replace(true)) || vectors > 0) {
-                host.remainder_lost(machine.address_of(self.here.operation), vectors);
-            }
-            Ok(quotient)
-        })
+        let (left, mut rounded) = (self.fetch(left), false);
+        let vectors = u8::from(left.as_cells().is_some()) + u8::from(right.as_cells().is_some());
+        let quotient = Arithmetic::Divide.apply_watching(left, right, &mut rounded)?;
+        if rounded && (has_told.is_some_and(|told| !told.replace(true)) || vectors > 0) {
+            host.remainder_lost(machine.address_of(self.here.operation), vectors);
+        }
+        self.give(target, quotient)
     }
 
-    /// Joining strings cannot fail, so even a global may be taken and grown in place.
-    fn add(self, of: Binary) -> Outcome<Position> {
+    /// Makes the variable that is about to get a changed map let go of the old one, which can
+    /// then be changed in place.
+    fn let_go(self, holder: Operand, first: Operand, count: u32) {
         // SAFETY: see above; the references end before anything is written.
-        let (left, right) =
-            unsafe { (self.frame.at(&of.left).get(), self.frame.at(&of.right).get()) };
-        if !matches!((left, right), (Value::String(_), Value::String(_))) {
-            return self.arithmetic(Arithmetic::Add, of);
+        let arguments = &*unsafe { self.frame.row(&first, count) };
+        let [.., Value::String(_), Value::Map(map)] = arguments else { return };
+        let holds = |value: &Value| matches!(value, Value::Map(held) if Rc::ptr_eq(held, map));
+        // SAFETY: as before.
+        match unsafe { self.frame.at(&holder).get() } {
+            Value::Cell(cell) if holds(&cell.borrow()) => drop(cell.take()),
+            variable if holds(variable) && !holder.is_at(first) => {
+                drop(self.fetch(holder.with_owned(true)))
+            }
+            _ => {}
         }
-        let is_spent = (of.left.owned || of.left.is_at(of.target)) && !of.left.is_at(of.right);
-        let (mut joined, suffix) = (self.fetch(of.left.with_owned(is_spent)), self.fetch(of.right));
-        if let (Value::String(text), Value::String(suffix)) = (&mut joined, &suffix) {
-            text.append(suffix);
-        }
-        self.give(of.target, joined)
     }
 
     fn step(self, target: Operand, left: Operand, step: Step) -> Outcome<Position> {
@@ -375,6 +371,20 @@ impl Operands {
             variable => operators::update(variable, path, value),
         }?;
         self.next()
+    }
+
+    #[inline]
+    fn call_native(
+        self,
+        first: Operand,
+        count: u32,
+        function: FunctionId,
+        host: &mut dyn Host,
+    ) -> Outcome<Value> {
+        self.with_row(first, count, |arguments| {
+            arguments.reverse();
+            host.call_native(function, arguments)
+        })
     }
 
     fn call(

@@ -30,7 +30,7 @@ const LAST_UNCOUNTED: u8 = tag_of(Value::Float(0.0));
 
 /// A place that holds a valid value, on the stack or among the statics.
 #[derive(Clone, Copy)]
-pub(super) struct Slot(*mut Raw);
+pub struct Slot(*mut Raw);
 
 impl Slot {
     /// # Safety
@@ -146,9 +146,16 @@ pub(super) fn duplicate(value: &Value) -> Value {
     unsafe { mem::transmute::<Raw, Value>(slot.raw()) }
 }
 
+/// `mem::take`, as a tag and a word.
+#[inline(always)]
+pub(super) fn take(value: &mut Value) -> Value {
+    // SAFETY: the slot is used only while `value` is borrowed.
+    unsafe { Slot::new(value) }.take()
+}
+
 /// The places that the running function's operands can name.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub struct Frame {
     pub start: *mut Value,
     pub statics_end: *mut Value,
     /// What is known of the running operation's operands. Always a constant, once inlined.
@@ -165,12 +172,8 @@ impl Frame {
     #[inline(always)]
     pub unsafe fn at(self, operand: &Operand) -> Slot {
         let offset = operand.offset as isize;
-        let mut base = self.start;
-        if self.form == Form::Anywhere && offset < 0 {
-            // Each operation nearly always goes the same way, so a branch beats a selection.
-            unlikely();
-            base = self.statics_end;
-        }
+        let is_static = self.form == Form::Anywhere && offset < 0;
+        let base = std::hint::select_unpredictable(is_static, self.statics_end, self.start);
         // SAFETY: the offset is in bounds, by the caller's promise.
         unsafe { Slot::new(base.byte_offset(offset)) }
     }
@@ -184,12 +187,18 @@ impl Frame {
         // SAFETY: the caller's promise.
         unsafe {
             match self.form {
-                Form::WithStatic => {
-                    Slot::new(self.statics_end.byte_offset(operand.offset as isize))
-                }
+                Form::WithStatic => self.among_statics(operand),
                 _ => self.at(operand),
             }
         }
+    }
+
+    /// # Safety
+    /// See above; the operand must be a global or a literal.
+    #[inline(always)]
+    pub unsafe fn among_statics(self, operand: &Operand) -> Slot {
+        // SAFETY: the caller's promise.
+        unsafe { Slot::new(self.statics_end.byte_offset(operand.offset as isize)) }
     }
 
     /// Forgets the form, so that any operand may be looked up in any way.
@@ -221,6 +230,18 @@ impl Frame {
         }
     }
 
+    /// The same, for an operand that is known to be a short string, which counts nothing.
+    ///
+    /// # Safety
+    /// See above.
+    #[inline(always)]
+    pub unsafe fn forget_short(self, operand: &Operand) {
+        if operand.owned {
+            // SAFETY: the caller's promise.
+            unsafe { self.at(operand) }.forget();
+        }
+    }
+
     /// # Safety
     /// See above; the slice must not be used after any of its slots is otherwise touched.
     #[inline(always)]
@@ -232,7 +253,3 @@ impl Frame {
         }
     }
 }
-
-#[cold]
-#[inline(always)]
-fn unlikely() {}

@@ -19,7 +19,7 @@ pub fn order(left: &Value, right: &Value) -> Option<Option<Ordering>> {
         (Value::Float(left), Value::Int(right)) => {
             order_exactly(*right, *left).map(Ordering::reverse)
         }
-        (Value::String(left), Value::String(right)) => Some(left.as_str().cmp(right)),
+        (Value::String(left), Value::String(right)) => Some(left.cmp(right)),
         (Value::Bool(left), Value::Bool(right)) => Some(left.cmp(right)),
         (Value::Date(left), Value::Date(right)) => Some(left.cmp(right)),
         _ => return None,

@@ -1,21 +1,34 @@
 //! Maps from strings to values, in the order that keys were first added.
+//!
+//! A small map, such as a record, is just a list. A larger one adds an index, and leaves a gap
+//! where a key is removed, so that removing takes constant time.
 
-use indexmap::IndexMap;
+use std::cell::Cell;
 
-use super::text::{Borrowed, ByStoredHash};
+use hashbrown::HashTable;
+
 use super::{Text, Value, release};
+
+/// The most entries that are searched one by one.
+const SMALL: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub struct Map {
-    entries: IndexMap<Text, Value, ByStoredHash>,
+    /// A gap has no key.
+    entries: Vec<(Option<Text>, Value)>,
+    /// Empty while there are at most [`SMALL`] entries.
+    index: HashTable<u32>,
+    gaps: u32,
+    /// Where the last search ended: `m[k] = m[k] + 1` asks for one key twice.
+    recent: Cell<u32>,
     /// A test's or a model's result prints as this, until a change might make it untrue.
     report: Option<Text>,
 }
 
 impl Map {
     pub fn with_capacity(capacity: usize) -> Self {
-        let entries = IndexMap::with_capacity_and_hasher(capacity, ByStoredHash::default());
-        Self { entries, report: None }
+        let (entries, index) = (Vec::with_capacity(capacity), HashTable::new());
+        Self { entries, index, gaps: 0, recent: Cell::new(0), report: None }
     }
 
     pub fn with_report(mut self, report: Text) -> Self {
@@ -28,72 +41,154 @@ impl Map {
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.entries.len() - self.gaps as usize
     }
 
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.len() == 0
+    }
+
+    /// The value at `guess`, if that is where this very key is.
+    #[inline(always)]
+    pub(crate) fn guessed(&self, key: &Text, guess: u32) -> Option<&Value> {
+        let (found, value) = self.entries.get(guess as usize)?;
+        found.as_ref()?.is(key).then_some(value)
+    }
+
+    #[inline(always)]
+    pub(crate) fn guessed_mut(&mut self, key: &Text, guess: u32) -> Option<&mut Value> {
+        let (found, value) = self.entries.get_mut(guess as usize)?;
+        (found.as_ref()?.is(key) && self.report.is_none()).then_some(value)
+    }
+
+    /// Where the key that was last found or added is.
+    pub(crate) fn recent(&self) -> u32 {
+        self.recent.get()
     }
 
     #[inline(always)]
     fn position(&self, key: &Text) -> Option<usize> {
-        let guess = key.last_position().get() as usize;
-        match self.entries.get_index(guess) {
-            Some((found, _)) if !found.hashes_differ(key) && found == key => Some(guess),
-            _ => self.search(key),
-        }
+        let recent = self.recent();
+        self.guessed(key, recent).map(|_| recent as usize).or_else(|| self.search(key))
     }
 
     #[inline(never)]
     fn search(&self, key: &Text) -> Option<usize> {
-        self.entries.get_index_of(key).inspect(|&position| key.last_position().set(position as u32))
+        let has_key = |position: usize| self.entries[position].0.as_ref() == Some(key);
+        let position = match self.entries.len() {
+            length @ ..=SMALL => (0..length).find(|&position| has_key(position))?,
+            _ => *self.index.find(key.stored_hash(), |&at| has_key(at as usize))? as usize,
+        };
+        self.recent.set(position as u32);
+        Some(position)
     }
 
     #[inline(always)]
     pub fn get(&self, key: &Text) -> Option<&Value> {
-        Some(self.entries.get_index(self.position(key)?)?.1)
+        Some(&self.entries.get(self.position(key)?)?.1)
     }
 
     pub fn find(&self, key: &str) -> Option<&Value> {
-        self.entries.get(&Borrowed(key))
+        self.get(&key.into())
     }
 
     #[inline(always)]
     pub fn get_mut(&mut self, key: &Text) -> Option<&mut Value> {
         let position = self.position(key)?;
         self.report = None;
-        Some(self.entries.get_index_mut(position)?.1)
+        Some(&mut self.entries.get_mut(position)?.1)
     }
 
     #[inline]
     pub fn insert(&mut self, key: Text, value: Value) {
+        match self.get_mut(&key) {
+            Some(present) => *present = value,
+            None => self.add(key, value),
+        }
+    }
+
+    /// For a key that the map lacks.
+    pub(crate) fn add(&mut self, key: Text, value: Value) {
         self.report = None;
-        self.entries.insert(key, value);
+        self.recent.set(self.entries.len() as u32);
+        self.entries.push((Some(key), value));
+        match self.entries.len() {
+            ..=SMALL => {}
+            length => self.index_from(if length == SMALL + 1 { 0 } else { length - 1 }),
+        }
+    }
+
+    fn index_from(&mut self, first: usize) {
+        let hash = |&at: &u32| self.entries[at as usize].0.as_ref().map_or(0, Text::stored_hash);
+        for position in first as u32..self.entries.len() as u32 {
+            self.index.insert_unique(hash(&position), position, hash);
+        }
     }
 
     pub fn remove(&mut self, key: &Text) -> Option<Value> {
         self.report = None;
-        self.entries.shift_remove(key)
+        let position = self.position(key)?;
+        let (_, value) = std::mem::take(&mut self.entries[position]);
+        if let Ok(entry) = self.index.find_entry(key.stored_hash(), |&at| at as usize == position) {
+            entry.remove();
+        }
+        self.gaps += 1;
+        if self.gaps as usize > self.len() || self.entries.len() <= SMALL {
+            self.entries.retain(|(key, _)| key.is_some());
+            (self.gaps, self.index) = (0, HashTable::new());
+            if self.entries.len() > SMALL {
+                self.index_from(0);
+            }
+        }
+        Some(value)
     }
 
-    pub fn keys(&self) -> impl ExactSizeIterator<Item = &Text> {
-        self.entries.keys()
+    pub fn keys(&self) -> impl Iterator<Item = &Text> {
+        self.iter().map(|(key, _)| key)
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Text, &Value)> {
-        self.entries.iter()
+    pub fn iter(&self) -> impl Iterator<Item = (&Text, &Value)> {
+        self.entries.iter().filter_map(|(key, value)| Some((key.as_ref()?, value)))
     }
 }
 
 impl<K: Into<Text>> FromIterator<(K, Value)> for Map {
     fn from_iter<I: IntoIterator<Item = (K, Value)>>(entries: I) -> Self {
-        let entries = entries.into_iter().map(|(key, value)| (key.into(), value)).collect();
-        Self { entries, report: None }
+        let entries = entries.into_iter();
+        let mut map = Self::with_capacity(entries.size_hint().0);
+        entries.for_each(|(key, value)| map.insert(key.into(), value));
+        map
     }
 }
 
 impl Drop for Map {
     fn drop(&mut self) {
-        release::children(self.entries.values_mut());
+        release::children(self.entries.iter_mut().map(|(_, value)| value));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use indexmap::IndexMap;
+
+    use super::*;
+
+    #[test]
+    fn a_map_keeps_order_as_it_grows_and_shrinks() {
+        let (mut map, mut model, mut seed) = (Map::default(), IndexMap::new(), 1_u64);
+        for step in 0..20_000_usize {
+            seed = seed * 16807 % 2_147_483_647;
+            let key = format!("{:0>1$}", seed % 40, 6 + seed as usize % 2 * 2);
+            // Phases of mostly adding and of only removing cross the small size both ways.
+            if step / 400 % 2 == 0 && !seed.is_multiple_of(7) {
+                map.insert(key.as_str().into(), step.into());
+                model.insert(key, step.to_string());
+            } else {
+                let removed = map.remove(&key.as_str().into());
+                assert_eq!(removed.map(|value| value.to_string()), model.shift_remove(&key));
+            }
+            let entries = map.iter().map(|(key, value)| (key.to_string(), value.to_string()));
+            assert!(entries.eq(model.clone()) && map.len() == model.len());
+        }
     }
 }

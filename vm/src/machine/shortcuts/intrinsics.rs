@@ -1,0 +1,75 @@
+//! The commonest cases of the commonest natives.
+
+use super::vectors::elements;
+use crate::bytecode::Intrinsic;
+use crate::fuse::operation::Binary;
+use crate::machine::slot::Frame;
+use crate::value::{Text, Value};
+
+/// Any Float smaller than this rounds to an Int.
+const WHOLE: f64 = (1_u64 << 62) as f64;
+
+#[inline(always)]
+pub unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) -> Option<()> {
+    use Intrinsic::*;
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        let (target, left) = (frame.at(&of.target), frame.at(&of.left).get());
+        let int = |int: i64| target.set_number(Value::Int, int);
+        let float = |float: f64| target.set_number(Value::Float, float);
+        // A temporary must be released, which is left to `others`.
+        let measure = |size: usize| if of.left.owned { None } else { int(size as i64) };
+        let done = match (intrinsic, left) {
+            (Length | Width, Value::Vector(vector)) => measure(elements(vector).len()),
+            (Width, Value::Matrix(matrix)) => measure(matrix.columns()),
+            (Height, Value::Matrix(matrix)) => measure(matrix.rows()),
+            (SquareRoot, number) => float(number.as_number()?.sqrt()),
+            (Absolute, Value::Int(value)) => int(value.checked_abs()?),
+            (Absolute, Value::Float(value)) => float(value.abs()),
+            (ToFloat, number) => float(number.as_number()?),
+            (ToInt | Floor, &Value::Int(value)) => int(value),
+            (ToInt, &Value::Float(value)) if value.abs() < WHOLE => int(value as i64),
+            (Floor, &Value::Float(value)) if value.abs() < WHOLE => {
+                int(value as i64 - i64::from(value < value as i64 as f64))
+            }
+            (Minimum | Maximum, _) => match (left, frame.at(&of.right).get()) {
+                (&Value::Int(a), &Value::Int(b)) => {
+                    int(if intrinsic == Minimum { a.min(b) } else { a.max(b) })
+                }
+                (&Value::Float(a), &Value::Float(b)) if !a.is_nan() && !b.is_nan() => {
+                    float(if intrinsic == Minimum && b < a || intrinsic == Maximum && b > a {
+                        b
+                    } else {
+                        a
+                    })
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        done.or_else(|| others(frame, intrinsic, of))
+    }
+}
+
+#[inline(never)]
+unsafe fn others(frame: Frame, intrinsic: Intrinsic, of: &Binary) -> Option<()> {
+    use Intrinsic::*;
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        let result = match (intrinsic, frame.at(&of.left).get(), frame.at(&of.right).get()) {
+            (Length | Width, Value::Vector(vector), _) => elements(vector).len().into(),
+            (Height, Value::Table(table), _) => table.height().into(),
+            (HasKey, Value::Map(map), Value::String(key)) => map.get(key).is_some().into(),
+            (IsInt, value, _) => matches!(value, Value::Int(_)).into(),
+            (Pop, Value::Vector(vector), _) => elements(vector).pop()?,
+            (ToText, &Value::Int(int), _) => Text::from_int(int).into(),
+            (Exponential, number, _) => number.as_number()?.exp().into(),
+            (Logarithm, number, Value::Null) => number.as_number()?.ln().into(),
+            _ => return None,
+        };
+        frame.finish_with(&of.left);
+        frame.finish_with(&of.right);
+        frame.at(&of.target).set(result);
+    }
+    Some(())
+}

@@ -1,0 +1,77 @@
+//! Makes a value of a row of temporaries. These cannot fail, so they never decline.
+
+use std::cell::RefCell;
+use std::fmt::Write;
+use std::rc::Rc;
+
+use compact_str::CompactString;
+
+use crate::bytecode::{FunctionId, Program};
+use crate::fuse::operation::Operand;
+use crate::machine::slot::{Frame, Slot, take};
+use crate::value::{Closure, Constructor, Elements, Unboxed, Value, Variant};
+
+/// Uses up the row: whatever `make` leaves in it must count nothing.
+#[inline(always)]
+pub unsafe fn from_row(
+    frame: Frame,
+    [target, first]: [&Operand; 2],
+    count: u32,
+    make: impl FnOnce(&mut [Value]) -> Value,
+) {
+    // SAFETY: the operands are this frame's, and the row is done with before the target is written.
+    unsafe {
+        let made = make(frame.row(first, count));
+        frame.at(target).set(made);
+    }
+}
+
+#[inline(never)]
+pub fn cell(variable: Slot) {
+    variable.set(Value::Cell(Rc::new(RefCell::new(variable.take()))));
+}
+
+#[inline(never)]
+pub fn vector(row: &mut [Value]) -> Value {
+    #[inline(always)]
+    fn unboxed<T: Unboxed>(row: &[Value]) -> Option<Elements> {
+        let item = |value| T::from_present(value).unwrap_or(T::NULL);
+        let fits = row.iter().all(|value| T::from_present(value).is_some());
+        fits.then(|| row.iter().map(item).collect::<Vec<_>>().into())
+    }
+    let elements = match row.first() {
+        Some(Value::Int(_)) => unboxed::<i64>(row),
+        Some(Value::Float(_)) => unboxed::<f64>(row),
+        Some(Value::String(_) | Value::Vector(_) | Value::Map(_) | Value::Variant(_)) => {
+            Some(Elements::Values(row.iter_mut().map(take).collect()))
+        }
+        _ => None,
+    };
+    elements.unwrap_or_else(|| row.iter_mut().map(take).collect()).into()
+}
+
+#[inline(never)]
+pub fn text(row: &mut [Value]) -> Value {
+    let mut text = CompactString::default();
+    for part in row {
+        match take(part) {
+            Value::String(part) => text.push_str(&part),
+            Value::Int(int) => text.push_str(itoa::Buffer::new().format(int)),
+            // Writing to a string cannot fail.
+            part => _ = write!(text, "{part}"),
+        }
+    }
+    text.as_str().into()
+}
+
+#[inline(never)]
+pub fn variant(constructor: &Rc<Constructor>, row: &mut [Value]) -> Value {
+    Variant::value(constructor, row.iter_mut().rev().map(take))
+}
+
+#[inline(never)]
+pub fn closure(program: &Program, function: FunctionId, row: &mut [Value]) -> Value {
+    let signature = program.function(function).signature.clone();
+    let captures = row.iter_mut().map(take).collect();
+    Value::Function(Rc::new(Closure { function, signature, captures }))
+}

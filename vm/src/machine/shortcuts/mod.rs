@@ -1,0 +1,16 @@
+//! The short paths of the dispatch loop.
+//!
+//! Each that can decline does its whole operation or nothing at all; on `None`, the general path starts
+//! afresh. So none of them words an error, and removing one changes no result.
+//!
+//! # Safety
+//! For every function here: the operands must belong to the running function, as
+//! [`super::slot::Frame`] explains.
+
+mod intrinsics;
+mod making;
+mod maps;
+mod scalars;
+mod vectors;
+
+pub(super) use {intrinsics::*, making::*, maps::*, scalars::*, vectors::*};

@@ -1,0 +1,165 @@
+//! Arithmetic, comparisons and counting.
+
+use crate::fuse::divisor::Divisor;
+use crate::fuse::operation::{Binary, Count, Operand, Step};
+use crate::machine::slot::Frame;
+use crate::operators::{Arithmetic, Comparison};
+use crate::value::{Value, order};
+
+#[inline(always)]
+pub unsafe fn arithmetic(frame: Frame, operator: Arithmetic, of: &Binary) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    let (target, left, right) =
+        unsafe { (frame.at(&of.target), frame.at(&of.left).get(), frame.last(&of.right).get()) };
+    match (left, right) {
+        (&Value::Int(left), &Value::Int(right)) if operator != Arithmetic::Power => {
+            target.set_number(Value::Int, operator.on_ints(left, right)?)
+        }
+        (&Value::Float(left), &Value::Float(right)) => {
+            target.set_number(Value::Float, operator.on_floats(left, right))
+        }
+        _ => target
+            .set_number(Value::Float, operator.on_floats(left.as_number()?, right.as_number()?)),
+    }
+}
+
+/// Declines a division of Ints that leaves a remainder.
+#[inline(always)]
+pub unsafe fn exact_division(frame: Frame, of: &Binary) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    unsafe {
+        match (frame.at(&of.left).get(), frame.at(&of.right).get()) {
+            (&Value::Int(left), &Value::Int(right)) if left.checked_rem(right)? != 0 => None,
+            _ => arithmetic(frame, Arithmetic::Divide, of),
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn add_int(frame: Frame, target: &Operand, left: &Operand, step: &Step) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    let (target, left) = unsafe { (frame.at(target), frame.at(left).get()) };
+    match *left {
+        Value::Int(int) => target.set_number(Value::Int, int.checked_add(step.amount.into())?),
+        // Only a zero's sign could tell `x - 0` from `x + 0`.
+        Value::Float(float) if step.amount != 0 => {
+            target.set_number(Value::Float, float + f64::from(step.amount))
+        }
+        _ => None,
+    }
+}
+
+#[inline(always)]
+pub unsafe fn compare(
+    frame: Frame,
+    operator: Comparison,
+    left: &Operand,
+    right: &Operand,
+) -> Option<bool> {
+    // SAFETY: the operands are this frame's.
+    unsafe {
+        match (frame.at(left).get(), frame.last(right).get()) {
+            (&Value::Int(first), &Value::Int(second)) => Some(operator.holds(first, second)),
+            (&Value::Float(first), &Value::Float(second)) => Some(operator.holds(first, second)),
+            (&Value::Float(first), &Value::Int(second)) => {
+                // Any `i32` is exactly a Float.
+                Some(operator.holds(first, i32::try_from(second).ok()?.into()))
+            }
+            _ => compare_others(frame.widened(), operator, left, right),
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn compare_others(
+    frame: Frame,
+    operator: Comparison,
+    left: &Operand,
+    right: &Operand,
+) -> Option<bool> {
+    let is_equality = matches!(operator, Comparison::Equal | Comparison::NotEqual);
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        let result = match (frame.at(left).get(), frame.at(right).get()) {
+            (first, Value::Null) if is_equality => operator.holds(first.is_null(), true),
+            (first, second) => operator.holds_for(order(first, second)?),
+        };
+        frame.finish_with(left);
+        frame.finish_with(right);
+        Some(result)
+    }
+}
+
+/// Steps the counter, and says whether the loop goes on.
+#[inline(always)]
+pub unsafe fn count(frame: Frame, operator: Comparison, count: &Count) -> Option<bool> {
+    // SAFETY: the operands are this frame's; the fuser never makes a counter its own limit.
+    unsafe {
+        let &Value::Int(limit) = frame.last(&count.limit).get() else { return None };
+        let Value::Int(counter) = frame.at(&count.counter).get_mut() else { return None };
+        *counter = counter.checked_add(count.step.amount.into())?;
+        Some(operator.holds(*counter, limit))
+    }
+}
+
+#[inline(always)]
+pub unsafe fn divide_by(
+    frame: Frame,
+    operator: Arithmetic,
+    [target, left]: [&Operand; 2],
+    divisor: &Divisor,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    let (target, left) = unsafe { (frame.at(target), frame.at(left).get()) };
+    match (left, operator) {
+        (&Value::Int(int), Arithmetic::Divide) => {
+            target.set_number(Value::Int, divisor.quotient(int))
+        }
+        (&Value::Int(int), _) => target.set_number(Value::Int, divisor.remainder(int)),
+        (&Value::Float(float), _) => {
+            target.set_number(Value::Float, operator.on_floats(float, divisor.value.into()))
+        }
+        _ => None,
+    }
+}
+
+/// Joining strings cannot fail, so even a global may be taken and grown in place.
+#[inline(never)]
+pub unsafe fn join(frame: Frame, of: &Binary) -> Option<()> {
+    // SAFETY: the operands are this frame's; the references end before anything is written.
+    unsafe {
+        let (Value::String(left), Value::String(right)) =
+            (frame.at(&of.left).get(), frame.at(&of.right).get())
+        else {
+            return None;
+        };
+        let joined = match left.short_with(right) {
+            Some(short) => {
+                frame.forget_short(&of.left);
+                frame.forget_short(&of.right);
+                short
+            }
+            None => {
+                let is_spent = of.left.owned || of.left.is_at(of.target);
+                let (right, left) = (right.clone(), of.left.with_owned(is_spent));
+                let Value::String(mut joined) = frame.fetch(&left) else { return None };
+                frame.finish_with(&of.right);
+                joined.append(&right);
+                joined
+            }
+        };
+        frame.at(&of.target).set(Value::String(joined));
+    }
+    Some(())
+}
+
+#[inline(always)]
+pub unsafe fn negate(frame: Frame, target: &Operand, source: &Operand) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    let (target, source) = unsafe { (frame.at(target), frame.at(source).get()) };
+    match *source {
+        Value::Int(int) => target.set_number(Value::Int, int.checked_neg()?),
+        Value::Float(float) => target.set_number(Value::Float, -float),
+        _ => None,
+    }
+}

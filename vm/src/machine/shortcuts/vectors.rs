@@ -1,0 +1,202 @@
+//! Reading and writing one element of a vector or a matrix.
+
+use std::rc::Rc;
+
+use super::{insert, look_up};
+use crate::fuse::operation::Operand;
+use crate::machine::slot::{Frame, Slot, duplicate};
+use crate::value::{Buffer, Elements, Nullable, Truth, Unboxed, Value, Vector};
+
+/// # Safety
+/// The result must be the only use of the elements while it lives. No borrow of the cell is
+/// open, since none outlives the operation that took it.
+#[inline(always)]
+#[allow(clippy::mut_from_ref)]
+pub(super) unsafe fn elements(vector: &Vector) -> &mut Elements {
+    debug_assert!(vector.0.try_borrow_mut().is_ok());
+    // SAFETY: the caller's promise.
+    unsafe { &mut *vector.0.as_ptr() }
+}
+
+/// Reads an element into `target`, calling `finish` in between to release the container.
+#[inline(always)]
+unsafe fn load(
+    vector: &Vector,
+    position: usize,
+    target: Slot,
+    finish: impl FnOnce(),
+) -> Option<()> {
+    // Each kind has its own store, so that the tag that it writes is a constant.
+    macro_rules! deliver {
+        ($method:ident, $value:expr) => {{
+            let value = $value;
+            finish();
+            target.$method(value);
+        }};
+    }
+    // SAFETY: the elements are not used once the container may have been released.
+    match &*unsafe { elements(vector) } {
+        Elements::Ints(ints) => deliver!(set, Value::Int(ints.get(position)?.present()?)),
+        Elements::Floats(floats) => deliver!(set, Value::Float(floats.get(position)?.present()?)),
+        Elements::Values(values) => deliver!(set, duplicate(values.get(position)?)),
+        Elements::Bools(truths) => {
+            deliver!(set_bool, truths.get(position)?.present()? == Truth::True)
+        }
+        others => deliver!(set, load_other(others, position)?),
+    }
+    Some(())
+}
+
+#[inline(never)]
+fn load_other(elements: &Elements, position: usize) -> Option<Value> {
+    elements.get(position)
+}
+
+#[inline(always)]
+unsafe fn store(frame: Frame, vector: &Vector, position: usize, source: &Operand) -> Option<()> {
+    // SAFETY: the operand is this frame's. Replacing a value may free others, but not this
+    // vector, which the variable being updated still holds.
+    unsafe {
+        match (elements(vector), frame.last(source).get()) {
+            (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int)) if !int.is_null() => {
+                *ints.get_mut(position)? = int;
+            }
+            (Elements::Floats(Buffer::Owned(floats)), &Value::Float(float)) => {
+                *floats.get_mut(position)? = float;
+            }
+            (Elements::Bools(Buffer::Owned(truths)), &Value::Bool(truth)) => {
+                *truths.get_mut(position)? = truth.into();
+            }
+            (Elements::Values(Buffer::Owned(values)), _) => {
+                Slot::new(values.get_mut(position)?).set(frame.fetch(source));
+            }
+            _ => return None,
+        }
+    }
+    Some(())
+}
+
+#[inline(always)]
+pub unsafe fn index(
+    frame: Frame,
+    target: &Operand,
+    container: &Operand,
+    index: &Operand,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        match (frame.at(container).get(), frame.last(index).get()) {
+            (Value::Vector(vector), &Value::Int(position)) => {
+                load(vector, position as usize, frame.at(target), || frame.finish_with(container))
+            }
+            _ => look_up(frame.widened(), [target, container, index], None),
+        }
+    }
+}
+
+/// The storage and position of `container[row][column]`, in a matrix or a vector of vectors.
+#[inline(always)]
+unsafe fn cell<'a>(
+    frame: Frame,
+    container: &Operand,
+    row: &Operand,
+    column: &Operand,
+) -> Option<(&'a Vector, usize)> {
+    // SAFETY: the operands are this frame's; the outer elements are not looked at again.
+    unsafe {
+        let &Value::Int(row) = frame.at(row).get() else { return None };
+        let &Value::Int(column) = frame.at(column).get() else { return None };
+        match frame.at(container).get() {
+            Value::Matrix(matrix) => Some((matrix.cells(), matrix.position(row, column)?)),
+            Value::Vector(outer) => {
+                let Elements::Values(rows) = &*elements(outer) else { return None };
+                let Value::Vector(inner) = rows.get(row as usize)? else { return None };
+                // A vector that is its own row could be freed by a store into it.
+                (!Rc::ptr_eq(inner, outer)).then_some((&**inner, column as usize))
+            }
+            _ => None,
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn index_twice(
+    frame: Frame,
+    target: &Operand,
+    [container, row, column]: [&Operand; 3],
+) -> Option<()> {
+    // SAFETY: the operands are this frame's.
+    unsafe {
+        let (cells, position) = cell(frame, container, row, column)?;
+        load(cells, position, frame.at(target), || frame.finish_with(container))
+    }
+}
+
+#[inline(always)]
+pub unsafe fn update(
+    frame: Frame,
+    container: &Operand,
+    index: &Operand,
+    source: &Operand,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's.
+    unsafe {
+        match (frame.at(container).get(), frame.at(index).get()) {
+            (Value::Vector(vector), &Value::Int(position)) => {
+                store(frame, vector, position as usize, source)
+            }
+            _ => insert(frame.widened(), [container, index, source], None),
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn update_twice(
+    frame: Frame,
+    [container, row, column]: [&Operand; 3],
+    source: &Operand,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's.
+    unsafe {
+        let (cells, position) = cell(frame, container, row, column)?;
+        store(frame, cells, position, source)
+    }
+}
+
+/// Stores a loop's next item, and says whether there was one.
+#[inline(always)]
+pub unsafe fn next(frame: Frame, [items, position, item]: [&Operand; 3]) -> Option<bool> {
+    // SAFETY: the operands are this frame's, and each reference ends before the next write.
+    unsafe {
+        let Value::Vector(vector) = frame.at(items).get() else { return None };
+        let &Value::Int(at) = frame.at(position).get() else { return None };
+        if at as usize >= elements(vector).len() {
+            return Some(false);
+        }
+        load(vector, at as usize, frame.at(item), || ())?;
+        frame.at(position).set(Value::Int(at + 1));
+    }
+    Some(true)
+}
+
+#[inline(always)]
+pub unsafe fn push(frame: Frame, container: &Operand, source: &Operand) -> Option<()> {
+    // SAFETY: the operands are this frame's, and the container is released after its last use.
+    unsafe {
+        let Value::Vector(vector) = frame.at(container).get() else { return None };
+        match (elements(vector), frame.at(source).get()) {
+            (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int)) if !int.is_null() => {
+                ints.push(int)
+            }
+            (Elements::Floats(Buffer::Owned(floats)), &Value::Float(float)) => floats.push(float),
+            (elements, _) => push_other(elements, frame.fetch(source)),
+        }
+        frame.finish_with(container);
+    }
+    Some(())
+}
+
+#[inline(never)]
+fn push_other(elements: &mut Elements, value: Value) {
+    elements.push(value);
+}

@@ -1,0 +1,189 @@
+//! Strings, in one word.
+//!
+//! Up to seven bytes lie in the word itself, so making, comparing and hashing a short string
+//! touches no memory. A longer one is counted, and remembers its hash.
+
+mod growing;
+mod hashing;
+mod word;
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::{fmt, ops};
+
+use compact_str::CompactString;
+
+use growing::Prefix;
+pub(super) use hashing::{Borrowed, ByStoredHash};
+pub use word::Text;
+
+struct Long {
+    /// Zero until it is first needed.
+    hash: Cell<u64>,
+    characters: Characters,
+}
+
+enum Characters {
+    Own(CompactString),
+    /// The result of appending to a long string that has other holders.
+    Growing(Prefix),
+}
+
+/// Below this length, copying a string is as cheap as sharing its start.
+const WORTH_SHARING: usize = 256;
+
+impl Long {
+    #[inline]
+    fn as_str(&self) -> &str {
+        match &self.characters {
+            Characters::Own(characters) => characters,
+            Characters::Growing(prefix) => prefix.as_str(),
+        }
+    }
+}
+
+impl Text {
+    fn of(characters: Characters) -> Self {
+        Self::from_long(Long { hash: Cell::new(0), characters })
+    }
+
+    /// Takes time in proportion to the suffix, however the text is held, if it is the one that
+    /// was appended to last. That keeps `s = s + piece` linear.
+    #[inline]
+    pub fn append(&mut self, suffix: &Text) {
+        match self.short_with(suffix) {
+            Some(short) => *self = short,
+            None => self.append_long(suffix),
+        }
+    }
+
+    fn append_long(&mut self, suffix: &str) {
+        if let Some(Long { hash, characters: Characters::Own(characters) }) = self.long_mut() {
+            hash.set(0);
+            return characters.push_str(suffix);
+        }
+        *self = Self::of(match self.long().map(|long| &long.characters) {
+            Some(Characters::Growing(prefix)) => Characters::Growing(prefix.with(suffix)),
+            _ if self.len() >= WORTH_SHARING => Characters::Growing(Prefix::new(self, suffix, 0)),
+            _ => {
+                let mut characters = CompactString::with_capacity(self.len() + suffix.len());
+                characters.push_str(self);
+                characters.push_str(suffix);
+                Characters::Own(characters)
+            }
+        });
+    }
+
+    /// An Int in decimal.
+    #[inline]
+    pub fn from_int(int: i64) -> Self {
+        itoa::Buffer::new().format(int).into()
+    }
+}
+
+impl PartialEq for Text {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.is(other)
+            || matches!((self.long(), other.long()), (Some(a), Some(b)) if a.as_str() == b.as_str())
+    }
+}
+
+impl Eq for Text {}
+
+impl Ord for Text {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self.short_word(), other.short_word()) {
+            // Reversed, the characters lead and the length breaks ties.
+            (Some(first), Some(second)) => {
+                let key = |word: u64| word.swap_bytes().rotate_left(8);
+                key(first).cmp(&key(second))
+            }
+            _ => self.as_str().cmp(other),
+        }
+    }
+}
+
+impl PartialOrd for Text {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl ops::Deref for Text {
+    type Target = str;
+
+    #[inline]
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl From<&str> for Text {
+    #[inline]
+    fn from(characters: &str) -> Self {
+        Self::short(characters).unwrap_or_else(|| Self::of(Characters::Own(characters.into())))
+    }
+}
+
+impl From<String> for Text {
+    fn from(characters: String) -> Self {
+        Self::short(&characters).unwrap_or_else(|| Self::of(Characters::Own(characters.into())))
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(self)
+    }
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.as_str().fmt(formatter)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::hash::BuildHasher;
+
+    use super::*;
+
+    #[test]
+    fn texts_of_every_length_behave_as_strings_do() {
+        let samples = ["", "a", "a\0", "b", "é", "abc", "abcd", "abcdefg", "abcdefgh", "ab€€"];
+        let long = ["x".repeat(24), "y".repeat(WORTH_SHARING)];
+        let samples: Vec<_> = samples.into_iter().chain(long.iter().map(String::as_str)).collect();
+        for (first, second) in samples.iter().flat_map(|&a| samples.iter().map(move |&b| (a, b))) {
+            let (original, suffix) = (Text::from(first), Text::from(second));
+            assert_eq!(original.cmp(&suffix), first.cmp(second));
+            let (mut joined, expected) = (original.clone(), [first, second].concat());
+            joined.append(&suffix);
+            assert_eq!((original.as_str(), joined.as_str()), (first, expected.as_str()));
+            assert_eq!(joined, Text::from(expected.as_str()));
+            let hasher = ByStoredHash::default();
+            assert_eq!(hasher.hash_one(&joined), hasher.hash_one(Borrowed(&expected)));
+        }
+    }
+
+    #[test]
+    fn texts_that_share_a_start_keep_their_own_ends() {
+        let (mut text, mut kept) = (Text::from("x".repeat(WORTH_SHARING)), Vec::new());
+        for _ in 0..600 {
+            let mut branch = text.clone();
+            text.append(&"a".into());
+            branch.append(&"b".into());
+            kept.push((text.clone(), branch));
+        }
+        for (count, (text, branch)) in kept.iter().enumerate() {
+            let start = "x".repeat(WORTH_SHARING) + &"a".repeat(count);
+            assert_eq!([text.to_string(), branch.to_string()], [start.clone() + "a", start + "b"]);
+        }
+        let mut buffers: Vec<_> = kept.iter().map(|(text, _)| text.as_ptr()).collect();
+        buffers.dedup();
+        assert!(buffers.len() <= 4, "{} copies were made", buffers.len());
+    }
+}
