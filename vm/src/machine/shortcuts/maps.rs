@@ -1,11 +1,12 @@
-//! Reading and writing one key of a map.
+//! Reading and writing one key of a map, and the rarer updates of a vector.
 
 use std::cell::Cell;
 use std::rc::Rc;
 
+use super::vectors::elements;
 use crate::fuse::operation::Operand;
 use crate::machine::slot::{Frame, Slot, duplicate};
-use crate::value::Value;
+use crate::value::{Buffer, Elements, Value};
 
 /// The key is a literal.
 #[inline(always)]
@@ -69,31 +70,76 @@ pub unsafe fn update_field(frame: Frame, operands: [&Operand; 3], guess: &Cell<u
     }
 }
 
+/// The variable itself, or the cell that a closure shares it through.
+#[inline(always)]
+unsafe fn holder(frame: Frame, container: &Operand) -> Slot {
+    // SAFETY: the operand is this frame's, and it keeps its cell alive.
+    unsafe {
+        match frame.at(container).get() {
+            Value::Cell(cell) => Slot::new(cell.as_ptr()),
+            _ => frame.at(container),
+        }
+    }
+}
+
+/// Stores a key of a map, or an element of a vector that is in range.
+#[inline(always)]
+fn store(container: &mut Value, key: &Value, value: Value, guess: Option<&Cell<u32>>) -> Option<()> {
+    match (container, key) {
+        (Value::Map(map), Value::String(key)) => {
+            let map = Rc::make_mut(map);
+            map.insert(key.clone(), value);
+            guess.inspect(|guess| guess.set(map.recent()));
+        }
+        (Value::Vector(vector), &Value::Int(at)) if (at as usize) < vector.elements().len() => {
+            // The old element may be what holds the vector.
+            vector.clone().elements_mut().set(at as usize, value);
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
 #[inline(never)]
 pub(super) unsafe fn insert(
     frame: Frame,
     [container, key, source]: [&Operand; 3],
     guess: Option<&Cell<u32>>,
 ) -> Option<()> {
-    // SAFETY: the operands are this frame's, and the map is borrowed after the others are read.
+    if container.is_at(*key) {
+        return None;
+    }
+    // SAFETY: the operands are this frame's, the two that are borrowed differ, and they are
+    // released after their last use. The source is counted first, since it may be the map.
     unsafe {
-        let holder = match frame.at(container).get() {
-            Value::Cell(cell) => Slot::new(cell.as_ptr()),
-            _ => frame.at(container),
-        };
-        let (Value::Map(_), Value::String(_)) = (holder.get(), frame.at(key).get()) else {
-            return None;
-        };
-        let value = frame.fetch(source);
-        if let (Value::Map(map), Value::String(name)) = (holder.get_mut(), frame.at(key).get()) {
-            let map = Rc::make_mut(map);
-            match map.get_mut(name) {
-                Some(entry) => Slot::new(entry).set(value),
-                None => map.add(name.clone(), value),
-            }
-            guess.inspect(|guess| guess.set(map.recent()));
-        }
+        let value = frame.at(source).copy();
+        store(holder(frame, container).get_mut(), frame.at(key).get(), value, guess)?;
         frame.finish_with(key);
+        frame.finish_with(source);
+    }
+    Some(())
+}
+
+/// `records[i].name = x`, `groups[key][i] = x` and the like.
+#[inline(never)]
+pub(super) unsafe fn insert_inside(frame: Frame, operands: [&Operand; 4]) -> Option<()> {
+    let [container, first, second, source] = operands;
+    // SAFETY: as for `insert`; the keys are copies. An element is lent only if it is a map, so
+    // storing into it cannot reach the vector that holds it.
+    unsafe {
+        let [value, outer_key, key] = [source, first, second].map(|operand| frame.at(operand).copy());
+        let inner = match (holder(frame, container).get_mut(), &outer_key) {
+            (Value::Map(map), Value::String(key)) => Rc::get_mut(map)?.get_mut(key)?,
+            (Value::Vector(vector), &Value::Int(at)) => match elements(vector) {
+                Elements::Values(Buffer::Owned(values)) => {
+                    values.get_mut(at as usize).filter(|inner| matches!(inner, Value::Map(_)))?
+                }
+                _ => return None,
+            },
+            _ => return None,
+        };
+        store(inner, &key, value, None)?;
+        [first, second, source].into_iter().for_each(|operand| frame.finish_with(operand));
     }
     Some(())
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{insert, look_up};
+use super::{insert, insert_inside, look_up};
 use crate::fuse::operation::Operand;
 use crate::machine::slot::{Frame, Slot, duplicate};
 use crate::value::{Buffer, Elements, Nullable, Truth, Unboxed, Value, Vector};
@@ -158,8 +158,10 @@ pub unsafe fn update_twice(
 ) -> Option<()> {
     // SAFETY: the operands are this frame's.
     unsafe {
-        let (cells, position) = cell(frame, container, row, column)?;
-        store(frame, cells, position, source)
+        match cell(frame, container, row, column) {
+            Some((cells, position)) => store(frame, cells, position, source),
+            None => insert_inside(frame.widened(), [container, row, column, source]),
+        }
     }
 }
 
