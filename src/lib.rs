@@ -28,6 +28,8 @@ mod help;
 mod numerics;
 mod pipeline;
 mod plots;
+#[cfg(test)]
+mod properties;
 mod repl;
 
 pub use api::{Error, Program, check_syntax};

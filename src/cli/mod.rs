@@ -94,7 +94,7 @@ impl Command {
             Action::PrintFused => {
                 let verified =
                     verify(program).map_err(|fault| Diagnostic::from_fault(&fault, None));
-                self.print(&fuse(&verified?).listing(program))
+                self.print(&fuse(&verified?, executable.fusion).listing(program))
             }
             Action::Run | Action::PrintTree => {
                 interrupt::end_process();

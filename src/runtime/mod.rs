@@ -7,6 +7,7 @@ mod report;
 mod world;
 
 use jme_vm::bytecode::{Address, Program};
+use jme_vm::fuse::Fusion;
 use jme_vm::value::Value;
 use jme_vm::{Cause, Failure, Fault, Machine};
 
@@ -20,6 +21,7 @@ pub use world::World;
 
 pub struct Executable {
     pub program: Program,
+    pub fusion: Fusion,
     /// By address.
     spans: Vec<Span>,
     /// By function.
@@ -61,7 +63,14 @@ impl Executable {
             _ => Vec::new(),
         });
         let (natives, expectations) = (natives.collect(), expectations.collect());
-        Self { program, spans, natives, expectations, dialect: resolved.dialect }
+        Self {
+            program,
+            fusion: Fusion::On,
+            spans,
+            natives,
+            expectations,
+            dialect: resolved.dialect,
+        }
     }
 
     /// Runs to the end, and flushes the output.
@@ -103,7 +112,7 @@ impl Executable {
         run: impl FnOnce(Machine, &mut Host) -> Result<T, Failure>,
     ) -> Result<T, Ending> {
         let mut host = Host::new(self, sources, world);
-        let machine = Machine::new(&self.program).map_err(unplaced);
+        let machine = Machine::new(&self.program, self.fusion).map_err(unplaced);
         let ran = machine.and_then(|machine| run(machine, &mut host));
         let flushed = host.world.console.flush().map_err(unplaced);
         let failure = match (ran, flushed) {

@@ -74,6 +74,8 @@ forms! {
     RemainderBy { target, left, divisor }: form(&[target], left) => InFrame RemainderByInFrame;
     UpdateTwice { container, row, column, source }: form(&[container, row, column], source)
         => InFrame UpdateTwiceInFrame;
+    MultiplyAdd { operands, other }: form(&[operands.target, operands.left, other], operands.right)
+        => InFrame MultiplyAddInFrame;
     Move { target, source }: form(&[target], source) => InFrame MoveInFrame, WithStatic MoveStatic;
     Index { target, container, index }: form(&[target, container], index)
         => InFrame IndexInFrame, WithStatic IndexStatic;

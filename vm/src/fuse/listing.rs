@@ -5,7 +5,9 @@ use std::fmt::{Display, Write};
 
 use super::Fused;
 use super::divisor::Divisor;
-use super::operation::{Binary, Count, Jump, Layout, Operand, Operation, Slot, Step, Test};
+use super::operation::{
+    Binary, Count, Jump, Layout, Operand, Operation, Orderings, Slot, Step, Test,
+};
 use crate::bytecode::{FunctionId, Intrinsic, Program};
 use crate::operators::{Comparison, Logic};
 use crate::value::Value;
@@ -85,6 +87,10 @@ impl Field for Cell<u32> {
     fn show(&self, _: &mut Listing) {}
 }
 
+impl Field for Cell<u8> {
+    fn show(&self, _: &mut Listing) {}
+}
+
 macro_rules! words {
     ($($type:ty: |$field:ident, $program:pat_param| $word:expr;)*) => {$(
         impl Field for $type {
@@ -101,6 +107,7 @@ words! {
     bool: |truth, _| truth;
     Cell<bool>: |truth, _| truth.get();
     Divisor: |divisor, _| i64::from(divisor.value);
+    Orderings: |when, _| "<=>".chars().zip(when.0).filter_map(|(sign, holds)| holds.then_some(sign)).collect::<String>();
     Slot: |slot, _| format!("r{}", slot.0 as usize / size_of::<Value>());
     Step: |step, _| format!("{:+}", { step.amount });
     Layout: |layout, _| format!("frame {}", layout.size);

@@ -9,11 +9,14 @@ pub(crate) mod forms;
 mod listing;
 mod operand_stack;
 pub(crate) mod operation;
+mod runs;
 mod translate;
+
+use std::mem::take;
 
 use crate::bytecode::{Address, Body, FunctionId, Verified};
 use crate::value::Value;
-use operation::{Layout, Operation};
+use operation::{Layout, Operand, Operation};
 
 pub struct Fused {
     pub(crate) operations: Vec<Operation>,
@@ -34,7 +37,15 @@ pub(crate) struct Entry {
     pub is_plain: bool,
 }
 
-pub fn fuse(verified: &Verified) -> Fused {
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Fusion {
+    #[default]
+    On,
+    /// One general operation for each instruction: what tests compare fused code with.
+    Off,
+}
+
+pub fn fuse(verified: &Verified, fusion: Fusion) -> Fused {
     let program = verified.program;
     let entries = program.functions.iter().zip(&verified.frame_sizes).map(|(function, &size)| {
         let Body::Code(routine) = &function.body else { return None };
@@ -54,18 +65,24 @@ pub fn fuse(verified: &Verified) -> Fused {
         is_target[target.0 as usize] = true;
     }
     let mut positions = vec![0; program.code.len()];
+    for (_, routine) in program.routines() {
+        translate::routine(verified, routine, fusion, &is_target, &mut positions, &mut fused);
+    }
+    if fusion == Fusion::On {
+        let moved = fused.lead_runs(program.globals.len());
+        positions.iter_mut().for_each(|position| *position = moved[*position]);
+    }
     for (id, routine) in program.routines() {
         if let Some(entry) = &mut fused.entries[id.0 as usize] {
-            entry.start = fused.operations.len();
+            entry.start = positions[routine.code.start as usize];
         }
-        translate::routine(verified, routine, &is_target, &mut positions, &mut fused);
     }
     for (position, operation) in fused.operations.iter_mut().enumerate() {
         if let Some(jump) = operation.jump_mut() {
             let distance = positions[jump.0 as usize] as i32 - position as i32;
             jump.0 = distance * size_of::<Operation>() as i32;
         }
-        if let Some(narrow) = operation.narrowed() {
+        if let Some(narrow) = operation.narrowed().filter(|_| fusion == Fusion::On) {
             *operation = narrow;
         }
     }
@@ -73,6 +90,29 @@ pub fn fuse(verified: &Verified) -> Fused {
 }
 
 impl Fused {
+    /// Puts in the operations of [`runs`], and says where each of the others is now entered.
+    fn lead_runs(&mut self, globals: usize) -> Vec<usize> {
+        let (mut rest, origins) = (take(&mut self.operations).into_iter(), take(&mut self.origins));
+        let literal = |operand: Operand| {
+            self.statics.get(operand.static_position().filter(|&at| at >= globals)?).cloned()
+        };
+        let mut left_of_run = 0_usize;
+        let lead = |origin| {
+            let entrance = self.operations.len();
+            left_of_run = left_of_run.saturating_sub(1);
+            if left_of_run == 0
+                && let Some(leader) = runs::leader(rest.as_slice(), literal)
+            {
+                left_of_run = leader.run_length();
+                self.operations.push(leader);
+            }
+            self.operations.extend(rest.next());
+            self.origins.resize(self.operations.len(), origin);
+            entrance
+        };
+        origins.into_iter().map(lead).collect()
+    }
+
     /// The position among the statics of a function that captures nothing. It is made once,
     /// so using it as a value costs what a literal does.
     fn function_value(&mut self, verified: &Verified, function: FunctionId) -> u32 {

@@ -77,6 +77,10 @@ pub(crate) struct Test {
     pub jump: Jump,
 }
 
+/// For which of less, equal and greater something holds.
+#[derive(Clone, Copy)]
+pub(crate) struct Orderings(pub [bool; 3]);
+
 /// Adds a small literal. `subtracts` only serves to word an error as the source has it.
 #[derive(Clone, Copy)]
 #[repr(C, packed)]
@@ -217,6 +221,15 @@ operations! {
     Part { target: Operand, subject: Operand, position: u32 }
     Rest { target: Operand, subject: Operand, position: u32 }
     NoMatch { subject: Operand }
+
+    // Each does the work of those that follow it: see `super::runs`.
+    MultiplyAdd | MultiplyAddInFrame { operands: Binary, other: Operand }
+    MultiplySubtract { operands: Binary, other: Operand }
+    IndexOffset { target: Operand, container: Operand, index: Operand, step: Step }
+    IndexField { target: Operand, container: Operand, index: Operand, name: Operand, guess: Cell<u8> }
+    JumpElement { container: Operand, index: Operand, right: Operand, when: Orderings, jump: Jump }
+    JumpMultiple { left: Operand, divisor: Divisor, when: bool, jump: Jump }
+    CountToSize { size: Intrinsic, count: Count }
 }
 
 /// A place that is known to be in the frame, in bytes from its start.

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use super::Fused;
 use super::divisor::Divisor;
 use super::operand_stack::OperandStack;
 use super::operation::{self, Binary, Count, Jump, Operand, Operation, Step, Test};
+use super::{Fused, Fusion};
 use crate::bytecode::{
     Address, Body, Constant, FunctionId, Global, Instruction, Intrinsic, Routine, Slot, Verified,
 };
@@ -16,13 +16,14 @@ use crate::value::Value;
 pub(super) fn routine(
     verified: &Verified,
     routine: &Routine,
+    fusion: Fusion,
     is_target: &[bool],
     positions: &mut [usize],
     fused: &mut Fused,
 ) {
     let stack = OperandStack::new(fused, routine.variables);
     let next = routine.code.start as usize;
-    let mut translator = Translator { verified, routine, is_target, stack, next };
+    let mut translator = Translator { verified, routine, fusion, is_target, stack, next };
     while translator.next < routine.code.end as usize {
         let address = translator.next;
         translator.next += 1;
@@ -38,6 +39,8 @@ pub(super) fn routine(
         translator.translate(instruction);
         if !instruction.falls_through() {
             translator.stack.reset(0);
+        } else if fusion == Fusion::Off {
+            translator.stack.settle_all();
         }
     }
 }
@@ -45,6 +48,7 @@ pub(super) fn routine(
 struct Translator<'a> {
     verified: &'a Verified<'a>,
     routine: &'a Routine,
+    fusion: Fusion,
     is_target: &'a [bool],
     stack: OperandStack<'a>,
     /// The address of the next instruction to translate.
@@ -228,7 +232,7 @@ impl Translator<'_> {
     /// Takes the next instruction too, if `wanted` has a use for it and nothing jumps to it.
     fn absorb<T>(&mut self, wanted: impl FnOnce(Instruction) -> Option<T>) -> Option<T> {
         let found = wanted(self.verified.program.code[self.next]);
-        let found = found.filter(|_| !self.is_target[self.next])?;
+        let found = found.filter(|_| !self.is_target[self.next] && self.fusion == Fusion::On)?;
         self.next += 1;
         Some(found)
     }
@@ -419,6 +423,7 @@ impl Translator<'_> {
 
     fn call(&mut self, function: FunctionId, count: u32) {
         let entry = self.stack.fused.entries[function.0 as usize];
+        let is_fusing = self.fusion == Fusion::On;
         match (&self.verified.program.function(function).body, entry) {
             (Body::Code(callee), Some(entry)) => {
                 let first = self.stack.pop_row(count);
@@ -428,7 +433,7 @@ impl Translator<'_> {
                 self.stack.emit(Operation::Call { first: slot, jump, layout });
                 self.stack.push(first);
             }
-            (&Body::Native { intrinsic: Some(Intrinsic::ChangeMap), .. }, _) => {
+            (&Body::Native { intrinsic: Some(Intrinsic::ChangeMap), .. }, _) if is_fusing => {
                 let holder = match self.verified.program.code[self.next] {
                     Instruction::StoreCell(slot) => Some(local(slot)),
                     _ => None,
@@ -439,7 +444,7 @@ impl Translator<'_> {
                 });
             }
             (&Body::Native { intrinsic: Some(intrinsic), .. }, _)
-                if intrinsic.argument_count() == count =>
+                if intrinsic.argument_count() == count && is_fusing =>
             {
                 let left = self.stack.pop();
                 let right = if count == 2 { self.stack.pop() } else { left };

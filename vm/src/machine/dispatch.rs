@@ -97,6 +97,22 @@ impl Machine<'_> {
                         }
                     };
                 }
+                /// Skips the run that this operation leads if its work is done, or else goes into it.
+                macro_rules! lead {
+                    ($attempt:expr) => {{
+                        if let Some(()) = $attempt {
+                            operation = operation.add(1 + (*operation).run_length());
+                            continue;
+                        }
+                        done!(())
+                    }};
+                    ($jump:expr, $taken:expr) => {{
+                        branch!($jump, 1 + (*operation).run_length(), $taken);
+                        if !is_interrupted() {
+                            done!(())
+                        }
+                    }};
+                }
                 macro_rules! test {
                     ($places:ident, $operator:ident, $test:ident) => {{
                         let Test { left, right, when, jump } = $test;
@@ -162,6 +178,22 @@ impl Machine<'_> {
                         step!(holds.map(|holds| places.at(&operands.target).set_bool(holds)))
                     },
                     Negate { target, source } => step!(shortcuts::negate(places, target, source)),
+                    Bound { target, source } => {
+                        if let Value::Int(int) = *places.at(source).get() {
+                            step!(places.at(target).set_number(Value::Int, int))
+                        }
+                    },
+                    Not { target, source } => {
+                        if let Value::Bool(truth) = *places.at(source).get() {
+                            done!(places.at(target).set_bool(!truth))
+                        }
+                    },
+                    ShortCircuit { operator, left, jump } => {
+                        if let Value::Bool(truth) = *places.at(left).get() {
+                            branch!(jump, 1, Some(truth == operator.decisive()))
+                        }
+                    },
+                    Logic { operator, operands } => step!(shortcuts::logic(places, *operator, operands)),
                     Intrinsic { intrinsic, operands, .. } =>
                         step!(shortcuts::intrinsic(places, *intrinsic, operands)),
 
@@ -222,6 +254,32 @@ impl Machine<'_> {
                     Next { items, position, item, jump } =>
                         branch!(jump, 1, shortcuts::next(places, [items, position, item])),
 
+                    MultiplyAdd { operands, other } | MultiplyAddInFrame =>
+                        lead!(shortcuts::with_product(places, Add, operands, other)),
+                    MultiplySubtract { operands, other } =>
+                        lead!(shortcuts::with_product(places, Subtract, operands, other)),
+                    IndexOffset { target, container, index, step } =>
+                        lead!(shortcuts::index_offset(places, [target, container, index], step)),
+                    IndexField { target, container, index, name, guess } =>
+                        lead!(shortcuts::index_field(places, [target, container, index, name], guess)),
+                    JumpElement { container, index, right, when, jump } =>
+                        lead!(jump, shortcuts::compare_element(places, [container, index, right], when)),
+                    JumpMultiple { left, divisor, when, jump } =>
+                        lead!(jump, match *places.at(left).get() {
+                            Value::Int(int) => Some((divisor.remainder(int) == 0) == *when),
+                            _ => None,
+                        }),
+                    CountToSize { size, count } =>
+                        lead!(count.jump, shortcuts::count_to_size(places, *size, count)),
+
+                    MatchLiteral { subject, literal, jump } => {
+                        let matches = match (places.at(subject).get(), places.at(literal).get()) {
+                            (Value::Int(subject), Value::Int(literal)) => Some(subject == literal),
+                            (Value::String(subject), Value::String(literal)) => Some(subject == literal),
+                            _ => None,
+                        };
+                        branch!(jump, 1, matches.map(|matches| !matches))
+                    },
                     MatchVariant { subject, constructor, jump } => {
                         let wanted = &self.constructors[constructor.0 as usize];
                         let matches = matches!((places.at(subject).get(), wanted),
@@ -276,10 +334,9 @@ impl Machine<'_> {
                     },
                     Halt { source } => return Ok(frame.fetch(source)),
 
-                    _ => Logic | Not | Range | Bound | Matrix | Map | NewVector | NewMatrix | UpdatePath
-                        | ShortCircuit | JumpIfGiven | Iterate | CallValueNamed | Apply | CallNative
-                        | ChangeMap | OrFunction | Try | EndTry | MatchLiteral | MatchLength | Rest
-                        | NoMatch
+                    _ => Range | Matrix | Map | NewVector | NewMatrix | UpdatePath | JumpIfGiven | Iterate
+                        | CallValueNamed | Apply | CallNative | ChangeMap | OrFunction | Try | EndTry
+                        | MatchLength | Rest | NoMatch
                 }
 
                 let here = Position { operation, frame: frame.start };

@@ -241,6 +241,13 @@ impl Machine<'_> {
             | Operation::MatchVariant { .. }
             | Operation::Return { .. }
             | Operation::Halt { .. }
+            | Operation::MultiplyAdd { .. }
+            | Operation::MultiplySubtract { .. }
+            | Operation::IndexOffset { .. }
+            | Operation::IndexField { .. }
+            | Operation::JumpElement { .. }
+            | Operation::JumpMultiple { .. }
+            | Operation::CountToSize { .. }
             | narrow_forms!() => Err(unverified()),
         }
     }

@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::bytecode::{Address, Body, FunctionId, Program, verify};
 use crate::fuse::forms::Form;
 use crate::fuse::operation::Operation;
-use crate::fuse::{Entry, fuse};
+use crate::fuse::{Entry, Fusion, fuse};
 use crate::value::{Constructor, Value};
 use crate::{Fault, Outcome};
 use slot::Frame;
@@ -103,8 +103,8 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a Program) -> Outcome<Self> {
-        let mut fused = fuse(&verify(program)?);
+    pub fn new(program: &'a Program, fusion: Fusion) -> Outcome<Self> {
+        let mut fused = fuse(&verify(program)?, fusion);
         fused.statics.reverse();
         let constructors = program.functions.iter().map(|function| match &function.body {
             Body::Constructor(constructor) => Some(constructor.clone()),

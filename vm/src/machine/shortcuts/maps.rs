@@ -84,7 +84,12 @@ unsafe fn holder(frame: Frame, container: &Operand) -> Slot {
 
 /// Stores a key of a map, or an element of a vector that is in range.
 #[inline(always)]
-fn store(container: &mut Value, key: &Value, value: Value, guess: Option<&Cell<u32>>) -> Option<()> {
+fn store(
+    container: &mut Value,
+    key: &Value,
+    value: Value,
+    guess: Option<&Cell<u32>>,
+) -> Option<()> {
     match (container, key) {
         (Value::Map(map), Value::String(key)) => {
             let map = Rc::make_mut(map);
@@ -127,7 +132,8 @@ pub(super) unsafe fn insert_inside(frame: Frame, operands: [&Operand; 4]) -> Opt
     // SAFETY: as for `insert`; the keys are copies. An element is lent only if it is a map, so
     // storing into it cannot reach the vector that holds it.
     unsafe {
-        let [value, outer_key, key] = [source, first, second].map(|operand| frame.at(operand).copy());
+        let [value, outer_key, key] =
+            [source, first, second].map(|operand| frame.at(operand).copy());
         let inner = match (holder(frame, container).get_mut(), &outer_key) {
             (Value::Map(map), Value::String(key)) => Rc::get_mut(map)?.get_mut(key)?,
             (Value::Vector(vector), &Value::Int(at)) => match elements(vector) {

@@ -10,7 +10,8 @@
 mod intrinsics;
 mod making;
 mod maps;
+mod runs;
 mod scalars;
 mod vectors;
 
-pub(super) use {intrinsics::*, making::*, maps::*, scalars::*, vectors::*};
+pub(super) use {intrinsics::*, making::*, maps::*, runs::*, scalars::*, vectors::*};

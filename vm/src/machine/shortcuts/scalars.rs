@@ -3,7 +3,7 @@
 use crate::fuse::divisor::Divisor;
 use crate::fuse::operation::{Binary, Count, Operand, Step};
 use crate::machine::slot::Frame;
-use crate::operators::{Arithmetic, Comparison};
+use crate::operators::{Arithmetic, Comparison, Logic};
 use crate::value::{Value, order};
 
 #[inline(always)]
@@ -82,6 +82,9 @@ unsafe fn compare_others(
     unsafe {
         let result = match (frame.at(left).get(), frame.at(right).get()) {
             (first, Value::Null) if is_equality => operator.holds(first.is_null(), true),
+            (Value::String(first), Value::String(second)) if is_equality => {
+                operator.holds(first == second, true)
+            }
             (first, second) => operator.holds_for(order(first, second)?),
         };
         frame.finish_with(left);
@@ -162,4 +165,15 @@ pub unsafe fn negate(frame: Frame, target: &Operand, source: &Operand) -> Option
         Value::Float(float) => target.set_number(Value::Float, -float),
         _ => None,
     }
+}
+
+#[inline(always)]
+pub unsafe fn logic(frame: Frame, operator: Logic, of: &Binary) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    unsafe {
+        let &Value::Bool(left) = frame.at(&of.left).get() else { return None };
+        let &Value::Bool(right) = frame.at(&of.right).get() else { return None };
+        frame.at(&of.target).set_bool(if left == operator.decisive() { left } else { right });
+    }
+    Some(())
 }

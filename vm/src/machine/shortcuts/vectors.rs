@@ -20,7 +20,7 @@ pub(super) unsafe fn elements(vector: &Vector) -> &mut Elements {
 
 /// Reads an element into `target`, calling `finish` in between to release the container.
 #[inline(always)]
-unsafe fn load(
+pub(super) unsafe fn load(
     vector: &Vector,
     position: usize,
     target: Slot,

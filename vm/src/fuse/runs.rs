@@ -1,0 +1,110 @@
+//! Operations that do the work of a run of others, and keep its temporary out of memory.
+//!
+//! Each goes in front of its run. If its operands are of the usual types it skips the run, and
+//! otherwise it does nothing. So it raises no errors, and a jump into the run is still right.
+//! These are the runs that the programs in benches/ execute most often.
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+
+use super::operation::{Binary, Count, Operand, Operation, Orderings, Test};
+use crate::bytecode::Intrinsic;
+use crate::operators::Comparison;
+use crate::value::Value;
+
+/// The operation to put in front of `run`, if there is one.
+pub(super) fn leader(
+    run: &[Operation],
+    literal: impl Fn(Operand) -> Option<Value>,
+) -> Option<Operation> {
+    use Operation as Op;
+    Some(match *run {
+        [Op::Multiply { operands: product }, Op::Add { operands: sum }, ..] => {
+            let other = partner(product.target, sum.left, sum.right)
+                .or_else(|| partner(product.target, sum.right, sum.left))?;
+            Op::MultiplyAdd { operands: Binary { target: sum.target, ..product }, other }
+        }
+        [Op::Multiply { operands: product }, Op::Subtract { operands: difference }, ..] => {
+            let other = partner(product.target, difference.right, difference.left)?;
+            Op::MultiplySubtract {
+                operands: Binary { target: difference.target, ..product },
+                other,
+            }
+        }
+        [Op::AddInt { target: sum, left, step }, Op::Index { target, container, index }, ..] => {
+            let container = partner(sum, index, container)?;
+            Op::IndexOffset { target, container, index: left, step }
+        }
+        [
+            Op::Index { target: record, container, index },
+            Op::Field { target, container: read, name, .. }
+            | Op::IndexKey { target, container: read, index: name, .. },
+            ..,
+        ] if !container.owned => {
+            let name = partner(record, read, name)?;
+            Op::IndexField { target, container, index, name, guess: Cell::new(0) }
+        }
+        [Op::Index { target: element, container, index }, ref next, ..] if !container.owned => {
+            let (operator, Test { left, right, when, jump }) = next.as_test()?;
+            let holds = |ordering| operator.holds_for(Some(ordering)) == when;
+            let mut when =
+                Orderings([Ordering::Less, Ordering::Equal, Ordering::Greater].map(holds));
+            let right = partner(element, left, right).or_else(|| {
+                when.0.reverse();
+                partner(element, right, left)
+            })?;
+            Op::JumpElement { container, index, right, when, jump }
+        }
+        [Op::RemainderBy { target, left, divisor }, ref next, ..] => {
+            let (operator, test) = next.as_test()?;
+            let Value::Int(0) = literal(partner(target, test.left, test.right)?)? else {
+                return None;
+            };
+            let when = match operator {
+                Comparison::Equal => test.when,
+                Comparison::NotEqual => !test.when,
+                _ => return None,
+            };
+            Op::JumpMultiple { left, divisor, when, jump: test.jump }
+        }
+        [
+            Op::AddInt { target: counter, left, step },
+            Op::Intrinsic {
+                intrinsic: size @ (Intrinsic::Length | Intrinsic::Width | Intrinsic::Height),
+                operands: Binary { target, left: limit, .. },
+                ..
+            },
+            Op::JumpLess { test: test @ Test { when: true, jump, .. } },
+            ..,
+        ] if counter.is_at(left) && !limit.owned => {
+            partner(target, test.right, test.left).filter(|tested| tested.is_at(counter))?;
+            Op::CountToSize { size, count: Count { counter, step, limit, jump } }
+        }
+        _ => return None,
+    })
+}
+
+/// `other`, if `reader` is the one and only use of `result`.
+fn partner(result: Operand, reader: Operand, other: Operand) -> Option<Operand> {
+    (reader.is_at(result) && reader.owned && !other.is_at(result)).then_some(other)
+}
+
+impl Operation {
+    /// How many operations a leader stands for.
+    #[inline(always)]
+    pub(crate) fn run_length(&self) -> usize {
+        if matches!(self, Self::CountToSize { .. }) { 3 } else { 2 }
+    }
+
+    fn as_test(&self) -> Option<(Comparison, Test)> {
+        match *self {
+            Self::JumpEqual { test } => Some((Comparison::Equal, test)),
+            Self::JumpNotEqual { test } => Some((Comparison::NotEqual, test)),
+            Self::JumpLess { test } => Some((Comparison::Less, test)),
+            Self::JumpLessEqual { test } => Some((Comparison::LessEqual, test)),
+            Self::JumpGreater { test } => Some((Comparison::Greater, test)),
+            Self::JumpGreaterEqual { test } => Some((Comparison::GreaterEqual, test)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The operations of [`crate::fuse`] that stand for a run of others.
+
+use std::cell::Cell;
+
+use super::vectors::{elements, load};
+use crate::bytecode::Intrinsic;
+use crate::fuse::operation::{Binary, Count, Operand, Orderings, Step};
+use crate::machine::slot::{Frame, duplicate};
+use crate::operators::Arithmetic;
+use crate::value::{Elements, Unboxed, Value};
+
+/// `other + left * right`, or `other - left * right`.
+#[inline(always)]
+pub unsafe fn with_product(
+    frame: Frame,
+    operator: Arithmetic,
+    of: &Binary,
+    other: &Operand,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    let [target, left, right, other] =
+        [&of.target, &of.left, &of.right, other].map(|operand| unsafe { frame.at(operand) });
+    // SAFETY: as before.
+    let (left, right, other) = unsafe { (left.get(), right.get(), other.get()) };
+    match (left, right, other) {
+        (&Value::Float(left), &Value::Float(right), &Value::Float(other)) => {
+            target.set_number(Value::Float, operator.on_floats(other, left * right))
+        }
+        (&Value::Int(left), &Value::Int(right), _) => {
+            let &Value::Int(other) = other else { return None };
+            target.set_number(Value::Int, operator.on_ints(other, left.checked_mul(right)?)?)
+        }
+        _ => {
+            let product = left.as_number()? * right.as_number()?;
+            target.set_number(Value::Float, operator.on_floats(other.as_number()?, product))
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn index_offset(frame: Frame, operands: [&Operand; 3], step: &Step) -> Option<()> {
+    let [target, container, index] = operands;
+    // SAFETY: the operands are this frame's, and the container is released after its last use.
+    unsafe {
+        let Value::Vector(vector) = frame.at(container).get() else { return None };
+        let &Value::Int(index) = frame.at(index).get() else { return None };
+        // A sum that wraps is out of range.
+        let position = index.wrapping_add(step.amount.into()) as usize;
+        load(vector, position, frame.at(target), || frame.finish_with(container))
+    }
+}
+
+#[inline(always)]
+pub unsafe fn index_field(frame: Frame, operands: [&Operand; 4], guess: &Cell<u8>) -> Option<()> {
+    let [target, container, index, name] = operands;
+    // SAFETY: the operands are this frame's, the name is a literal, and all are read before
+    // the target is written.
+    unsafe {
+        let Value::Vector(vector) = frame.at(container).get() else { return None };
+        let &Value::Int(index) = frame.at(index).get() else { return None };
+        let Elements::Values(records) = &*elements(vector) else { return None };
+        let Value::Map(record) = records.get(index as usize)? else { return None };
+        let Value::String(name) = frame.among_statics(name).get() else { return None };
+        let value = record
+            .guessed(name, guess.get().into())
+            .or_else(|| record.get(name).inspect(|_| guess.set(record.recent() as u8)));
+        frame.at(target).set(duplicate(value?));
+    }
+    Some(())
+}
+
+/// Compares an element with a number of its own type.
+#[inline(always)]
+pub unsafe fn compare_element(
+    frame: Frame,
+    operands: [&Operand; 3],
+    when: &Orderings,
+) -> Option<bool> {
+    let [container, index, right] = operands;
+    // SAFETY: the operands are this frame's, and nothing is written.
+    unsafe {
+        let Value::Vector(vector) = frame.at(container).get() else { return None };
+        let &Value::Int(index) = frame.at(index).get() else { return None };
+        let ordering = match (&*elements(vector), frame.at(right).get()) {
+            (Elements::Ints(ints), Value::Int(right)) => {
+                ints.get(index as usize)?.present()?.cmp(right)
+            }
+            // `null` is a NaN, and so has no order.
+            (Elements::Floats(floats), Value::Float(right)) => {
+                floats.get(index as usize)?.partial_cmp(right)?
+            }
+            _ => return None,
+        };
+        Some(when.0[(ordering as i8 + 1) as usize])
+    }
+}
+
+/// Steps the counter, and says whether it is still below the size of the limit.
+#[inline(always)]
+pub unsafe fn count_to_size(frame: Frame, size: Intrinsic, count: &Count) -> Option<bool> {
+    // SAFETY: the operands are this frame's, and the limit is read before the counter is written.
+    unsafe {
+        let size = match (frame.at(&count.limit).get(), size) {
+            (Value::Vector(vector), Intrinsic::Length | Intrinsic::Width) => elements(vector).len(),
+            (Value::Matrix(matrix), Intrinsic::Width) => matrix.columns(),
+            (Value::Matrix(matrix), Intrinsic::Height) => matrix.rows(),
+            _ => return None,
+        };
+        let Value::Int(counter) = frame.at(&count.counter).get_mut() else { return None };
+        *counter = counter.checked_add(count.step.amount.into())?;
+        Some(*counter < size as i64)
+    }
+}
