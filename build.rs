@@ -16,6 +16,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     if env::var_os("JME_REFERENCE_DATA").is_some_and(|folder| !folder.is_empty()) {
         println!("cargo::rustc-cfg=reference_data");
     }
+    // Relocating a position-independent binary is a quarter of a short run.
+    if env::var("TARGET")?.ends_with("linux-gnu") && !has_static_runtime() {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("stdlib");
     let mut files = String::new();
     let mut entries = Vec::new();
@@ -43,6 +47,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     let code = format!("static FILES: &[File] = &[{files}];\nstatic INDEX: &[Entry] = &[{index}];");
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("library_index.rs"), code)?)
+}
+
+fn has_static_runtime() -> bool {
+    env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"))
 }
 
 fn library_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {

@@ -23,6 +23,7 @@ pub fn each<const N: usize>(
     }
     let cells = arguments.map(|value| value.as_cells().map(|cells| cells.elements()));
     let result = |at| {
+        jme_vm::checkpoint();
         function(array::from_fn(|position| match &cells[position] {
             Some(elements) => elements.get(at).unwrap_or_default(),
             None => arguments[position].clone(),

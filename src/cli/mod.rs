@@ -1,6 +1,5 @@
 //! The `jme` command.
 
-mod interrupt;
 mod options;
 
 use std::io::{self, Read};
@@ -8,6 +7,7 @@ use std::process::ExitCode;
 
 use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
+use jme_vm::system::{Patience, stop_on_control_c};
 
 use crate::diagnostics::{Diagnosed, Diagnostic, Sources};
 use crate::help::Manual;
@@ -61,7 +61,7 @@ impl Command {
             },
             Task::Prompt(first) => match first.map(read).transpose() {
                 Ok(first) => {
-                    interrupt::return_to_prompt();
+                    stop_on_control_c(Patience::Endless);
                     repl::run(first, &self.library, &mut self.world)
                 }
                 Err(error) => Ok(self.fail(&error, USAGE_ERROR)),
@@ -97,7 +97,7 @@ impl Command {
                 self.print(&fuse(&verified?, executable.fusion).listing(program))
             }
             Action::Run | Action::PrintTree => {
-                interrupt::end_process();
+                stop_on_control_c(Patience::Short);
                 let manner = Manner { shows_result: is_script, ends_process: true };
                 match executable.run(&self.sources, &mut self.world, manner) {
                     Ending::Exited(status) => Ok(status),

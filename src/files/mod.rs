@@ -4,6 +4,7 @@
 pub mod dates;
 mod decode;
 mod open;
+mod stoppable;
 mod stream;
 mod write;
 
@@ -11,8 +12,9 @@ use std::path::Path;
 
 pub use decode::{decode_source, with_line_feeds};
 pub use open::{Opened, encoding_named, open, read_text, text_of};
+pub use stoppable::Stoppable;
 pub use stream::{Damage, TextStream};
-pub use write::{abandon_writes, write};
+pub use write::write;
 
 /// The path that stands for standard input or output.
 const STANDARD: &str = "-";

@@ -10,7 +10,7 @@ use jme_vm::wording::did_you_mean;
 use jme_vm::{Fault, Outcome, fail};
 
 use super::decode::{decode, with_line_feeds};
-use super::{STANDARD, folder_of, missing_folder};
+use super::{STANDARD, Stoppable, folder_of, missing_folder};
 use crate::diagnostics::describe_io;
 use crate::runtime::Console;
 
@@ -31,12 +31,12 @@ pub struct Opened {
 pub fn open(path: &str) -> Outcome<Opened> {
     let name = if path == STANDARD { "standard input".into() } else { format!("`{path}`") };
     let (mut source, length): (Box<dyn Read + Send>, _) = match path {
-        STANDARD => (Box::new(io::stdin()), None),
+        STANDARD => (Box::new(Stoppable(io::stdin())), None),
         _ if Path::new(path).is_dir() => fail!("cannot read {name}: it is a folder, not a file"),
         _ => {
             let file = File::open(path).map_err(|error| unopened(&name, path.as_ref(), &error))?;
             let metadata = file.metadata().ok().filter(fs::Metadata::is_file);
-            (Box::new(file), metadata.map(|metadata| metadata.len()))
+            (Box::new(Stoppable(file)), metadata.map(|metadata| metadata.len()))
         }
     };
     let mut start = Vec::new();

@@ -3,32 +3,17 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use jme_vm::{Fault, Outcome};
 
-use super::{STANDARD, folder_of, missing_folder};
+use super::{STANDARD, Stoppable, folder_of, missing_folder};
 use crate::diagnostics::describe_io;
 use crate::runtime::Console;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
-
-/// The temporaries being written, since Ctrl-C can end the process without dropping them.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes the temporaries of a process that is about to exit.
-pub fn abandon_writes() {
-    for path in unfinished().drain(..) {
-        let _ = fs::remove_file(path);
-    }
-}
 
 /// Replaces the file with what `contents` writes, compressed if the path ends in `.gz`.
 pub fn write(
@@ -59,9 +44,9 @@ fn buffered<W: Write>(
     output: W,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<W> {
-    let mut output = BufWriter::with_capacity(1 << 16, output);
+    let mut output = BufWriter::with_capacity(1 << 16, Stoppable(output));
     contents(&mut output)?;
-    Ok(output.into_inner()?)
+    Ok(output.into_inner()?.0)
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -113,15 +98,11 @@ struct Temporary {
 
 impl Temporary {
     fn create(folder: &Path) -> io::Result<Self> {
-        let mut unfinished = unfinished();
         let mut attempt = 0_u64;
         loop {
             let path = folder.join(format!(".jme-{}-{attempt}.tmp", std::process::id()));
             match File::create_new(&path) {
-                Ok(file) => {
-                    unfinished.push(path.clone());
-                    return Ok(Self { path, file });
-                }
+                Ok(file) => return Ok(Self { path, file }),
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => attempt += 1,
                 Err(error) => return Err(error),
             }
@@ -131,9 +112,7 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        let mut unfinished = unfinished();
         let _ = fs::remove_file(&self.path);
-        unfinished.retain(|path| *path != self.path);
     }
 }
 

@@ -6,10 +6,9 @@ use jme_vm::Outcome;
 use jme_vm::value::{Code, Elements, Nullable, Table, Value};
 
 use super::cells::{is_code, is_missing_marker, is_value, looks_like_formula};
+use super::digits::{push_float, push_int};
 use super::json::Encoder;
-use super::lines::{
-    Cell, Column, Spellings, push_date, push_float, push_int, used_texts, write_rows,
-};
+use super::lines::{Cell, Column, Spellings, push_date, used_texts, write_rows};
 
 pub struct Dialect {
     pub separator: u8,

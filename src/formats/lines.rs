@@ -148,17 +148,6 @@ pub fn push_date(date: Date, precision: Precision, bytes: &mut Vec<u8>) {
     });
 }
 
-#[inline]
-pub fn push_int(int: i64, bytes: &mut Vec<u8>) {
-    bytes.extend_from_slice(itoa::Buffer::new().format(int).as_bytes());
-}
-
-/// The fewest digits that read back exactly, with a point or an exponent; or `inf`.
-#[inline]
-pub fn push_float(float: f64, bytes: &mut Vec<u8>) {
-    bytes.extend_from_slice(zmij::Buffer::new().format(float).as_bytes());
-}
-
 /// Writes what `format_row` appends for each row, in order.
 pub fn write_rows(
     output: &mut dyn Write,

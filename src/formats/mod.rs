@@ -5,6 +5,7 @@ pub mod cells;
 pub mod csv_writer;
 mod damage;
 pub mod delimited;
+mod digits;
 pub mod json;
 pub mod layout;
 mod lines;

@@ -34,7 +34,7 @@ struct Entry {
 }
 
 /// Others follow these.
-const PARTS: [&str; 3] = ["General", "Tables", "Statistics"];
+const PARTS: [&str; 5] = ["General", "Tables", "Statistics", "Significance", "Models"];
 
 impl Manual {
     pub fn read(library: &LibraryChoice, sources: &mut Sources) -> Diagnosed<Self> {

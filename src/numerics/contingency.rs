@@ -114,6 +114,7 @@ impl Search {
         let (mut cells, mut left) = (vec![0; rows.len()], rows.to_vec());
         pack(&mut cells, rows, column);
         loop {
+            jme_vm::checkpoint();
             (0..rows.len()).for_each(|row| left[row] = rows[row] - cells[row]);
             let (cost, cost_of_left) = (self.cost(&cells), self.cost(&left));
             let chance = (margins - cost - cost_of_left).exp();

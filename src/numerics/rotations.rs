@@ -55,7 +55,8 @@ pub fn diagonalize(matrix: &mut Matrix, basis: &mut Matrix) -> Option<()> {
 
 /// Offers each pair of positions to `rotate`, until it declines them all.
 fn sweep(size: usize, mut rotate: impl FnMut(usize, usize) -> bool) -> Option<()> {
-    let pairs = || (0..size).flat_map(|j| (0..j).map(move |i| (i, j)));
+    let pairs =
+        || (0..size).inspect(|_| jme_vm::checkpoint()).flat_map(|j| (0..j).map(move |i| (i, j)));
     (0..MOST_SWEEPS).any(|_| pairs().filter(|&(i, j)| rotate(i, j)).count() == 0).then_some(())
 }
 

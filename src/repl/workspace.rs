@@ -186,6 +186,7 @@ impl<'a> Workspace<'a> {
     }
 
     pub fn say(&mut self, text: &str) {
+        jme_vm::forget_interrupt();
         // A failure to write shows when the next entry flushes its output.
         let _ = self.world.console.show(text);
     }

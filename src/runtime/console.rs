@@ -7,6 +7,7 @@ use jme_vm::value::{Extent, Value};
 use jme_vm::{Cause, Fault, Outcome};
 
 use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
+use crate::files::Stoppable;
 
 /// More than this are unlikely to be read, and likely to share a cause.
 const MOST_DIAGNOSTICS: usize = 10;
@@ -19,7 +20,10 @@ pub struct Console<'a> {
 
 impl<'a> Console<'a> {
     pub fn new(output: impl Write + 'a) -> Self {
-        Self { output: BufWriter::with_capacity(1 << 16, Box::new(output)), is_terminal: false }
+        Self {
+            output: BufWriter::with_capacity(1 << 16, Box::new(Stoppable(output))),
+            is_terminal: false,
+        }
     }
 
     pub fn standard() -> Self {
@@ -104,6 +108,7 @@ pub fn allows_colour(stream: &impl IsTerminal) -> bool {
 /// A reader that has gone, as after `| head`, has simply seen enough.
 fn output_fault(error: io::Error) -> Fault {
     match error.kind() {
+        _ if jme_vm::is_interrupted() => Cause::Interrupted.into(),
         io::ErrorKind::BrokenPipe => Cause::Exit(0).into(),
         _ => Fault::new(format!("cannot write the output: {}", describe_io(&error))),
     }

@@ -35,7 +35,7 @@ impl jme_vm::Host for Host<'_, '_> {
         let Some(native) = self.executable.natives[function.0 as usize] else {
             fail!("`{}` has not been defined", signature.label())
         };
-        native(&mut Call { world: self.world, signature, arguments })
+        jme_vm::stoppable(|| native(&mut Call { world: self.world, signature, arguments }))
             .inspect_err(|_| self.failed_native = Some(function))
     }
 

@@ -114,6 +114,8 @@ impl Executable {
         let mut host = Host::new(self, sources, world);
         let machine = Machine::new(&self.program, self.fusion).map_err(unplaced);
         let ran = machine.and_then(|machine| run(machine, &mut host));
+        // One that came too late to stop anything must not stop the output.
+        jme_vm::forget_interrupt();
         let flushed = host.world.console.flush().map_err(unplaced);
         let failure = match (ran, flushed) {
             (Ok(result), Ok(())) => return Ok(result),

@@ -70,9 +70,17 @@ fn entries_continue_and_history_outlives_the_process() {
 fn control_c_returns_to_the_prompt() {
     let home = tempfile::tempdir().unwrap();
     let mut terminal = Terminal::open(home.path(), false);
-    terminal.enter("kept = [1, 2]");
-    for endless in ["while (true) {}", "try(() => { for (;;) {} })"] {
+    terminal.enter("kept = [1, 2]; m = eye(3000) + 1.0");
+    for endless in [
+        "while (true) {}",
+        "try(() => { for (;;) {} })",
+        "kept = svd(m)",
+        "kept = qgamma(fill(0.3, 50000000), 2)",
+        "kept = read_csv(\"-\")",
+    ] {
         terminal.press(&format!("print(6 * 7); {endless}\r")).expect("\n42");
+        // By then it is well inside the call. Were it not, the test would still pass.
+        std::thread::sleep(std::time::Duration::from_millis(500));
         terminal.press(CONTROL_C).expect("interrupted");
         terminal.expect("jme> ");
         assert_eq!(terminal.enter("kept"), "[1,2]");

@@ -10,16 +10,18 @@
 pub mod bytecode;
 mod fault;
 pub mod fuse;
+mod interrupt;
 #[allow(unsafe_code)]
 mod machine;
 pub mod operators;
+#[allow(unsafe_code)]
+pub mod system;
 pub mod value;
 pub mod wording;
 
 pub use fault::{Cause, Fault, Outcome};
-pub use machine::{
-    ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine, forget_interrupt, interrupt, is_interrupted,
-};
+pub use interrupt::{checkpoint, forget_interrupt, is_interrupted, stoppable};
+pub use machine::{ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine};
 
 /// Runs one level of a recursion whose depth the user decides, on more stack if need be.
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {

@@ -2,6 +2,7 @@
 //! elements keep their order.
 
 mod packed;
+mod radix;
 
 use std::cmp::Ordering;
 
@@ -10,9 +11,10 @@ use jme_vm::{Outcome, fail};
 
 use super::{Call, Natives};
 pub use packed::{KeyRange, sorted_rows};
+use radix::sorted_keys;
 
 pub const NATIVES: Natives = &[
-    ("sorted", |call| Ok(sorted(call.cells(0)?.snapshot(), call.bool(1)?)?.into())),
+    ("sorted", |call| Ok(sorted(&call.cells(0)?.elements(), call.bool(1)?)?.into())),
     ("order", |call| {
         let positions = sorted_positions(&call.vector(0)?.elements(), call.bool(1)?)?;
         Ok(Elements::Ints(positions.into_iter().map(i64::from).collect()).into())
@@ -21,28 +23,23 @@ pub const NATIVES: Natives = &[
 
 pub fn sort(call: &mut Call) -> Outcome<Value> {
     let (vector, descending) = (call.vector(0)?, call.bool(1)?);
-    // Only general values can fail to sort, and then the vector must stay as it was.
-    let can_fail = matches!(*vector.elements(), Elements::Values(_));
-    let elements =
-        if can_fail { vector.snapshot() } else { std::mem::take(&mut *vector.elements_mut()) };
-    let elements = sorted(elements, descending)?;
+    // The vector stays as it was if sorting fails or is interrupted.
+    let elements = sorted(&vector.elements(), descending)?;
     *vector.elements_mut() = elements;
     Ok(call.take(0))
 }
 
-pub fn sorted(elements: Elements, descending: bool) -> Outcome<Elements> {
+pub fn sorted(elements: &Elements, descending: bool) -> Outcome<Elements> {
     Ok(match elements {
         Elements::Ints(ints) => {
-            let mut ints = ints.into_vec();
-            ints.sort_unstable_by_key(|&int| int_key(int, descending));
-            ints.into()
+            let keys = sorted_keys(ints, |&int| int_key(int, descending));
+            Elements::Ints(keys.into_iter().map(|key| int_of(key, descending)).collect())
         }
         Elements::Floats(floats) => {
-            let mut floats = floats.into_vec();
-            floats.sort_unstable_by_key(|&float| float_key(float, descending));
-            floats.into()
+            let keys = sorted_keys(floats, |&float| signed_key(float, descending));
+            Elements::Floats(keys.into_iter().map(|key| float_of(key, descending)).collect())
         }
-        _ => elements.gather(&sorted_positions(&elements, descending)?),
+        _ => elements.gather(&sorted_positions(elements, descending)?),
     })
 }
 
@@ -85,15 +82,34 @@ pub fn int_key(int: i64, descending: bool) -> u64 {
     (int as u64 ^ 1 << 63).wrapping_sub(1)
 }
 
+fn int_of(key: u64, descending: bool) -> i64 {
+    let int = (key.wrapping_add(1) ^ 1 << 63) as i64;
+    if descending { int.wrapping_neg() } else { int }
+}
+
+/// The two zeros are one.
 #[inline]
 fn float_key(float: f64, descending: bool) -> u64 {
-    // Adding zero makes the two zeros one.
-    let bits = (if descending { -float } else { float } + 0.0).to_bits();
-    let key = bits ^ ((bits as i64 >> 63) as u64 | 1 << 63);
+    signed_key(if float == 0.0 { 0.0 } else { float }, descending)
+}
+
+#[inline]
+fn signed_key(float: f64, descending: bool) -> u64 {
+    let bits = float.to_bits() ^ u64::from(descending) << 63;
     match float.is_nan() {
         true if float.is_null() => NULL_KEY,
         true => NAN_KEY,
-        false => key,
+        false => bits ^ ((bits as i64 >> 63) as u64 | 1 << 63),
+    }
+}
+
+#[inline]
+fn float_of(key: u64, descending: bool) -> f64 {
+    let bits = key ^ ((!key as i64 >> 63) as u64 | 1 << 63);
+    match key {
+        NULL_KEY => f64::NULL,
+        NAN_KEY => f64::NAN,
+        _ => f64::from_bits(bits ^ u64::from(descending) << 63),
     }
 }
 
@@ -125,6 +141,7 @@ fn ranks(values: &[Value], descending: bool) -> Outcome<Vec<u64>> {
         }
     }
     let compare = |&first: &usize, &second: &usize| {
+        jme_vm::checkpoint();
         let ordering = order(&values[first], &values[second]).flatten().unwrap_or(Ordering::Equal);
         if descending { ordering.reverse() } else { ordering }
     };

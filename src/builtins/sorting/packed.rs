@@ -4,11 +4,10 @@
 //! much of that number as fits above the row's position, which keeps the sort stable. Rows that
 //! tie are sorted again with the next bits in their words.
 
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 
 use super::NAN_KEY;
-
-const WORTH_THREADS: usize = 1 << 17;
+use super::radix::{WORTH_THREADS, sorted_keys};
 
 /// The span of a column's sort keys, leaving aside NaN and `null`, which lie far above the rest.
 #[derive(Clone, Copy)]
@@ -87,23 +86,31 @@ fn rounds(columns: &[Vec<u64>], room: u32) -> Vec<Vec<Piece<'_>>> {
 
 fn sort(words: &mut [u64], rounds: &[Vec<Piece>], row_bits: u32) {
     let Some((round, later)) = rounds.split_first() else { return };
-    for word in words.iter_mut() {
+    let pack = |word: &mut u64| {
         let row = *word & mask(row_bits);
         let append = |packed: u64, piece: &Piece| {
             let key = piece.range.compress(piece.keys[row as usize]);
             packed << piece.bits | key >> piece.shift & mask(piece.bits)
         };
         *word = round.iter().fold(0, append) << row_bits | row;
-    }
-    if words.len() < WORTH_THREADS {
-        words.sort_unstable()
-    } else {
-        words.par_sort_unstable()
-    }
-    if !later.is_empty() {
-        let ties = words.chunk_by_mut(|first, second| (first ^ second) >> row_bits == 0);
-        for tie in ties.filter(|tie| tie.len() > 1) {
+    };
+    let are_tied = |first: &u64, second: &u64| (first ^ second) >> row_bits == 0;
+    let settle = |tie: &mut [u64]| {
+        if tie.len() > 1 {
             jme_vm::with_stack(|| sort(tie, later, row_bits));
+        }
+    };
+    if words.len() < WORTH_THREADS {
+        words.iter_mut().for_each(pack);
+        words.sort_unstable();
+        if !later.is_empty() {
+            words.chunk_by_mut(are_tied).for_each(settle);
+        }
+    } else {
+        words.par_iter_mut().for_each(pack);
+        words.copy_from_slice(&sorted_keys(words, |&word| word));
+        if !later.is_empty() {
+            words.par_chunk_by_mut(are_tied).for_each(settle);
         }
     }
 }

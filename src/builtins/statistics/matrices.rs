@@ -1,9 +1,13 @@
 //! Linear algebra: checks a matrix in the user's terms, and hands it to the numerical code.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{panic, thread};
+
 use jme_vm::operators::Numbers;
 use jme_vm::value::{Elements, Map, Matrix, Nullable, Value, check_length};
 use jme_vm::wording::counted;
-use jme_vm::{Fault, Outcome, fail};
+use jme_vm::{Fault, Outcome, checkpoint, fail};
 use nalgebra::DMatrix;
 
 use crate::builtins::math::overflow;
@@ -14,8 +18,8 @@ use crate::numerics::linear_systems::{System, determinant};
 pub const NATIVES: Natives = &[
     ("matmul", matmul),
     ("solve", solve),
-    ("inverse", |call| Ok(stored(&system(call)?.inverse().ok_or_else(singular)?))),
-    ("det", |call| Ok(determinant(&square(call)?).into())),
+    ("inverse", inverse),
+    ("det", |call| Ok(aside(square(call)?, |m| determinant(&m)).into())),
     ("qr", qr),
     ("cholesky", cholesky),
     ("svd", svd),
@@ -24,6 +28,28 @@ pub const NATIVES: Natives = &[
 
 /// Mirrored cells may differ by this share of their scale, as those of a computed inverse do.
 const ASYMMETRY: f64 = 1e-11;
+
+/// nalgebra has no checkpoints. So work on a large matrix gets a thread, which an interrupt
+/// leaves to finish unheeded.
+fn aside<T: Send + 'static>(
+    m: DMatrix<f64>,
+    work: impl FnOnce(DMatrix<f64>) -> T + Send + 'static,
+) -> T {
+    if m.len() < 200 * 200 {
+        return work(m);
+    }
+    let (sender, result) = mpsc::channel();
+    let worker = thread::spawn(move || _ = sender.send(work(m)));
+    loop {
+        match result.recv_timeout(Duration::from_millis(50)) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) => checkpoint(),
+            Err(RecvTimeoutError::Disconnected) => {
+                panic::resume_unwind(worker.join().err().unwrap_or_else(|| Box::new(())))
+            }
+        }
+    }
+}
 
 fn matmul(call: &mut Call) -> Outcome<Value> {
     let is_vector = |position| matches!(call.value(position), Value::Vector(_));
@@ -40,7 +66,7 @@ fn matmul(call: &mut Call) -> Outcome<Value> {
         (Elements::Ints(a), Elements::Ints(b)) if !a.is_empty() && !b.is_empty() => {
             whole_product(a, b, columns).ok_or_else(|| overflow("the product"))?
         }
-        _ => cells(&(a * b)),
+        _ => cells(&aside(a, move |a| a * b)),
     };
     Ok(match (is_vector(0), is_vector(1)) {
         (true, true) => cells.get(0).into(),
@@ -53,6 +79,7 @@ fn matmul(call: &mut Call) -> Outcome<Value> {
 fn whole_product(a: &[i64], b: &[i64], columns: usize) -> Option<Elements> {
     let mut product = Elements::default();
     for a_row in a.chunks(b.len() / columns) {
+        checkpoint();
         let mut totals = vec![0_i128; columns];
         for (&a, b_row) in a_row.iter().zip(b.chunks(columns)) {
             for (total, &b) in totals.iter_mut().zip(b_row) {
@@ -67,18 +94,19 @@ fn whole_product(a: &[i64], b: &[i64], columns: usize) -> Option<Elements> {
 }
 
 fn solve(call: &mut Call) -> Outcome<Value> {
-    let (system, right) = (system(call)?, finite(call, 1)?);
+    let (m, right) = (square(call)?, finite(call, 1)?);
     if let Value::Matrix(a) = call.value(0)
         && a.rows() != right.nrows()
     {
         let (rows, found) = (counted(a.rows(), "row"), call.value(1).describe());
         fail!("`b` must match the {rows} of `a`, but it is {found}");
     }
-    Ok(call.value(1).shaped_alike(cells(&system.solve(&right).ok_or_else(singular)?)))
+    let solution = aside(m, move |m| System::new(&m)?.solve(&right));
+    Ok(call.value(1).shaped_alike(cells(&solution.ok_or_else(singular)?)))
 }
 
-fn system(call: &Call) -> Outcome<System> {
-    System::new(&square(call)?).ok_or_else(singular)
+fn inverse(call: &mut Call) -> Outcome<Value> {
+    Ok(stored(&aside(square(call)?, |m| System::new(&m)?.inverse()).ok_or_else(singular)?))
 }
 
 fn singular() -> Fault {
@@ -87,7 +115,7 @@ fn singular() -> Fault {
 }
 
 fn qr(call: &mut Call) -> Outcome<Value> {
-    let (q, r) = decompositions::qr(&matrix(call)?);
+    let (q, r) = aside(matrix(call)?, |m| decompositions::qr(&m));
     Ok(Map::from_iter([("q", stored(&q)), ("r", stored(&r))]).into())
 }
 
@@ -96,21 +124,20 @@ fn cholesky(call: &mut Call) -> Outcome<Value> {
         Fault::new("the matrix is not positive definite")
             .with_help("its eigenvalues, `eigen(m).values`, must all be clearly above 0")
     };
-    Ok(stored(&decompositions::cholesky(symmetric(call)?).ok_or_else(indefinite)?))
+    Ok(stored(&aside(symmetric(call)?, decompositions::cholesky).ok_or_else(indefinite)?))
 }
 
 fn svd(call: &mut Call) -> Outcome<Value> {
-    let (u, d, v) = decompositions::svd(&matrix(call)?).ok_or_else(unsettled)?;
+    let (u, d, v) = aside(matrix(call)?, |m| decompositions::svd(&m)).ok_or_else(unsettled)?;
     let d = Elements::from(d).into();
     Ok(Map::from_iter([("u", stored(&u)), ("d", d), ("v", stored(&v))]).into())
 }
 
 fn eigen(call: &mut Call) -> Outcome<Value> {
-    let matrix = square(call)?;
-    let found = match asymmetry(&matrix) {
-        None => decompositions::symmetric_eigen(&matrix),
-        Some(_) => decompositions::general_eigen(&matrix),
-    };
+    let found = aside(square(call)?, |m| match asymmetry(&m) {
+        None => decompositions::symmetric_eigen(&m),
+        Some(_) => decompositions::general_eigen(&m),
+    });
     let (values, vectors) = found.map_err(|problem| match problem {
         NoEigen::Complex => {
             Fault::new("the matrix has complex eigenvalues, and JME has only real numbers")

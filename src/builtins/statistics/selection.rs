@@ -26,7 +26,7 @@ fn order_statistics(call: &mut Call) -> Outcome<Value> {
         Elements::Ints(ints) => of_unboxed(ints, &positions),
         Elements::Floats(floats) => of_unboxed(floats, &positions),
         _ if elements.iter().any(|value| value.as_number().is_some_and(f64::is_nan)) => None,
-        _ => Some(sorted(elements.clone(), false)?.gather(&positions)),
+        _ => Some(sorted(&elements, false)?.gather(&positions)),
     };
     Ok(chosen.unwrap_or_else(|| vec![f64::NAN; positions.len()].into()).into())
 }

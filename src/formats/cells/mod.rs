@@ -12,6 +12,7 @@ mod dates;
 mod numbers;
 mod piece;
 mod reading;
+mod short;
 mod text;
 mod words;
 
@@ -24,6 +25,7 @@ pub use column::{Column, settle};
 pub use numbers::Mark;
 pub use piece::Piece;
 pub use reading::{Kind, Plan, is_date, is_value};
+pub use short::{Cells, Short};
 pub use words::Interner;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -104,7 +106,8 @@ pub fn read_column<'a>(
     loop {
         let [column] = &mut columns;
         if let Some(plan) = column.plan() {
-            let piece = Piece::read(cells.clone(), plan, rules, &mut Interner::default());
+            let piece =
+                Piece::read(short::Loose(cells.clone()), plan, rules, &mut Interner::default());
             column.add(piece, 0, rules, origin)?;
         }
         if settle(&mut columns, rules, origin)? {

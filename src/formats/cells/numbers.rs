@@ -84,6 +84,15 @@ pub fn parse_plain(text: &[u8], mark: Mark) -> Option<Number> {
 }
 
 fn parse_any(text: &str, mark: Mark) -> Option<Number> {
+    // What programs write: every digit of a Float.
+    if let [b'1'..=b'9', ..] | [b'0', b'.', ..] = text.strip_prefix('-').unwrap_or(text).as_bytes()
+        && mark == Mark::Point
+        && text.as_bytes().contains(&b'.')
+        && let Ok(real) = text.parse::<f64>()
+        && real.is_normal()
+    {
+        return Some(Number::Real(real));
+    }
     let unsigned = text.strip_prefix(['-', '+', '−']).unwrap_or(text);
     let is_negative = text.starts_with(['-', '−']);
     if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == mark.character()) {

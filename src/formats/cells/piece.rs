@@ -6,7 +6,7 @@ use super::dates::{self, Form};
 use super::numbers::{self, MOST_EXACT, Mark, Number};
 use super::reading::{Plan, Reading, parse_bool};
 use super::words::{Interner, Words};
-use super::{Cell, Rules, Witness, trimmed};
+use super::{Cell, Cells, Rules, Short, Witness, trimmed};
 
 pub struct Piece {
     /// The cell that ruled out the reading that got furthest, of those that failed.
@@ -73,7 +73,7 @@ fn keep_first(witness: &mut Option<Witness>, cell: Cell) {
 
 impl Piece {
     pub fn read<'a>(
-        cells: impl Iterator<Item = Cell<'a>> + Clone,
+        cells: impl Cells<'a>,
         plan: Plan,
         rules: &Rules,
         interner: &mut Interner,
@@ -82,7 +82,9 @@ impl Piece {
         for reading in plan.candidates(rules) {
             let evidence =
                 Evidence { rules_out_rival: reading.rival(rules).is_none(), ..Evidence::default() };
-            let mut attempt = Attempt { rules, is_asked_for: plan.kind.is_some(), evidence };
+            let weighs_plain = !matches!(reading, Reading::Int(_));
+            let mut attempt =
+                Attempt { rules, is_asked_for: plan.kind.is_some(), weighs_plain, evidence };
             match attempt.read(cells.clone(), reading, interner) {
                 Ok(values) => {
                     return Self { misfit, read: Some((reading, values, attempt.evidence)) };
@@ -101,6 +103,8 @@ struct Attempt<'a> {
     rules: &'a Rules,
     /// `types:` chose the type, so `007` is 7, `2.0` an Int and `1` a Bool.
     is_asked_for: bool,
+    /// Even plain cells may read differently by the rival reading, as `1.234` does.
+    weighs_plain: bool,
     evidence: Evidence,
 }
 
@@ -108,21 +112,28 @@ impl Attempt<'_> {
     /// Fails with the first cell that does not fit.
     fn read<'a>(
         &mut self,
-        cells: impl Iterator<Item = Cell<'a>>,
+        cells: impl Cells<'a>,
         reading: Reading,
         interner: &mut Interner,
     ) -> Result<Values, Cell<'a>> {
         Ok(match reading {
-            Reading::Nothing => Values::Nulls(self.fill::<Truth>(cells, |_, _, _| None)?.len()),
-            Reading::Bool => Values::Bools(self.fill(cells, |this, cell, _| this.bool(cell))?),
+            Reading::Nothing => {
+                Values::Nulls(self.fill::<Truth>(cells, |_| None, |_, _, _| None)?.len())
+            }
+            Reading::Bool => {
+                Values::Bools(self.fill(cells, |_| None, |this, cell, _| this.bool(cell))?)
+            }
             Reading::Int(mark) => {
-                Values::Ints(self.fill(cells, |this, cell, row| this.int(cell, row, mark))?)
+                Values::Ints(
+                    self.fill(cells, Short::int, |this, cell, row| this.int(cell, row, mark))?,
+                )
             }
             Reading::Float(mark) => {
-                Values::Floats(self.fill(cells, |this, cell, _| this.float(cell, mark))?)
+                let short = |short: Short| short.float(mark);
+                Values::Floats(self.fill(cells, short, |this, cell, _| this.float(cell, mark))?)
             }
             Reading::Date(form) => {
-                Values::Dates(self.fill(cells, |this, cell, _| this.date(cell, form))?)
+                Values::Dates(self.fill(cells, |_| None, |this, cell, _| this.date(cell, form))?)
             }
             Reading::Text => Values::Words(interner.read(cells, self.rules)),
         })
@@ -131,13 +142,14 @@ impl Attempt<'_> {
     #[inline(never)]
     fn fill<'a, T: Nullable>(
         &mut self,
-        cells: impl Iterator<Item = Cell<'a>>,
+        mut cells: impl Cells<'a>,
+        parse_short: impl Fn(Short) -> Option<T>,
         parse: impl Fn(&mut Self, Cell, usize) -> Option<T>,
     ) -> Result<Vec<T>, Cell<'a>> {
         let mut values = Vec::with_capacity(cells.size_hint().0);
         // The usual markers fit no reading, but `na: -999` does.
         let has_own_markers = self.rules.options.na.is_some();
-        for written in cells {
+        while let Some(written) = cells.next() {
             let cell = Cell { text: trimmed(written.text), ..written };
             let is_gap =
                 cell.text.is_empty() || has_own_markers && self.rules.is_missing(cell.text);
@@ -149,6 +161,11 @@ impl Attempt<'_> {
                         !self.rules.separator.is_some_and(needs_quotes);
                 }
                 values.push(value);
+                // From here on, a plain number can show nothing new.
+                let is_settled = self.evidence.rules_out_rival || !self.weighs_plain;
+                if self.evidence.has_bare_value && is_settled && !has_own_markers {
+                    cells.take_short(&mut values, &parse_short);
+                }
             } else if self.rules.is_missing(cell.text) {
                 self.evidence.has_quoted_gap |= cell.is_quoted;
                 self.evidence.has_marker |= cell.is_quoted || !written.text.is_empty();

@@ -16,6 +16,7 @@ mod progress;
 mod reader;
 mod records;
 mod sniff;
+mod stops;
 #[cfg(test)]
 mod tests;
 

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, Scope};
 
 use jme_vm::wording::counted;
-use jme_vm::{Cause, Fault, Outcome};
+use jme_vm::{Fault, Outcome};
 
 use super::blocks::Block;
 use super::open_quote_fault;
@@ -182,9 +182,7 @@ impl Pass<'_> {
     }
 
     fn join(&mut self, parsed: Parsed, worker: usize) -> Outcome<()> {
-        if jme_vm::is_interrupted() {
-            return Err(Cause::Interrupted.into());
-        }
+        jme_vm::checkpoint();
         let (pieces, tally) = parsed.map_err(|flaw| self.fault(flaw))?;
         self.tally.absorb(&tally);
         for (column, piece) in self.columns.iter_mut().zip(pieces) {

@@ -3,9 +3,12 @@
 //! A quote opens only at the start of a cell, so `5" pipe` is text as typed. [`Records::read`]
 //! and [`last_boundary`] must agree on that, since the second cuts the blocks that the first reads.
 
+use std::ops::Range;
+
 use memchr::{memchr, memchr_iter, memrchr2};
 
-use crate::formats::cells::Cell;
+use super::stops::{cell_end, stops};
+use crate::formats::cells::{Cell, Cells, Short};
 use crate::formats::layout::Row;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +91,12 @@ impl Records {
         self.unescaped.clear();
         (self.first_blank_line, self.misquoted) = (None, 0);
         let (bytes, ends) = (text.as_bytes(), separator.bytes());
+        if let (Separator::Byte(separator), usize::MAX) = (separator, most)
+            && memchr(b'"', bytes).is_none()
+        {
+            self.read_unquoted(text, line, separator);
+            return Ok(());
+        }
         let skip = |at: usize, skipped: &[u8]| {
             at + bytes[at..].iter().take_while(|byte| skipped.contains(byte)).count()
         };
@@ -118,21 +127,41 @@ impl Records {
             }
             at += line_end_length(&bytes[at..]);
             line += 1;
-            let width = self.spans.len() - first_span;
-            if width == 1 && text[start..at].trim_ascii().is_empty() {
-                self.first_blank_line.get_or_insert(first_line);
-                self.spans.pop();
-                continue;
-            }
-            self.records.push(Record {
-                first_span: first_span as u32,
-                width: width as u32,
-                start: start as u32,
-                end: at as u32,
-                line: first_line,
-            });
+            self.end_record(text, start..at, first_span, first_line);
         }
         Ok(())
+    }
+
+    /// With no quote in the text, every separator and line end counts.
+    fn read_unquoted(&mut self, text: &str, mut line: usize, separator: u8) {
+        let bytes = text.as_bytes();
+        let (mut record_start, mut start, mut first_span) = (0, 0, 0);
+        stops(bytes, separator).for_each(|end| {
+            // The second byte of a CRLF, or the end of a text that has ended its last line.
+            if end < start || record_start == bytes.len() {
+                return;
+            }
+            self.spans.push(Span { start: start as u32, end: end as u32, form: Form::Bare });
+            start = end + 1;
+            if bytes.get(end) != Some(&separator) {
+                start = end + line_end_length(&bytes[end..]);
+                self.end_record(text, record_start..start, first_span, line);
+                (record_start, first_span, line) = (start, self.spans.len(), line + 1);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn end_record(&mut self, text: &str, bytes: Range<usize>, first_span: usize, line: usize) {
+        let width = self.spans.len() - first_span;
+        if width == 1 && text[bytes.clone()].trim_ascii().is_empty() {
+            self.first_blank_line.get_or_insert(line);
+            self.spans.pop();
+            return;
+        }
+        let [first_span, width, start, end] =
+            [first_span, width, bytes.start, bytes.end].map(|number| number as u32);
+        self.records.push(Record { first_span, width, start, end, line });
     }
 
     /// Gives where the cell ends.
@@ -232,24 +261,21 @@ impl<'a> Iterator for ColumnCells<'a> {
     }
 }
 
-/// The position of the next line end or byte of `ends`, found eight bytes at a time. Cells are
-/// too short for `memchr` to pay.
-#[inline(always)]
-fn cell_end(bytes: &[u8], mut at: usize, ends: [u8; 2]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let stops = [ends[0], ends[1], b'\n', b'\r'];
-    while let Some(&word) = bytes[at..].first_chunk() {
-        // The lowest byte that is zero is the lowest whose top bit this sets.
-        let zeros = |word: u64| word.wrapping_sub(ONES) & !word & (ONES << 7);
-        let [a, b, c, d] =
-            stops.map(|stop| zeros(u64::from_le_bytes(word) ^ (ONES * u64::from(stop))));
-        let found = a | b | c | d;
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
-        }
-        at += 8;
+impl<'a> Cells<'a> for ColumnCells<'a> {
+    #[inline(always)]
+    fn take_short<T>(&mut self, values: &mut Vec<T>, parse: impl Fn(Short) -> Option<T>) {
+        let (spans, bytes, position) = (&self.all.spans[..], self.text.as_bytes(), self.position);
+        let short = |record: &Record| {
+            let span = spans.get(record.first_span as usize + position)?;
+            let (start, length) = (span.start as usize, span.end - span.start);
+            let word = u64::from_le_bytes(*bytes.get(start..)?.first_chunk()?);
+            let is_short = position < record.width as usize && (1..=8).contains(&length);
+            (is_short && span.form == Form::Bare).then_some(Short { word, length })
+        };
+        let (records, before) = (self.rest.as_slice(), values.len());
+        values.extend(records.iter().map_while(|record| parse(short(record)?)));
+        self.rest = records[values.len() - before..].iter();
     }
-    at + bytes[at..].iter().take_while(|byte| !stops.contains(byte)).count()
 }
 
 #[inline]

@@ -5,9 +5,8 @@ use std::io::{self, Write};
 use jme_vm::value::{Elements, Nullable, Table, Value};
 use jme_vm::{Fault, Outcome, fail};
 
-use crate::formats::lines::{
-    Cell, Column, Precision, Spellings, push_date, push_float, push_int, write_rows,
-};
+use crate::formats::digits::{push_float, push_int};
+use crate::formats::lines::{Cell, Column, Precision, Spellings, push_date, write_rows};
 
 /// As deep as the reader goes. It also stops a vector that holds itself.
 const MOST_DEPTH: usize = 127;

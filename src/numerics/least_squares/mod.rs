@@ -102,6 +102,7 @@ fn inverted(
 ) -> Result<Vec<Vec<DoubleDouble>>, Collinear> {
     let mut inverse: Vec<Vec<DoubleDouble>> = Vec::with_capacity(columns.len());
     for column in 0..columns.len() {
+        jme_vm::checkpoint();
         // The combination of columns that comes nearest to zero, with 1 of this column.
         let mut shares = vec![DoubleDouble::ZERO; column];
         for (earlier, cell) in inverse.iter().zip(triangle.column(column)) {

@@ -51,6 +51,7 @@ impl Triangle {
         let mut triangle = Self::zero(columns.len());
         let mut strips = vec![Strip::default(); columns.len()];
         for rows in pieces(rows, ROWS) {
+            jme_vm::checkpoint();
             load(columns, rows, &mut strips);
             absorb(&mut triangle, &mut strips);
         }

@@ -6,13 +6,13 @@
 use std::rc::Rc;
 
 use super::slot::{Frame, Slot, duplicate};
-use super::{Host, Machine, Position, is_interrupted, shortcuts};
-use crate::Fault;
+use super::{Host, Machine, Position, shortcuts};
 use crate::fuse::forms::Form;
 use crate::fuse::operation::{Operation, Test};
 use crate::operators::Arithmetic::{Add, Divide, Multiply, Power, Remainder, Subtract};
 use crate::operators::Comparison;
 use crate::value::Value;
+use crate::{Fault, is_interrupted};
 
 /// A `match` on an operation, in which one arm serves each of its [forms](crate::fuse::forms):
 /// the general one, then the one that is all in the frame, then the one that ends in a static.

@@ -5,13 +5,13 @@ use std::mem;
 use std::rc::Rc;
 
 use super::slot::Frame;
-use super::{Handler, Host, Machine, Position, is_interrupted};
+use super::{Handler, Host, Machine, Position};
 use crate::bytecode::FunctionId;
 use crate::fuse::forms::narrow_forms;
 use crate::fuse::operation::{Binary, Jump, Operand, Operation, Step, Test};
 use crate::operators::{self, Arithmetic, Comparison};
 use crate::value::{Elements, Matrix, Text, Value, equal};
-use crate::{Cause, Fault, Outcome, fail};
+use crate::{Cause, Fault, Outcome, fail, is_interrupted};
 
 /// The running operation's view of its frame.
 #[derive(Clone, Copy)]

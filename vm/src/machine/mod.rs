@@ -1,4 +1,4 @@
-//! Runs fused code. All of the crate's `unsafe` is in this module.
+//! Runs fused code.
 //!
 //! `dispatch` is the loop. It holds a short path for the commonest operands of each frequent
 //! operation, and hands everything else to `general`, which implements them all in full.
@@ -14,7 +14,6 @@ mod stack;
 mod unwind;
 
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::bytecode::{Address, Body, FunctionId, Program, verify};
 use crate::fuse::forms::Form;
@@ -26,24 +25,6 @@ use slot::Frame;
 use stack::Stack;
 
 pub const MAX_CALL_DEPTH: usize = 1_000_000;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Stops the running program at its next jump or call. Safe in a signal handler.
-pub fn interrupt() {
-    INTERRUPTED.store(true, Ordering::Relaxed);
-}
-
-/// Withdraws an interrupt that came too late to stop anything.
-pub fn forget_interrupt() {
-    INTERRUPTED.store(false, Ordering::Relaxed);
-}
-
-/// For a native that runs long enough to look.
-#[inline(always)]
-pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
-}
 
 /// What a program needs from outside the machine.
 pub trait Host {

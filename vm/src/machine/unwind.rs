@@ -2,8 +2,8 @@
 //! the nearest `try`.
 
 use super::slot::Slot;
-use super::{ActiveCall, Failure, Host, Machine, Position, forget_interrupt};
-use crate::{Cause, Fault};
+use super::{ActiveCall, Failure, Host, Machine, Position};
+use crate::{Cause, Fault, forget_interrupt};
 
 /// Enough to reach through the library to the user's own call.
 const CALLS_WITH_PARAMETERS: usize = 32;

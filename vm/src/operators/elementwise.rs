@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::value::{Buffer, Date, Elements, Matrix, Nullable, Unboxed, Value};
-use crate::{Fault, Outcome, fail, with_stack};
+use crate::{Cause, Fault, Outcome, fail, is_interrupted, with_stack};
 
 /// One operand of an unboxed loop.
 pub(super) enum Lane<'a, T: Clone> {
@@ -212,7 +212,11 @@ impl Shape {
             Some(columns) => fault.at(format!("at [{}][{}]", at / columns, at % columns)),
             None => fault.at(format!("at index {at}")),
         };
-        nested(|| (0..length).map(|at| element(at).map_err(|fault| place(fault, at))).collect())
+        let step = |at| match is_interrupted() {
+            true => Err(Cause::Interrupted.into()),
+            false => element(at).map_err(|fault| place(fault, at)),
+        };
+        nested(|| (0..length).map(step).collect())
     }
 }
 

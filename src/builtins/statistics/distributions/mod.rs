@@ -98,6 +98,7 @@ fn random<F: Family>(call: &mut Call) -> Outcome<Value> {
     let scalars = [1, 2].map(|position| call.value(position).as_number().unwrap_or_default());
     let generator = call.world.generator();
     let draw = |at| {
+        jme_vm::checkpoint();
         let parameter = |index: usize| match &columns[index] {
             Some(column) => column.get(at)?.as_number(),
             None => Some(scalars[index]),

@@ -1,0 +1,26 @@
+//! Lets Ctrl-C end a long or a waiting read or write.
+
+use std::io::{self, Read, Write};
+
+/// Fails after an interrupt. A call that the signal cut short is tried again, and fails then.
+pub struct Stoppable<Stream>(pub Stream);
+
+fn check() -> io::Result<()> {
+    if jme_vm::is_interrupted() { Err(io::Error::other("interrupted")) } else { Ok(()) }
+}
+
+impl<Stream: Read> Read for Stoppable<Stream> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        check().and_then(|()| self.0.read(buffer))
+    }
+}
+
+impl<Stream: Write> Write for Stoppable<Stream> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        check().and_then(|()| self.0.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

@@ -1,0 +1,118 @@
+//! Numbers of up to eight characters, read as one word.
+//!
+//! A loop over digits ends at a point that the processor cannot guess, and that costs more than
+//! the digits do. These have no such loop. They take only the plainest forms, and give what
+//! [`super::numbers`] would.
+
+use super::{Cell, Mark};
+
+/// A cell's first characters, from the low byte up, and how many of them are the cell's.
+#[derive(Clone, Copy)]
+pub struct Short {
+    pub word: u64,
+    /// From 1 to 8.
+    pub length: u32,
+}
+
+pub trait Cells<'a>: Iterator<Item = Cell<'a>> + Clone {
+    /// Appends cells for as long as they are short and bare, and `parse` takes them.
+    fn take_short<T>(&mut self, _values: &mut Vec<T>, _parse: impl Fn(Short) -> Option<T>) {}
+}
+
+/// Cells that do not lie side by side in a text.
+#[derive(Clone)]
+pub struct Loose<Inner>(pub Inner);
+
+impl<'a, Inner: Iterator<Item = Cell<'a>>> Iterator for Loose<Inner> {
+    type Item = Cell<'a>;
+
+    fn next(&mut self) -> Option<Cell<'a>> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<'a, Inner: Iterator<Item = Cell<'a>> + Clone> Cells<'a> for Loose<Inner> {}
+
+const fn each_byte(byte: u8) -> u64 {
+    u64::from_le_bytes([byte; 8])
+}
+
+impl Short {
+    #[inline(always)]
+    pub fn int(self) -> Option<i64> {
+        let (is_negative, digits) = self.unsigned()?;
+        let value = value_of(digits)? as i64;
+        Some(if is_negative { -value } else { value })
+    }
+
+    #[inline(always)]
+    pub fn float(self, mark: Mark) -> Option<f64> {
+        const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+        let (is_negative, digits) = self.unsigned()?;
+        let others = digits ^ each_byte(mark as u8 ^ b'0');
+        let marks = others.wrapping_sub(each_byte(1)) & !others & each_byte(0x80);
+        // Up to and including the mark; nothing if there is none.
+        let before = if marks == 0 { 0 } else { marks ^ (marks - 1) };
+        let value = value_of(digits & !before | digits << 8 & before)?;
+        let decimals = before.leading_zeros() as usize / 8 % 8;
+        let real = value as i64 as f64 / POWERS[decimals];
+        // Whether zero has a sign depends on how it is written.
+        (value != 0 || !is_negative).then_some(if is_negative { -real } else { real })
+    }
+
+    /// The sign, and each other character less `0`, with the last in the high byte. The first
+    /// must be a digit, and not a zero that pads.
+    #[inline(always)]
+    fn unsigned(self) -> Option<(bool, u64)> {
+        let is_negative = self.word as u8 == b'-';
+        let word = (self.word >> (8 * u32::from(is_negative))) ^ each_byte(b'0');
+        let length = self.length - u32::from(is_negative);
+        let [first, second, ..] = word.to_le_bytes();
+        let is_padded = (first == 0) & (second < 10) & (length > 1);
+        ((length > 0) & (first < 10) & !is_padded).then(|| (is_negative, word << (64 - 8 * length)))
+    }
+}
+
+/// Joins eight digits in pairs, fours and then all, if each byte is one.
+#[inline(always)]
+fn value_of(digits: u64) -> Option<u64> {
+    if (digits.wrapping_add(each_byte(0x76)) | digits) & each_byte(0x80) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000) + (fours >> 32)) & 0xffff_ffff)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::numbers::{Number, parse_plain};
+    use super::*;
+
+    #[test]
+    fn a_short_number_is_what_the_general_reader_makes_of_it() {
+        let long =
+            ["12345678", "-9999999", "9999.999", "1.234567", "1234567.", "1234.5.6", "1234567é"];
+        let characters = b"019-.,:/";
+        let spelled = |(length, number): (usize, usize)| {
+            (0..length).map(|at| characters[number >> (3 * at) & 7]).collect::<Vec<_>>()
+        };
+        let all =
+            (1..=5).flat_map(|length| (0..1 << (3 * length)).map(move |number| (length, number)));
+        for text in all.map(spelled).chain(long.map(|text| text.as_bytes()[..8].to_vec())) {
+            let mut bytes = *b"77777777";
+            bytes[..text.len()].copy_from_slice(&text);
+            let short = Short { word: u64::from_le_bytes(bytes), length: text.len() as u32 };
+            let general = parse_plain(&text, Mark::Point);
+            let is_negative_zero = |number: &Number| text[0] == b'-' && number.to_float() == 0.0;
+            let float = general.filter(|number| !is_negative_zero(number)).map(Number::to_float);
+            assert_eq!(short.float(Mark::Point), float, "{}", text.escape_ascii());
+            let whole = general.filter(|number| matches!(number, Number::Whole(_)));
+            assert_eq!(short.int().map(Number::Whole), whole, "{}", text.escape_ascii());
+        }
+    }
+}
