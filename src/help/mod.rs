@@ -34,7 +34,7 @@ struct Entry {
 }
 
 /// Others follow these.
-const PARTS: [&str; 5] = ["General", "Tables", "Statistics", "Significance", "Models"];
+const PARTS: [&str; 4] = ["General", "Tables", "Statistics", "Models"];
 
 impl Manual {
     pub fn read(library: &LibraryChoice, sources: &mut Sources) -> Diagnosed<Self> {

@@ -9,7 +9,8 @@
 //!
 //! Each ```` ```jme ```` block of the README and of docs/ is run in the same way, in the project's
 //! root: as a program if a line starts with `main()`, and else with `-e`. A block that opens
-//! with ```` ```jme fragment ```` is not run.
+//! with ```` ```jme fragment ```` is not run. Those that open with ```` ```jme session ```` are one
+//! sitting at the prompt for each page.
 
 use std::fmt::Display;
 use std::fs;
@@ -85,10 +86,10 @@ fn failure(place: impl Display, problem: &str, run: &Run) -> String {
 }
 
 /// The JME blocks of a Markdown page, each with its place.
-fn blocks(page: &Path) -> Vec<(String, String)> {
+fn blocks(page: &Path, opening: &str) -> Vec<(String, String)> {
     let text = fs::read_to_string(page).unwrap();
     let (mut lines, mut blocks) = ((1..).zip(text.lines()), Vec::new());
-    while let Some((number, _)) = lines.find(|(_, line)| line.trim() == "```jme") {
+    while let Some((number, _)) = lines.find(|(_, line)| line.trim() == opening) {
         let code = lines.by_ref().map(|(_, line)| line).take_while(|line| line.trim() != "```");
         blocks.push((format!("{}:{number}", page.display()), code.collect::<Vec<_>>().join("\n")));
     }
@@ -132,12 +133,41 @@ fn answers_agree_with_r() {
 fn pages() {
     let readme = Some(Path::new(ROOT).join("README.md")).filter(|path| path.exists());
     let pages = files("docs", "md").into_iter().chain(readme);
-    check_all(&pages.flat_map(|page| blocks(&page)).collect::<Vec<_>>(), |(place, source)| {
-        let (name, run) = match source.lines().any(|line| line.starts_with("main()")) {
-            true => ("<stdin>", run(&[], source)),
-            false => ("<script>", script(source)),
-        };
-        compare(source, name, &run).map_err(|problem| failure(place, &problem, &run))
+    check_all(
+        &pages.flat_map(|page| blocks(&page, "```jme")).collect::<Vec<_>>(),
+        |(place, source)| {
+            let (name, run) = match source.lines().any(|line| line.starts_with("main()")) {
+                true => ("<stdin>", run(&[], source)),
+                false => ("<script>", script(source)),
+            };
+            compare(source, name, &run).map_err(|problem| failure(place, &problem, &run))
+        },
+    );
+}
+
+#[test]
+fn sessions() {
+    let mut pages = files("docs", "md");
+    pages.retain(|page| !blocks(page, "```jme session").is_empty());
+    check_all(&pages, |page| {
+        let (mut typed, mut shown) = (String::new(), String::new());
+        for line in blocks(page, "```jme session").iter().flat_map(|(_, block)| block.lines()) {
+            match line.strip_prefix("jme> ").or(line.strip_prefix("...> ")) {
+                Some(code) => typed += &format!("{code}\n"),
+                None => shown += &format!("{line}\n"),
+            }
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let [data, screen] = ["examples/sales.csv", "screen"].map(|name| folder.path().join(name));
+        fs::create_dir(data.parent().unwrap()).unwrap();
+        fs::copy(Path::new(ROOT).join("examples/sales.csv"), data).unwrap();
+        let both = fs::File::create(&screen).unwrap();
+        finish(
+            jme().current_dir(&folder).arg("-i").stdout(both.try_clone().unwrap()).stderr(both),
+            typed,
+        );
+        let screen = fs::read_to_string(screen).unwrap();
+        (screen == shown).then_some(()).ok_or_else(|| format!("{} shows\n{screen}", page.display()))
     });
 }
 
