@@ -13,7 +13,7 @@ import os
 import platform
 import sys
 
-from harness import compilation, programs, scaling, startup, tables, vectors
+from harness import checking, compilation, programs, scaling, startup, tables, vectors
 from harness.contest import Settings, answers_agree
 from harness.process import BenchmarkError, build_jme, measure, run
 from harness.report import processor
@@ -28,6 +28,7 @@ SECTIONS = {
     "tables": tables.SECTION,
     "vectors": vectors.SECTION,
     "compile": compilation.SECTION,
+    "check": checking.SECTION,
     "scaling": scaling.SECTION,
 }
 

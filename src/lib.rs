@@ -14,6 +14,7 @@ mod syntax;
 
 mod resolve;
 
+mod check;
 mod compile;
 
 mod builtins;

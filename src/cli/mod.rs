@@ -1,5 +1,6 @@
 //! The `jme` command.
 
+mod check;
 mod options;
 
 use std::io::{self, Read};
@@ -66,6 +67,7 @@ impl Command {
                 }
                 Err(error) => Ok(self.fail(&error, USAGE_ERROR)),
             },
+            Task::Check(sources, options, format) => self.check(sources, options, format),
             Task::Explain(words) => {
                 let manual = Manual::read(&self.library, &mut self.sources)?;
                 self.print(&manual.answer(&words, self.world.console.extent().width)?)

@@ -5,9 +5,10 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 
+use crate::check;
 use crate::load::LibraryChoice;
 
 /// A small, fast language for statistics on tabular data.
@@ -77,6 +78,31 @@ struct LibraryFolder {
 
 #[derive(Subcommand)]
 enum Tool {
+    /// Find type errors without running anything
+    Check {
+        /// The programs to check (`-` is standard input)
+        #[arg(value_name = "FILE", required_unless_present = "script", value_hint = ValueHint::FilePath)]
+        files: Vec<PathBuf>,
+
+        /// Check these statements
+        #[arg(short = 'e', long = "eval", value_name = "STATEMENTS", allow_hyphen_values = true)]
+        script: Option<String>,
+
+        /// Allow one type per variable, per vector and across branches
+        #[arg(long)]
+        strict: bool,
+
+        /// Print each function's inferred signature
+        #[arg(long)]
+        types: bool,
+
+        /// How to write the report
+        #[arg(long, value_enum, default_value_t = Format::Text)]
+        format: Format,
+
+        #[command(flatten)]
+        library: LibraryFolder,
+    },
     /// List the library by topic, explain a function or a topic, or search for words
     Doc {
         words: Vec<String>,
@@ -90,6 +116,12 @@ enum Tool {
     },
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
 pub struct Options {
     pub task: Task,
     pub library: LibraryChoice,
@@ -100,6 +132,7 @@ pub enum Task {
     Program(Source, Action),
     /// After running the source, if there is one.
     Prompt(Option<Source>),
+    Check(Vec<Source>, check::Options, Format),
     Explain(String),
     PrintManual,
     Print(String),
@@ -124,6 +157,12 @@ impl Options {
     pub fn from_command_line() -> Self {
         let given = Arguments::parse_from(with_classic_flag_spelt_out(std::env::args_os()));
         let (task, library) = match (given.tool, given.completions) {
+            (Some(Tool::Check { files, script, strict, types, format, library }), _) => {
+                let sources =
+                    script.map(Source::Script).into_iter().chain(files.into_iter().map(Source::at));
+                let options = check::Options { is_strict: strict, wants_signatures: types };
+                (Task::Check(sources.collect(), options, format), library)
+            }
             (Some(Tool::Doc { markdown: true, library, .. }), _) => (Task::PrintManual, library),
             (Some(Tool::Doc { words, library, .. }), _) => {
                 (Task::Explain(words.join(" ")), library)
@@ -136,10 +175,8 @@ impl Options {
 
     fn for_program(given: Arguments) -> Self {
         let mut rest = given.rest.into_iter();
-        let source = given.script.map(Source::Script).or_else(|| match rest.next()? {
-            path if path == "-" => Some(Source::StandardInput),
-            path => Some(Source::File(path.into())),
-        });
+        let source =
+            given.script.map(Source::Script).or_else(|| Some(Source::at(rest.next()?.into())));
         let action = match (given.ast, given.bytecode, given.fused) {
             (true, ..) => Action::PrintTree,
             (_, true, false) => Action::PrintBytecode,
@@ -160,6 +197,12 @@ impl Options {
             if given.without_library { LibraryChoice::None } else { given.library.choice() };
         let arguments = rest.map(|argument| argument.to_string_lossy().into_owned()).collect();
         Self { task, library, arguments }
+    }
+}
+
+impl Source {
+    fn at(path: PathBuf) -> Self {
+        if path.as_os_str() == "-" { Self::StandardInput } else { Self::File(path) }
     }
 }
 

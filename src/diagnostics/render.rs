@@ -86,7 +86,7 @@ impl<'a> Excerpt<'a> {
         let text = &self.source.text;
         Snippet::source([&text[self.line.clone()], "\n"].concat())
             .path(&self.source.name)
-            .line_start(text[..self.line.start].matches('\n').count() + 1)
+            .line_start(self.source.line_and_column(self.source.start + self.line.start as u32).0)
             .annotations(self.marks)
     }
 }

@@ -16,6 +16,10 @@ impl Span {
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
     }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,9 +72,17 @@ impl Sources {
     /// `file:line:column`, counting characters from 1.
     pub fn position(&self, span: Span) -> String {
         let Some(file) = self.containing(span) else { return String::new() };
-        let before = file.text.get(..(span.start - file.start) as usize).unwrap_or_default();
-        let line = before.matches('\n').count() + 1;
-        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+        let (line, column) = file.line_and_column(span.start);
         format!("{}:{line}:{column}", file.name)
+    }
+}
+
+impl Source {
+    /// Both count from 1, and the column counts characters.
+    pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
+        let before =
+            self.text.get(..offset.saturating_sub(self.start) as usize).unwrap_or_default();
+        let line = memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1;
+        (line, before.rsplit('\n').next().unwrap_or_default().chars().count() + 1)
     }
 }

@@ -28,6 +28,7 @@ pub const COMMANDS: &[Command] = &[
     Command { name: "doc", takes: "", does: "List the library by topic", run: doc },
     Command { name: "vars", takes: "", does: "List your variables and functions", run: variables },
     Command { name: "load", takes: "FILE", does: "Take in a file's definitions and statements", run: load },
+    Command { name: "type", takes: CODE, does: "Show its type, without running it", run: type_of },
     Command { name: "time", takes: CODE, does: "Run it, and say how long it took", run: time },
     Command { name: "ast", takes: CODE, does: "Show its syntax tree, or a function's", run: tree },
     Command { name: "bytecode", takes: CODE, does: "Show its instructions, or a function's", run: bytecode },
@@ -123,6 +124,21 @@ fn time(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {
 fn code_or_last(workspace: &mut Workspace, code: &str) -> Input {
     let code = if code.is_empty() { workspace.last.code.clone() } else { code.into() };
     workspace.input(&code)
+}
+
+fn type_of(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {
+    let is_own =
+        workspace.definitions.variable(code).is_some() || workspace.written.contains_key(code);
+    let declared = workspace.library.find(&mut workspace.sources, code)?;
+    let text = match declared.filter(|_| !is_own && !code.starts_with('_')) {
+        Some(item @ Item::Function(_)) => Some(syntax::heading(&item)),
+        _ => {
+            let input = code_or_last(workspace, code);
+            workspace.type_of(input)
+        }
+    };
+    text.into_iter().for_each(|text| workspace.say(&(text + "\n")));
+    GO_ON
 }
 
 fn tree(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {

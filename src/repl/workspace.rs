@@ -11,6 +11,7 @@ use jme_vm::value::Value;
 
 use super::Flow;
 use super::preview::preview;
+use crate::check::{self, Enums};
 use crate::diagnostics::{Diagnosed, Diagnostic, Sources};
 use crate::load::{self, Input, Library, LibraryChoice, Loaded};
 use crate::resolve::{self, Definitions};
@@ -109,6 +110,16 @@ impl<'a> Workspace<'a> {
         self.world.console.report_all(&diagnostics, &self.sources);
         self.has_failed = resolved.is_none();
         resolved
+    }
+
+    /// Reports why the input has no type, if it has none. It changes nothing either.
+    pub fn type_of(&mut self, input: Input) -> Option<String> {
+        let (loaded, definitions) = self.resolve(input)?;
+        let items = loaded.items.into_iter().chain(self.written.values().copied());
+        let enums = Enums::gather(self.arena, items, &mut self.library, &mut self.sources);
+        let outcome =
+            check::type_of_entry(&definitions.resolved, &self.sources, enums, &self.values);
+        outcome.map_err(|errors| errors.iter().for_each(|error| self.complain(error))).ok()
     }
 
     pub fn run(&mut self, input: Input, shows_value: bool) -> Flow {

@@ -74,18 +74,23 @@ pub struct DecisionTree<'a> {
 pub struct Findings {
     /// A value of an enum that no arm fits.
     pub missing_case: Option<String>,
+    /// The same for any other type.
+    pub missing_value: Option<String>,
     pub is_too_large: bool,
 }
 
-/// Each row is an arm's pattern, and whether the arm has a guard.
+/// Each row is an arm's pattern, and whether the arm has a guard. The value has a `length` if it
+/// is a vector that is written out, as in `match ([a, b])`.
 pub fn build<'a>(
     arena: &'a Bump,
     rows: &[(Pattern<'a>, bool)],
+    length: Option<u32>,
     functions: &[Function<'a>],
 ) -> (DecisionTree<'a>, Findings) {
     let mut builder = Builder {
         arena,
         functions,
+        length,
         paths: IndexSet::from([Path::Whole]),
         leaves: vec![0; rows.len()],
         answers: Vec::new(),
@@ -144,6 +149,7 @@ struct Clause<'a> {
 struct Builder<'a, 'functions> {
     arena: &'a Bump,
     functions: &'functions [Function<'a>],
+    length: Option<u32>,
     paths: IndexSet<Path>,
     leaves: Vec<u32>,
     /// The tests on the way to the node being built.
@@ -255,12 +261,21 @@ impl<'a> Builder<'a, '_> {
         Some(clause)
     }
 
-    /// Only enums are closed, so a `match` on plain values is never said to miss one.
+    /// Only enums are closed, so a `match` on plain values never misses a case.
     fn note_missing_case(&mut self) {
+        if let Some(whole) = self.length.map(|length| Test::Length { length, or_more: false }) {
+            let is_false =
+                |&(part, test, answer)| part == 0 && whole.settles(true, test) != Some(answer);
+            if self.answers.iter().any(is_false) {
+                return;
+            }
+        }
         let is_about_enum =
             self.answers.iter().any(|(_, test, _)| matches!(test, Test::Constructor(_)));
         if is_about_enum && self.findings.missing_case.is_none() {
             self.findings.missing_case = self.example(Some(0));
+        } else if !is_about_enum && self.findings.missing_value.is_none() {
+            self.findings.missing_value = self.example(Some(0));
         }
     }
 
@@ -275,7 +290,9 @@ impl<'a> Builder<'a, '_> {
             let examples = (0..count).map(|position| with_stack(|| self.example(path(position))));
             Some(examples.collect::<Option<Vec<_>>>()?.join(", "))
         };
-        let asked = answers().find(|(.., answer)| *answer).or(answers().next());
+        // A test for `null` says nothing of the type.
+        let telling = answers().find(|(_, test, _)| !matches!(test, Test::Literal(Literal::Null)));
+        let asked = answers().find(|(.., answer)| *answer).or(telling);
         match asked.map(|&(_, test, answer)| (test, answer)) {
             Some((Test::Constructor(id), _)) => {
                 let Body::Constructor { siblings, .. } = self.functions[id.0 as usize].body else {

@@ -19,7 +19,7 @@ use crate::syntax::ast::{self, Item, Name, ParameterKind};
 const CLASSIC_LIBRARY: [&str; 5] = ["mean", "median", "mode", "stdev", "transpose"];
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn program(&mut self, loaded: &Loaded<'a>) {
+    pub(super) fn program(&mut self, loaded: &Loaded<'a>, also: &[&str]) {
         let Loaded { ref items, form, start } = *loaded;
         if self.resolved.functions.is_empty() {
             self.add_function(None, &[], start, Body::Pending);
@@ -50,6 +50,8 @@ impl<'a> Resolver<'a, '_> {
             let global = self.is_at_prompt().then(|| self.add_global(name));
             self.names.script_variables.insert(name, global);
         }
+
+        also.iter().for_each(|name| _ = self.library_function(name));
 
         // Functions come before the script, since they decide which of its variables are globals.
         self.resolve_waiting();

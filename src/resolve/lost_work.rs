@@ -7,9 +7,14 @@ use super::tree::{Dialect, Expression, Kind, Local};
 use crate::diagnostics::{Diagnostic, Origin};
 use crate::syntax::ast::Type;
 
-/// Verbs whose annotations cannot say that they give a table.
-const ALSO_FOR_VECTORS: [&str; 6] =
-    ["concat", "drop_missing", "fill_missing", "filter", "head", "tail"];
+/// `Table`, or `Vector<a> | Table`.
+fn may_be_table(result: &Type) -> bool {
+    match result {
+        Type::Named { name, .. } => name.text == "Table",
+        Type::Either(alternatives) => alternatives.last().is_some_and(may_be_table),
+        Type::Function { .. } => false,
+    }
+}
 
 impl<'a> Resolver<'a, '_> {
     /// Checks an expression whose value is thrown away.
@@ -24,9 +29,7 @@ impl<'a> Resolver<'a, '_> {
             return value;
         }
         let name = callee.signature.label().to_owned();
-        let gives_table =
-            matches!(callee.result, Some(Type::Named { name, .. }) if name.text == "Table");
-        if gives_table || ALSO_FOR_VECTORS.contains(&name.as_str()) {
+        if callee.result.is_some_and(may_be_table) {
             let problem = format!("the result of `{name}` is thrown away");
             let help = "it leaves its argument as it was: assign the result, or print it";
             self.warn_if_tables(Diagnostic::warning(problem, inner.span).with_help(help));

@@ -57,6 +57,21 @@ pub fn resolve<'a>(
     earlier: Option<&Definitions<'a>>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Definitions<'a>> {
+    let definitions = despite_errors(arena, sources, library, loaded, earlier, &[], diagnostics);
+    let is_sound = diagnostics.iter().all(|found| found.severity == Severity::Warning);
+    is_sound.then_some(definitions)
+}
+
+/// The tree, fit to run or not, with the library's definitions of `also` in it.
+pub fn despite_errors<'a>(
+    arena: &'a Bump,
+    sources: &mut Sources,
+    library: &mut Library<'a>,
+    loaded: &Loaded<'a>,
+    earlier: Option<&Definitions<'a>>,
+    also: &[&str],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Definitions<'a> {
     let Definitions { resolved, names } = earlier.cloned().unwrap_or_default();
     let mut resolver = Resolver {
         arena,
@@ -72,13 +87,12 @@ pub fn resolve<'a>(
         in_script: false,
         by_dialect: Vec::new(),
     };
-    resolver.program(loaded);
+    resolver.program(loaded, also);
     let Resolver { resolved, names, by_dialect, .. } = resolver;
     let applying = by_dialect.into_iter().filter(|(dialect, _)| *dialect == resolved.dialect);
     diagnostics.extend(applying.map(|(_, diagnostic)| diagnostic));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
-    let is_sound = diagnostics.iter().all(|found| found.severity == Severity::Warning);
-    is_sound.then_some(Definitions { resolved, names })
+    Definitions { resolved, names }
 }
 
 struct Resolver<'a, 'run> {

@@ -56,24 +56,31 @@ impl<'a> Resolver<'a, '_> {
         let (mut rows, mut arms) = (Vec::new(), Vec::new());
         for arm in written {
             let (mut names, problems) = (Names::default(), self.diagnostics.len());
-            rows.push((self.pattern(&arm.pattern, &mut names), arm.guard.is_some()));
+            let pattern = self.pattern(&arm.pattern, &mut names);
+            rows.push((pattern, arm.guard.is_some()));
             patterns_are_sound &= problems == self.diagnostics.len();
             arms.push(self.in_block(|resolver| {
                 names.locals.iter().for_each(|(name, &local)| resolver.name_local(name, local));
                 Arm {
+                    pattern,
+                    span: arm.pattern.span,
                     locals: resolver.arena.alloc_slice_fill_iter(names.locals.values().copied()),
                     guard: arm.guard.map(|guard| resolver.expression(guard)),
                     body: resolve_body(resolver, arm.body),
                 }
             }));
         }
-        let (tree, findings) = decision::build(self.arena, &rows, &self.resolved.functions);
+        let length = match subject.kind {
+            Kind::Vector(elements) => Some(elements.len() as u32),
+            _ => None,
+        };
+        let (tree, findings) = decision::build(self.arena, &rows, length, &self.resolved.functions);
         if findings.is_too_large {
             let error =
                 Diagnostic::error("this `match` has too many combinations of cases", header);
             self.report(error.with_help("split it into one `match` inside another"));
         } else if patterns_are_sound {
-            if let Some(example) = findings.missing_case {
+            if let Some(example) = &findings.missing_case {
                 let warning =
                     Diagnostic::warning(format!("this `match` has no arm for `{example}`"), header);
                 self.report(warning.with_help("add one, or a last arm `_ => ...`"));
@@ -84,7 +91,9 @@ impl<'a> Resolver<'a, '_> {
                 self.report(Diagnostic::warning(problem, arm.pattern.span));
             }
         }
-        self.arena.alloc(Match { subject, arms: self.list(&arms), tree })
+        let missing = findings.missing_case.or(findings.missing_value);
+        let missing = missing.map(|example| &*self.arena.alloc_str(&example));
+        self.arena.alloc(Match { subject, arms: self.list(&arms), tree, header, missing })
     }
 
     fn patterns<'p>(

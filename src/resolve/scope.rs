@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use jme_vm::wording::did_you_mean;
 
 use super::Resolver;
-use super::tree::{Expression, Local, Place, Variable};
+use super::tree::{Expression, Local, Place, Spelling, Variable};
 use crate::diagnostics::{Diagnostic, Origin, Span};
 
 /// The variables of one function or lambda.
@@ -37,6 +37,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn new_local(&mut self) -> Local {
         let loops = self.scope().loops;
         self.resolved.locals.push(Variable { loops, ..Variable::default() });
+        self.resolved.spellings.push(Spelling::default());
         Local(self.resolved.locals.len() as u32 - 1)
     }
 
@@ -54,6 +55,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn name_local(&mut self, name: &'a str, local: Local) {
+        self.resolved.spellings[local.0 as usize].name = name;
         let scope = self.scope();
         let hidden = scope.visible.insert(name, local);
         scope.declarations.push((name, hidden));

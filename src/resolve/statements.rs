@@ -1,7 +1,7 @@
 //! Statements.
 
 use super::Resolver;
-use super::tree::{Dialect, Statement};
+use super::tree::{Dialect, Spelling, Statement};
 use crate::diagnostics::{Diagnostic, Span};
 use crate::syntax::ast::{self, ExpressionKind, Literal, StatementKind};
 
@@ -48,7 +48,9 @@ impl<'a> Resolver<'a, '_> {
                 Statement::Expression(self.discarded(value))
             }
             StatementKind::Block(statements) => Statement::Block(self.statements(statements)),
-            StatementKind::Var { name, value, .. } => self.declaration(name, value),
+            StatementKind::Var { name, annotation, value } => {
+                self.declaration(name, annotation, value)
+            }
             StatementKind::Return(Some(value)) => Statement::Return(self.expression(value)),
             StatementKind::Return(None) => {
                 Statement::Return(self.literal(Literal::Null, statement.span))
@@ -100,10 +102,13 @@ impl<'a> Resolver<'a, '_> {
     fn declaration(
         &mut self,
         name: ast::Name<'a>,
+        annotation: Option<&'a ast::Type<'a>>,
         value: Option<&ast::Expression<'a>>,
     ) -> Statement<'a> {
         self.uses(Dialect::Extended);
         let local = self.new_local();
+        self.resolved.spellings[local.0 as usize] =
+            Spelling { name: name.text, declared: Some(name.span), annotation };
         // In `var x = map(v, y => x + y)` an outer `x` is meant, if there is one.
         let is_lambda =
             value.is_some_and(|value| matches!(value.kind, ExpressionKind::Lambda { .. }));

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use jme_vm::bytecode::{FunctionId, Global, Signature};
 use jme_vm::value::Constructor;
 
-use super::decision::DecisionTree;
+use super::decision::{DecisionTree, Pattern};
 use crate::diagnostics::{Origin, Span};
 use crate::syntax::ast::{self, BinaryOperator, Literal, UnaryOperator};
 
@@ -16,6 +16,8 @@ pub struct Resolved<'a> {
     pub functions: Vec<Function<'a>>,
     /// By [`Local`].
     pub locals: Vec<Variable>,
+    /// By [`Local`].
+    pub spellings: Vec<Spelling<'a>>,
     pub globals: Vec<&'a str>,
     pub dialect: Dialect,
 }
@@ -88,7 +90,17 @@ pub struct Variable {
     pub unread_update: Option<Span>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How a variable was written, for the checker.
+#[derive(Clone, Copy, Default)]
+pub struct Spelling<'a> {
+    /// Empty for one that only holds a value evaluated early.
+    pub name: &'a str,
+    /// The name in its `var`, if it has one.
+    pub declared: Option<Span>,
+    pub annotation: Option<&'a ast::Type<'a>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     Local(Local),
     Global(Global),
@@ -224,10 +236,17 @@ pub struct Match<'a, B> {
     pub subject: Expression<'a>,
     pub arms: &'a [Arm<'a, B>],
     pub tree: DecisionTree<'a>,
+    /// The word `match`.
+    pub header: Span,
+    /// A value of the tested type that no arm fits.
+    pub missing: Option<&'a str>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Arm<'a, B> {
+    pub pattern: Pattern<'a>,
+    /// That of the pattern.
+    pub span: Span,
     pub locals: &'a [Local],
     pub guard: Option<Expression<'a>>,
     pub body: B,

@@ -19,8 +19,15 @@ pub(super) struct Expectation {
 fn kind_of(annotation: &Type) -> Option<String> {
     match annotation {
         Type::Function { .. } => Some("Function".into()),
+        Type::Either([Type::Named { name, .. }, other]) if name.text == "Null" => kind_of(other),
+        // A function that takes several kinds words its own complaints.
+        Type::Either(alternatives) => alternatives
+            .iter()
+            .map(kind_of)
+            .reduce(|first, next| first.filter(|kind| Some(kind) == next.as_ref()))?,
+        Type::Named { name, .. } if name.text == "number" => Some("Num".into()),
         Type::Named { name, .. }
-            if name.text == "Any" || name.text.starts_with(char::is_lowercase) =>
+            if matches!(name.text, "Any" | "Each") || name.text.starts_with(char::is_lowercase) =>
         {
             None
         }
@@ -49,7 +56,7 @@ impl Expectation {
         let (kind, element) = match (parameter.kind, annotation) {
             (ParameterKind::NamedRest, _) => (None, None),
             (ParameterKind::Rest, _) => (None, kind_of(annotation)),
-            (_, Type::Named { arguments: [element], .. }) => {
+            (_, Type::Named { name, arguments: [element] }) if name.text != "Each" => {
                 (kind_of(annotation), kind_of(element))
             }
             _ => (kind_of(annotation), None),

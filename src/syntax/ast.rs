@@ -76,6 +76,8 @@ pub enum Type<'a> {
     Named { name: Name<'a>, arguments: &'a [Type<'a>] },
     /// `(A, B) -> C`
     Function { parameters: &'a [Type<'a>], result: &'a Type<'a> },
+    /// `A | B`
+    Either(&'a [Type<'a>]),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -21,7 +21,7 @@ use crate::diagnostics::{Diagnosed, Diagnostic, Span};
 use ast::Item;
 
 pub use grammar::{is_unfinished, is_word};
-pub use print::{heading, print};
+pub use print::{heading, print, type_text};
 
 /// What a text may hold outside its functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,13 +7,15 @@ use std::fs;
 
 use crate::support::{check_all, files, finish, jme};
 
-struct Example {
+pub struct Example {
+    /// Of the function that it shows.
+    pub name: String,
     place: String,
-    script: String,
+    pub script: String,
     output: String,
 }
 
-fn examples_in(comment: &[&str], place: &str) -> Vec<Example> {
+fn examples_in(comment: &[&str], name: &str, place: &str) -> Vec<Example> {
     let mut examples: Vec<Example> = Vec::new();
     for line in comment {
         match (line.strip_prefix("> "), examples.last_mut()) {
@@ -22,6 +24,7 @@ fn examples_in(comment: &[&str], place: &str) -> Vec<Example> {
             }
             (Some(code), _) => {
                 examples.push(Example {
+                    name: name.into(),
                     place: place.into(),
                     script: code.into(),
                     output: String::new(),
@@ -34,8 +37,7 @@ fn examples_in(comment: &[&str], place: &str) -> Vec<Example> {
     examples
 }
 
-#[test]
-fn every_library_function_has_an_example_that_runs() {
+pub fn library_examples() -> Vec<Example> {
     let mut examples = Vec::new();
     for path in files("stdlib", "jme") {
         let text = fs::read_to_string(&path).unwrap();
@@ -48,7 +50,8 @@ fn every_library_function_has_an_example_that_runs() {
             let definition = line.strip_prefix("native ").unwrap_or(line);
             if definition.starts_with(|first: char| first.is_ascii_alphabetic()) {
                 let place = format!("{}: {line}", path.display());
-                let found = examples_in(&comment, &place);
+                let name = definition.split('(').next().unwrap();
+                let found = examples_in(&comment, name, &place);
                 assert!(
                     !found.is_empty() && !comment[0].starts_with('>'),
                     "{place} needs a description and an example"
@@ -58,7 +61,12 @@ fn every_library_function_has_an_example_that_runs() {
             comment.clear();
         }
     }
-    check_all(&examples, |Example { place, script, output }| {
+    examples
+}
+
+#[test]
+fn every_library_function_has_an_example_that_runs() {
+    check_all(&library_examples(), |Example { place, script, output, .. }| {
         // Its own folder, since an example may write files.
         let folder = tempfile::tempdir().unwrap();
         let run = finish(jme().current_dir(&folder).args(["-e", script]), "");

@@ -1,6 +1,7 @@
 //! Tests of the `jme` binary, in one crate so that they link once.
 
 mod chance;
+mod check;
 mod command_line;
 mod csv;
 mod csv_chunks;

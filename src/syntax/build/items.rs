@@ -154,6 +154,15 @@ impl<'a> Builder<'a> {
         let (rule, whole) = (pair.as_rule(), self.span(&pair));
         let types = |pairs| self.list(pairs, |this, pair| Ok(this.any_type(pair)?.0));
         let mut parts = Children::of(pair);
+        if rule == Rule::any_type {
+            return Ok(match self.list(parts, Self::any_type)? {
+                &[only] => only,
+                several => {
+                    let alternatives = several.iter().map(|&(alternative, _)| alternative);
+                    (Type::Either(self.arena.alloc_slice_fill_iter(alternatives)), whole)
+                }
+            });
+        }
         self.nested(1, whole, || {
             if rule == Rule::named_type {
                 let name = self.name(&parts.required());

@@ -48,7 +48,7 @@ pub fn wanted(place: &Place) -> String {
         "a function, `var`, `enum` or `import`"
     } else if place.expects_statement() {
         "a statement"
-    } else if place.expects(Rule::type_list) {
+    } else if place.expects_any(&[Rule::any_type, Rule::type_list]) {
         "a type"
     } else if place.expects(Rule::semicolon) && !outranks_semicolon {
         "`;`"

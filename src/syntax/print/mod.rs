@@ -35,6 +35,12 @@ pub fn heading(item: &Item) -> String {
     lines.join(" ").replace(", }", " }")
 }
 
+pub fn type_text(annotation: &Type) -> String {
+    let mut printer = Printer::default();
+    printer.any_type(annotation);
+    printer.text
+}
+
 #[derive(Default)]
 struct Printer {
     text: String,
@@ -145,6 +151,7 @@ impl Printer {
                 self.list(["(", ") -> "], parameters, Self::any_type);
                 with_stack(|| self.any_type(result));
             }
+            Type::Either(alternatives) => self.separated(alternatives, " | ", Self::any_type),
         }
     }
 
