@@ -1,8 +1,5 @@
-use jme_vm::system::HugePages;
-use mimalloc::MiMalloc;
-
 #[global_allocator]
-static ALLOCATOR: HugePages<MiMalloc> = HugePages(MiMalloc);
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
     jme::main()

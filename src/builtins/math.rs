@@ -1,7 +1,7 @@
 //! Functions of numbers, which work element by element on vectors and matrices.
 
 use jme_vm::operators::{Numbers, map_cells};
-use jme_vm::value::{Buffer, Elements, Nullable, Value};
+use jme_vm::value::{Buffer, Elements, Nullable, Truth, Value};
 use jme_vm::{Fault, Outcome};
 
 use super::rounding::whole;
@@ -10,8 +10,8 @@ use super::{Call, Natives, broadcast};
 pub const NATIVES: Natives = &[
     ("abs", abs),
     ("sign", |call| each_number(call, |x| whole(if x == 0.0 { x } else { x.signum() }))),
-    ("is_nan", |call| each_number(call, |x| x.is_nan().into())),
-    ("is_finite", |call| each_number(call, |x| x.is_finite().into())),
+    ("is_nan", |call| each_test(call, f64::is_nan)),
+    ("is_finite", |call| each_test(call, f64::is_finite)),
     ("exp", |call| each_float(call, f64::exp)),
     ("expm1", |call| each_float(call, f64::exp_m1)),
     ("log", log),
@@ -81,6 +81,14 @@ fn each_number(call: &mut Call, function: impl Fn(f64) -> Value) -> Outcome<Valu
 }
 
 /// Applies `function` to the first argument, in place if nobody else holds it.
+fn each_test(call: &mut Call, test: impl Fn(f64) -> bool) -> Outcome<Value> {
+    let truth = |float: &f64| if float.is_null() { Truth::Null } else { test(*float).into() };
+    let unboxed = |elements: &mut Elements| {
+        Some(Elements::Bools(elements.to_floats().ok()?.iter().map(truth).collect()))
+    };
+    map_cells(call.take(0), &unboxed, &mut |value| Ok(test(number(&value)?).into()))
+}
+
 pub fn each_float(call: &mut Call, function: impl Fn(f64) -> f64) -> Outcome<Value> {
     let apply = |float: f64| {
         let result = function(float);

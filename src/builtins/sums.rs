@@ -2,6 +2,7 @@
 
 use jme_vm::Outcome;
 use jme_vm::value::{Elements, Nullable, Truth, Unboxed, Value};
+use multiversion::multiversion;
 
 use super::call::floats;
 use super::math::overflow;
@@ -18,6 +19,7 @@ pub const NATIVES: Natives = &[
 ];
 
 #[multiversion::multiversion(targets("x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx2"))]
 pub fn present<T: Nullable>(items: &[T]) -> usize {
     items.iter().filter(|item| !item.is_null()).count()
 }

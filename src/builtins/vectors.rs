@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use jme_vm::operators::truths;
-use jme_vm::value::{Elements, Truth, Value, check_length};
+use jme_vm::value::{Elements, Truth, Unboxed, Value, check_length};
 use jme_vm::{Fault, Outcome, fail};
 
 use super::{Call, Natives, broadcast};
@@ -106,9 +106,34 @@ fn which(call: &mut Call) -> Outcome<Value> {
 }
 
 fn choose(call: &mut Call) -> Outcome<Value> {
+    if let Some(chosen) = choose_unboxed(call) {
+        return Ok(chosen.into());
+    }
     broadcast::each(call, |[mask, then, otherwise]| match mask {
         Value::Bool(truth) => Ok(if truth { then } else { otherwise }),
         Value::Null => Ok(Value::Null),
         _ => fail!("the mask must be true or false, but it is {}", mask.describe()),
     })
+}
+
+/// For a mask and two sides that are stored alike: it only moves elements.
+fn choose_unboxed(call: &Call) -> Option<Elements> {
+    let mask = call.vector(0).ok()?.elements();
+    let Elements::Bools(mask) = &*mask else { return None };
+    let side = |position| match call.value(position) {
+        Value::Vector(vector) if vector.elements().len() == mask.len() => Some(vector.snapshot()),
+        scalar if scalar.as_cells().is_none() => Some(Elements::filled(scalar, 1)),
+        _ => None,
+    };
+    fn choose<T: Unboxed>(mask: &[Truth], sides: [&[T]; 2]) -> Option<Elements> {
+        let item = |(at, &truth): (usize, &Truth)| {
+            sides.get(truth as usize).map_or(T::NULL, |side| side[at.min(side.len() - 1)])
+        };
+        Some(T::store(mask.iter().enumerate().map(item).collect()))
+    }
+    match (side(1)?, side(2)?) {
+        (Elements::Floats(then), Elements::Floats(otherwise)) => choose(mask, [&otherwise, &then]),
+        (Elements::Ints(then), Elements::Ints(otherwise)) => choose(mask, [&otherwise, &then]),
+        _ => None,
+    }
 }

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
-use jme_vm::system::{Patience, stop_on_control_c};
+use jme_vm::signals::{Patience, stop_on_control_c};
 
 use crate::diagnostics::{Diagnosed, Diagnostic, Sources};
 use crate::help::Manual;

@@ -32,12 +32,14 @@ pub fn sort(call: &mut Call) -> Outcome<Value> {
 pub fn sorted(elements: &Elements, descending: bool) -> Outcome<Elements> {
     Ok(match elements {
         Elements::Ints(ints) => {
-            let keys = sorted_keys(ints, |&int| int_key(int, descending));
-            Elements::Ints(keys.into_iter().map(|key| int_of(key, descending)).collect())
+            let key = move |int| int_key(int, descending);
+            let words = sorted_keys(ints, key, move |key| int_of(key, descending) as u64);
+            Elements::Ints(words.into_iter().map(|word| word as i64).collect())
         }
         Elements::Floats(floats) => {
-            let keys = sorted_keys(floats, |&float| signed_key(float, descending));
-            Elements::Floats(keys.into_iter().map(|key| float_of(key, descending)).collect())
+            let key = move |float| signed_key(float, descending);
+            let words = sorted_keys(floats, key, move |key| float_of(key, descending).to_bits());
+            Elements::Floats(words.into_iter().map(f64::from_bits).collect())
         }
         _ => elements.gather(&sorted_positions(elements, descending)?),
     })
@@ -82,6 +84,7 @@ pub fn int_key(int: i64, descending: bool) -> u64 {
     (int as u64 ^ 1 << 63).wrapping_sub(1)
 }
 
+#[inline]
 fn int_of(key: u64, descending: bool) -> i64 {
     let int = (key.wrapping_add(1) ^ 1 << 63) as i64;
     if descending { int.wrapping_neg() } else { int }

@@ -4,10 +4,11 @@
 //! much of that number as fits above the row's position, which keeps the sort stable. Rows that
 //! tie are sorted again with the next bits in their words.
 
+use jme_vm::value::WORTH_THREADS;
 use rayon::prelude::*;
 
 use super::NAN_KEY;
-use super::radix::{WORTH_THREADS, sorted_keys};
+use super::radix::sorted_keys;
 
 /// The span of a column's sort keys, leaving aside NaN and `null`, which lie far above the rest.
 #[derive(Clone, Copy)]
@@ -108,7 +109,7 @@ fn sort(words: &mut [u64], rounds: &[Vec<Piece>], row_bits: u32) {
         }
     } else {
         words.par_iter_mut().for_each(pack);
-        words.copy_from_slice(&sorted_keys(words, |&word| word));
+        words.copy_from_slice(&sorted_keys(words, |word| word, |word| word));
         if !later.is_empty() {
             words.par_chunk_by_mut(are_tied).for_each(settle);
         }

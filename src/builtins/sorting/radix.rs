@@ -5,29 +5,35 @@
 
 use std::ops::Range;
 
+use jme_vm::value::WORTH_THREADS;
+use multiversion::multiversion;
 use rayon::prelude::*;
 
-pub const WORTH_THREADS: usize = 1 << 17;
 const WORTH_SPREADING: usize = 24;
 const BUCKET: usize = 1 << 14;
 /// Writing to more places at once than this thrashes the cache.
 const MOST_BUCKETS: usize = 1 << 9;
 const MOST_BINS: usize = 1 << 16;
-const SHARE: usize = 1 << 20;
+const SHARE: usize = 1 << 19;
+const BATCH: usize = 256;
 
-/// The key of each item, in order.
-pub fn sorted_keys<T: Sync>(items: &[T], key: impl Fn(&T) -> u64 + Sync) -> Vec<u64> {
+/// The keys of the items in order, each then passed through `restore`.
+pub fn sorted_keys<T: Copy + Sync>(
+    items: &[T],
+    key: impl Fn(T) -> u64 + Copy + Sync,
+    restore: impl Fn(u64) -> u64 + Copy + Sync,
+) -> Vec<u64> {
     if items.len() < WORTH_THREADS {
-        let mut words: Vec<_> = items.iter().map(key).collect();
-        spread(&mut words, &mut Scratch::default());
+        let mut words: Vec<_> = items.iter().copied().map(key).collect();
+        settle(&mut words, &mut Scratch::default(), restore);
         return words;
     }
     let count = (items.len() / BUCKET).min(MOST_BUCKETS);
-    let sample = items.iter().step_by((items.len() / (64 * count)) | 1).map(&key).collect();
-    let bucket_of = buckets_for(sample, count);
+    let sample = items.iter().step_by((items.len() / (64 * count)) | 1).copied().map(key);
+    let buckets = Buckets::new(sample.collect(), count);
     let sizes_in = |share: &[T]| {
-        let mut sizes = vec![0; count];
-        share.iter().for_each(|item| sizes[bucket_of(key(item))] += 1);
+        let mut sizes = [0; MOST_BUCKETS];
+        deal(share, key, &buckets, |bucket, _| sizes[bucket] += 1);
         sizes
     };
     let sizes: Vec<_> = items.par_chunks(SHARE).map(sizes_in).collect();
@@ -41,16 +47,16 @@ pub fn sorted_keys<T: Sync>(items: &[T], key: impl Fn(&T) -> u64 + Sync) -> Vec<
     }
     items.par_chunks(SHARE).zip(places).for_each(|(share, mut places)| {
         jme_vm::checkpoint();
-        for word in share.iter().map(&key) {
-            places[bucket_of(word)].next().into_iter().for_each(|place| *place = word);
-        }
+        deal(share, key, &buckets, |bucket, word| {
+            places[bucket].next().into_iter().for_each(|place| *place = word)
+        });
     });
 
     let totals = (0..count).map(|bucket| sizes.iter().map(|sizes| sizes[bucket]).sum());
     let buckets: Vec<_> = cut(&mut words, totals).collect();
     buckets.into_par_iter().for_each_init(Scratch::default, |scratch, bucket| {
         jme_vm::checkpoint();
-        spread(bucket, scratch);
+        settle(bucket, scratch, restore);
     });
     words
 }
@@ -62,18 +68,45 @@ fn cut(
     sizes.map_while(move |size| words.split_off_mut(..size))
 }
 
-/// A function that never falls as the word rises, and shares the sample out about evenly.
-fn buckets_for(mut sample: Vec<u64>, count: usize) -> impl Fn(u64) -> usize + Sync {
-    sample.sort_unstable();
-    // The keys of NaN and `null` would stretch the bins far past the numbers.
-    let ordinary = sample.partition_point(|&word| word < super::NAN_KEY);
-    let bins = Bins::over(sample[0], sample[ordinary.saturating_sub(1)], MOST_BINS);
-    let (mut buckets, mut below) = (vec![0_u16; MOST_BINS], 0);
-    for (bin, bucket) in buckets.iter_mut().enumerate() {
-        *bucket = (below * count / (sample.len() + 1)) as u16;
-        below += sample[below..].iter().take_while(|&&word| bins.of(word) == bin).count();
+/// Keys and bins are worked out a batch at a time, in vector registers.
+#[multiversion(targets("x86_64+avx2"))]
+fn deal<T: Copy, Key: Fn(T) -> u64, Take: FnMut(usize, u64)>(
+    items: &[T],
+    key: Key,
+    buckets: &Buckets,
+    mut take: Take,
+) {
+    let (mut words, mut bins) = ([0; BATCH], [0; BATCH]);
+    for batch in items.chunks(BATCH) {
+        for ((word, bin), &item) in words.iter_mut().zip(&mut bins).zip(batch) {
+            *word = key(item);
+            *bin = buckets.bins.of(*word).min(MOST_BINS - 1);
+        }
+        for (&word, &bin) in words.iter().zip(&bins).take(batch.len()) {
+            take(usize::from(buckets.of_bin[bin]) % MOST_BUCKETS, word);
+        }
     }
-    move |word| buckets[bins.of(word).min(MOST_BINS - 1)].into()
+}
+
+/// Runs of bins that share a sample out about evenly.
+struct Buckets {
+    bins: Bins,
+    of_bin: Vec<u16>,
+}
+
+impl Buckets {
+    fn new(mut sample: Vec<u64>, count: usize) -> Self {
+        sample.sort_unstable();
+        // The keys of NaN and `null` would stretch the bins far past the numbers.
+        let ordinary = sample.partition_point(|&word| word < super::NAN_KEY);
+        let bins = Bins::over(sample[0], sample[ordinary.saturating_sub(1)], MOST_BINS);
+        let (mut of_bin, mut below) = (vec![0; MOST_BINS], 0);
+        for (bin, bucket) in of_bin.iter_mut().enumerate() {
+            *bucket = (below * count / (sample.len() + 1)) as u16;
+            below += sample[below..].iter().take_while(|&&word| bins.of(word) == bin).count();
+        }
+        Self { bins, of_bin }
+    }
 }
 
 /// Equally wide.
@@ -101,7 +134,14 @@ struct Scratch {
     places: Vec<u32>,
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn settle<Restore: Fn(u64) -> u64>(words: &mut [u64], scratch: &mut Scratch, restore: Restore) {
+    spread(words, scratch);
+    words.iter_mut().for_each(|word| *word = restore(*word));
+}
+
 /// Each level settles at least five bits, so the recursion is shallow.
+#[multiversion(targets("x86_64+avx2+bmi2"))]
 fn spread(words: &mut [u64], scratch: &mut Scratch) {
     if words.len() <= WORTH_SPREADING {
         return words.sort_unstable();
@@ -111,10 +151,11 @@ fn spread(words: &mut [u64], scratch: &mut Scratch) {
     if low == high {
         return;
     }
-    let bins = Bins::over(low, high, (2 * words.len()).next_power_of_two().min(MOST_BINS));
+    let bins = Bins::over(low, high, words.len().next_power_of_two().min(MOST_BINS));
     let Scratch { words: unsorted, places } = scratch;
     places.clear();
     places.resize(bins.of(high) + 1, 0);
+    let places = &mut places[..];
     words.iter().for_each(|&word| places[bins.of(word)] += 1);
     let (mut crowded, mut start) = (Vec::<Range<usize>>::new(), 0);
     for place in places.iter_mut() {
@@ -135,10 +176,10 @@ fn spread(words: &mut [u64], scratch: &mut Scratch) {
     finish(words);
 }
 
-/// An insertion sort. The three largest words so far are carried along, which puts nearly every
+/// An insertion sort. The four largest words so far are carried along, which puts nearly every
 /// word in its place without a branch.
 fn finish(words: &mut [u64]) {
-    const CARRIED: usize = 3;
+    const CARRIED: usize = 4;
     let Some(mut carried) = words.first_chunk::<CARRIED>().copied() else { return };
     carried.sort_unstable();
     for next in CARRIED..words.len() {
@@ -176,7 +217,7 @@ mod tests {
             let scrambled = |n: u64| (n + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23);
             for shape in shapes {
                 let mut words: Vec<_> = (0..length as u64).map(scrambled).map(shape).collect();
-                let sorted = sorted_keys(&words, |&word| word);
+                let sorted = sorted_keys(&words, |word| word, |word| word);
                 words.sort_unstable();
                 assert!(sorted == words, "{length} words");
             }

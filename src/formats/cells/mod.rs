@@ -25,7 +25,7 @@ pub use column::{Column, settle};
 pub use numbers::Mark;
 pub use piece::Piece;
 pub use reading::{Kind, Plan, is_date, is_value};
-pub use short::{Cells, Short};
+pub use short::{Cells, Short, ShortNumber};
 pub use words::Interner;
 
 #[derive(Clone, Copy, Debug, Default)]

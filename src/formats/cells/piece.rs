@@ -6,7 +6,7 @@ use super::dates::{self, Form};
 use super::numbers::{self, MOST_EXACT, Mark, Number};
 use super::reading::{Plan, Reading, parse_bool};
 use super::words::{Interner, Words};
-use super::{Cell, Cells, Rules, Short, Witness, trimmed};
+use super::{Cell, Cells, Rules, Witness, trimmed};
 
 pub struct Piece {
     /// The cell that ruled out the reading that got furthest, of those that failed.
@@ -82,9 +82,7 @@ impl Piece {
         for reading in plan.candidates(rules) {
             let evidence =
                 Evidence { rules_out_rival: reading.rival(rules).is_none(), ..Evidence::default() };
-            let weighs_plain = !matches!(reading, Reading::Int(_));
-            let mut attempt =
-                Attempt { rules, is_asked_for: plan.kind.is_some(), weighs_plain, evidence };
+            let mut attempt = Attempt { rules, is_asked_for: plan.kind.is_some(), evidence };
             match attempt.read(cells.clone(), reading, interner) {
                 Ok(values) => {
                     return Self { misfit, read: Some((reading, values, attempt.evidence)) };
@@ -103,48 +101,55 @@ struct Attempt<'a> {
     rules: &'a Rules,
     /// `types:` chose the type, so `007` is 7, `2.0` an Int and `1` a Bool.
     is_asked_for: bool,
-    /// Even plain cells may read differently by the rival reading, as `1.234` does.
-    weighs_plain: bool,
     evidence: Evidence,
 }
 
 impl Attempt<'_> {
     /// Fails with the first cell that does not fit.
-    fn read<'a>(
+    fn read<'a, C: Cells<'a>>(
         &mut self,
-        cells: impl Cells<'a>,
+        cells: C,
         reading: Reading,
         interner: &mut Interner,
     ) -> Result<Values, Cell<'a>> {
         Ok(match reading {
             Reading::Nothing => {
-                Values::Nulls(self.fill::<Truth>(cells, |_| None, |_, _, _| None)?.len())
+                Values::Nulls(self.fill::<_, Truth>(cells, |_, _, _| None, |_, _, _| ())?.len())
             }
             Reading::Bool => {
-                Values::Bools(self.fill(cells, |_| None, |this, cell, _| this.bool(cell))?)
+                Values::Bools(self.fill(cells, |this, cell, _| this.bool(cell), |_, _, _| ())?)
             }
-            Reading::Int(mark) => {
-                Values::Ints(
-                    self.fill(cells, Short::int, |this, cell, row| this.int(cell, row, mark))?,
-                )
-            }
-            Reading::Float(mark) => {
-                let short = |short: Short| short.float(mark);
-                Values::Floats(self.fill(cells, short, |this, cell, _| this.float(cell, mark))?)
-            }
-            Reading::Date(form) => {
-                Values::Dates(self.fill(cells, |_| None, |this, cell, _| this.date(cell, form))?)
-            }
+            Reading::Int(mark) => Values::Ints(self.fill(
+                cells,
+                |this, cell, row| this.int(cell, row, mark),
+                |_, cells, values| cells.take_short(values, mark),
+            )?),
+            Reading::Float(mark) => Values::Floats(self.fill(
+                cells,
+                |this, cell, _| this.float(cell, mark),
+                // Until then even a plain cell is evidence: `1.234` may be over a thousand.
+                |evidence, cells, values| {
+                    if evidence.rules_out_rival {
+                        cells.take_short(values, mark)
+                    }
+                },
+            )?),
+            Reading::Date(form) => Values::Dates(self.fill(
+                cells,
+                |this, cell, _| this.date(cell, form),
+                |_, _, _| (),
+            )?),
             Reading::Text => Values::Words(interner.read(cells, self.rules)),
         })
     }
 
+    /// `hurry` may take cells that would add nothing to the evidence.
     #[inline(never)]
-    fn fill<'a, T: Nullable>(
+    fn fill<'a, C: Cells<'a>, T: Nullable>(
         &mut self,
-        mut cells: impl Cells<'a>,
-        parse_short: impl Fn(Short) -> Option<T>,
+        mut cells: C,
         parse: impl Fn(&mut Self, Cell, usize) -> Option<T>,
+        hurry: impl Fn(&Evidence, &mut C, &mut Vec<T>),
     ) -> Result<Vec<T>, Cell<'a>> {
         let mut values = Vec::with_capacity(cells.size_hint().0);
         // The usual markers fit no reading, but `na: -999` does.
@@ -161,10 +166,8 @@ impl Attempt<'_> {
                         !self.rules.separator.is_some_and(needs_quotes);
                 }
                 values.push(value);
-                // From here on, a plain number can show nothing new.
-                let is_settled = self.evidence.rules_out_rival || !self.weighs_plain;
-                if self.evidence.has_bare_value && is_settled && !has_own_markers {
-                    cells.take_short(&mut values, &parse_short);
+                if self.evidence.has_bare_value && !has_own_markers && written.text.len() <= 8 {
+                    hurry(&self.evidence, &mut cells, &mut values);
                 }
             } else if self.rules.is_missing(cell.text) {
                 self.evidence.has_quoted_gap |= cell.is_quoted;

@@ -15,8 +15,12 @@ pub struct Short {
 }
 
 pub trait Cells<'a>: Iterator<Item = Cell<'a>> + Clone {
-    /// Appends cells for as long as they are short and bare, and `parse` takes them.
-    fn take_short<T>(&mut self, _values: &mut Vec<T>, _parse: impl Fn(Short) -> Option<T>) {}
+    /// Appends cells for as long as they are short, bare numbers.
+    fn take_short<T: ShortNumber>(&mut self, _values: &mut Vec<T>, _mark: Mark) {}
+}
+
+pub trait ShortNumber: Sized {
+    fn of(short: Short, mark: Mark) -> Option<Self>;
 }
 
 /// Cells that do not lie side by side in a text.
@@ -41,18 +45,20 @@ const fn each_byte(byte: u8) -> u64 {
     u64::from_le_bytes([byte; 8])
 }
 
-impl Short {
+impl ShortNumber for i64 {
     #[inline(always)]
-    pub fn int(self) -> Option<i64> {
-        let (is_negative, digits) = self.unsigned()?;
+    fn of(short: Short, _: Mark) -> Option<i64> {
+        let (is_negative, digits) = short.unsigned()?;
         let value = value_of(digits)? as i64;
         Some(if is_negative { -value } else { value })
     }
+}
 
+impl ShortNumber for f64 {
     #[inline(always)]
-    pub fn float(self, mark: Mark) -> Option<f64> {
+    fn of(short: Short, mark: Mark) -> Option<f64> {
         const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
-        let (is_negative, digits) = self.unsigned()?;
+        let (is_negative, digits) = short.unsigned()?;
         let others = digits ^ each_byte(mark as u8 ^ b'0');
         let marks = others.wrapping_sub(each_byte(1)) & !others & each_byte(0x80);
         // Up to and including the mark; nothing if there is none.
@@ -63,7 +69,9 @@ impl Short {
         // Whether zero has a sign depends on how it is written.
         (value != 0 || !is_negative).then_some(if is_negative { -real } else { real })
     }
+}
 
+impl Short {
     /// The sign, and each other character less `0`, with the last in the high byte. The first
     /// must be a digit, and not a zero that pads.
     #[inline(always)]
@@ -110,9 +118,14 @@ mod tests {
             let general = parse_plain(&text, Mark::Point);
             let is_negative_zero = |number: &Number| text[0] == b'-' && number.to_float() == 0.0;
             let float = general.filter(|number| !is_negative_zero(number)).map(Number::to_float);
-            assert_eq!(short.float(Mark::Point), float, "{}", text.escape_ascii());
+            assert_eq!(f64::of(short, Mark::Point), float, "{}", text.escape_ascii());
             let whole = general.filter(|number| matches!(number, Number::Whole(_)));
-            assert_eq!(short.int().map(Number::Whole), whole, "{}", text.escape_ascii());
+            assert_eq!(
+                i64::of(short, Mark::Point).map(Number::Whole),
+                whole,
+                "{}",
+                text.escape_ascii()
+            );
         }
     }
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memrchr2};
 
-use super::stops::{cell_end, stops};
-use crate::formats::cells::{Cell, Cells, Short};
+use super::stops::{STRETCH, cell_end, stops};
+use crate::formats::cells::{Cell, Cells, Mark, Short, ShortNumber};
 use crate::formats::layout::Row;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,19 +136,24 @@ impl Records {
     fn read_unquoted(&mut self, text: &str, mut line: usize, separator: u8) {
         let bytes = text.as_bytes();
         let (mut record_start, mut start, mut first_span) = (0, 0, 0);
-        stops(bytes, separator).for_each(|end| {
-            // The second byte of a CRLF, or the end of a text that has ended its last line.
-            if end < start || record_start == bytes.len() {
-                return;
+        for stretch in (0..=bytes.len()).step_by(STRETCH) {
+            let mut found = stops(&bytes[stretch..], separator);
+            while found != 0 {
+                let end = stretch + found.trailing_zeros() as usize;
+                found &= found - 1;
+                let span = Span { start: start as u32, end: end as u32, form: Form::Bare };
+                if bytes.get(end) == Some(&separator) {
+                    self.spans.push(span);
+                    start = end + 1;
+                // Not the second byte of a CRLF, nor the end of a text that has ended its line.
+                } else if end >= start && record_start < bytes.len() {
+                    self.spans.push(span);
+                    start = end + line_end_length(&bytes[end..]);
+                    self.end_record(text, record_start..start, first_span, line);
+                    (record_start, first_span, line) = (start, self.spans.len(), line + 1);
+                }
             }
-            self.spans.push(Span { start: start as u32, end: end as u32, form: Form::Bare });
-            start = end + 1;
-            if bytes.get(end) != Some(&separator) {
-                start = end + line_end_length(&bytes[end..]);
-                self.end_record(text, record_start..start, first_span, line);
-                (record_start, first_span, line) = (start, self.spans.len(), line + 1);
-            }
-        });
+        }
     }
 
     #[inline(always)]
@@ -262,19 +267,26 @@ impl<'a> Iterator for ColumnCells<'a> {
 }
 
 impl<'a> Cells<'a> for ColumnCells<'a> {
-    #[inline(always)]
-    fn take_short<T>(&mut self, values: &mut Vec<T>, parse: impl Fn(Short) -> Option<T>) {
+    #[inline(never)]
+    fn take_short<T: ShortNumber>(&mut self, values: &mut Vec<T>, mark: Mark) {
         let (spans, bytes, position) = (&self.all.spans[..], self.text.as_bytes(), self.position);
-        let short = |record: &Record| {
-            let span = spans.get(record.first_span as usize + position)?;
-            let (start, length) = (span.start as usize, span.end - span.start);
-            let word = u64::from_le_bytes(*bytes.get(start..)?.first_chunk()?);
-            let is_short = position < record.width as usize && (1..=8).contains(&length);
-            (is_short && span.form == Form::Bare).then_some(Short { word, length })
-        };
-        let (records, before) = (self.rest.as_slice(), values.len());
-        values.extend(records.iter().map_while(|record| parse(short(record)?)));
-        self.rest = records[values.len() - before..].iter();
+        let (records, mut taken) = (self.rest.as_slice(), std::mem::take(values));
+        let before = taken.len();
+        for record in records {
+            if position < record.width as usize
+                && let Span { start, end, form: Form::Bare } =
+                    spans[record.first_span as usize + position]
+                && let length @ 1..=8 = end - start
+                && let Some(&word) = bytes[start as usize..].first_chunk()
+                && let Some(value) = T::of(Short { word: u64::from_le_bytes(word), length }, mark)
+            {
+                taken.push(value);
+            } else {
+                break;
+            }
+        }
+        self.rest = records[taken.len() - before..].iter();
+        *values = taken;
     }
 }
 

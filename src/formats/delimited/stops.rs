@@ -22,25 +22,21 @@ pub fn cell_end(bytes: &[u8], mut at: usize, ends: [u8; 2]) -> usize {
     at + bytes[at..].iter().take_while(|byte| !stops.contains(byte)).count()
 }
 
-/// Every line end and separator in turn, and then the end of the text, found 64 bytes at a time.
+pub const STRETCH: usize = 64;
+
+/// A bit for each line end and separator in the first stretch, and for the end of the text.
 #[inline(always)]
-pub fn stops(bytes: &[u8], separator: u8) -> impl Iterator<Item = usize> {
-    let (whole, rest) = bytes.as_chunks::<64>();
-    let mut last = [separator ^ 0x80; 64];
-    last[..rest.len()].copy_from_slice(rest);
-    last[rest.len()] = b'\n';
-    let stops_in = move |(number, stretch): (usize, [u8; 64])| {
-        let mut found = 0_u64;
-        for (quarter, &lanes) in stretch.as_chunks().0.iter().enumerate() {
-            let [a, b, c] =
-                [separator, b'\n', b'\r'].map(|stop| u8x16::from(lanes).cmp_eq(u8x16::splat(stop)));
-            found |= ((a | b | c).move_mask() as u64) << (16 * quarter);
-        }
-        std::iter::from_fn(move || {
-            let position = (found != 0).then(|| 64 * number + found.trailing_zeros() as usize);
-            found &= found.wrapping_sub(1);
-            position
-        })
-    };
-    whole.iter().copied().chain([last]).enumerate().flat_map(stops_in)
+pub fn stops(bytes: &[u8], separator: u8) -> u64 {
+    let stretch = bytes.first_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [separator ^ 0x80; STRETCH];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded[bytes.len()] = b'\n';
+        padded
+    });
+    let mut found = 0;
+    for (quarter, &lanes) in stretch.as_chunks::<16>().0.iter().enumerate() {
+        let is = |stop| u8x16::from(lanes).cmp_eq(u8x16::splat(stop));
+        found |= ((is(separator) | is(b'\n') | is(b'\r')).move_mask() as u64) << (16 * quarter);
+    }
+    found
 }

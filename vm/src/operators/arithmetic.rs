@@ -137,7 +137,7 @@ impl Arithmetic {
     }
 
     fn on_float_lanes(self, left: Lane<f64>, right: Lane<f64>) -> Elements {
-        specialised!(self, OP, left.zip_present(right, |a, b| OP.on_floats(a, b)))
+        specialised!(self, OP, left.zip_floats(right, |a, b| OP.on_floats(a, b)))
     }
 
     #[cold]

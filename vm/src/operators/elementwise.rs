@@ -7,7 +7,9 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::rc::Rc;
 
-use crate::value::{Buffer, Date, Elements, Matrix, Nullable, Unboxed, Value};
+use rayon::prelude::*;
+
+use crate::value::{Buffer, Date, Elements, Matrix, Nullable, Unboxed, Value, WORTH_THREADS};
 use crate::{Cause, Fault, Outcome, fail, is_interrupted, with_stack};
 
 /// One operand of an unboxed loop.
@@ -67,6 +69,34 @@ impl<T: Unboxed> Lane<'_, T> {
                 right.iter().fold(false, |found, &b| test(found, a, b))
             }
             (&Self::Scalar(a), &Self::Scalar(b)) => test(false, a, b),
+        }
+    }
+}
+
+impl Lane<'_, f64> {
+    /// [`Lane::zip_present`] for long vectors, whose time goes on memory: it uses every core.
+    #[inline(always)]
+    pub fn zip_floats(self, right: Self, combine: impl Fn(f64, f64) -> f64 + Sync) -> Elements {
+        let present =
+            |a: f64, b: f64| if a.is_null() | b.is_null() { f64::NULL } else { combine(a, b) };
+        match (self, right) {
+            (Self::Items(left), Self::Items(right)) if left.len() >= 4 * WORTH_THREADS => {
+                match (left, right) {
+                    (Cow::Owned(mut left), right) => {
+                        left.par_iter_mut().zip(&*right).for_each(|(a, &b)| *a = present(*a, b));
+                        left.into()
+                    }
+                    (left, Cow::Owned(mut right)) => {
+                        right.par_iter_mut().zip(&*left).for_each(|(b, &a)| *b = present(a, *b));
+                        right.into()
+                    }
+                    (left, right) => {
+                        let pairs = left.par_iter().zip(&*right);
+                        pairs.map(|(&a, &b)| present(a, b)).collect::<Vec<_>>().into()
+                    }
+                }
+            }
+            (left, right) => left.zip_present(right, &combine),
         }
     }
 }

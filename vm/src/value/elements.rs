@@ -6,11 +6,16 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use rayon::prelude::*;
+
 use super::{Buffer, Date, Nullable, Texts, Truth, Unboxed, Value, release};
 use crate::{Outcome, fail};
 
 /// Positions fit in 32 bits, which halves the memory that sorting and grouping need.
 pub const MAX_ELEMENTS: usize = 1_000_000_000;
+
+/// Fewer elements than this are dealt with before another core could start.
+pub const WORTH_THREADS: usize = 1 << 17;
 
 /// Gathers as `null`.
 pub const NO_POSITION: u32 = u32::MAX;
@@ -217,10 +222,22 @@ impl Elements {
 
     /// The elements at `positions`; one that is out of range gives `null`.
     pub fn gather(&self, positions: &[u32]) -> Self {
-        fn gather<T: Nullable>(items: &[T], positions: &[u32]) -> Buffer<T> {
-            positions.iter().map(|&at| items.get(at as usize).cloned().unwrap_or(T::NULL)).collect()
+        #[inline(always)]
+        fn item<T: Nullable>(items: &[T], at: u32) -> T {
+            items.get(at as usize).cloned().unwrap_or(T::NULL)
         }
-        rearranged!(self, positions.len(), |items| gather(items, positions))
+        fn gather<T: Nullable + Send + Sync>(items: &[T], positions: &[u32]) -> Buffer<T> {
+            match positions.len() {
+                ..WORTH_THREADS => positions.iter().map(|&at| item(items, at)).collect(),
+                _ => positions.par_iter().map(|&at| item(items, at)).collect::<Vec<_>>().into(),
+            }
+        }
+        match_unboxed! { self,
+            items => Unboxed::store(gather(items, positions)),
+            Self::Nulls(_) => Self::Nulls(positions.len()),
+            Self::Texts(texts) => Self::Texts(texts.with_codes(gather(&texts.codes, positions))),
+            Self::Values(values) => Self::Values(positions.iter().map(|&at| item(values, at)).collect()),
+        }
     }
 
     /// `range` must be in range.
