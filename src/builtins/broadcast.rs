@@ -52,6 +52,9 @@ pub fn each_present<const N: usize>(
     function: impl Fn(&[Value; N]) -> Outcome<Value>,
 ) -> Outcome<Value> {
     let has_cells: [bool; N] = array::from_fn(|position| call.value(position).as_cells().is_some());
+    if let Some(scalars) = call.arguments.first_chunk().filter(|_| !has_cells.contains(&true)) {
+        return function(scalars);
+    }
     if !has_cells[1..].contains(&true) {
         return each_value(call.take(0), &|first| {
             let mut values = array::from_fn(|position| call.value(position).clone());

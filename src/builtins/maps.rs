@@ -10,6 +10,11 @@ use super::{Call, Natives};
 pub const NATIVES: Natives = &[
     ("keys", |call| Ok(call.map(0)?.keys().cloned().collect())),
     ("values", |call| Ok(call.map(0)?.iter().map(|(_, value)| value.clone()).collect())),
+    ("get", |call| match (call.value(0), call.value(1)) {
+        (Value::Map(map), Value::String(key)) => Ok(map.get(key).unwrap_or(call.value(2)).clone()),
+        (Value::Map(_), _) => Err(call.wrong(1, "a String")),
+        _ => Err(call.wrong(0, "a Map")),
+    }),
     ("put", |call| {
         let value = call.take(2);
         changed(call, |map, key| map.insert(key, value))

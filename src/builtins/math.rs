@@ -90,6 +90,9 @@ fn each_test(call: &mut Call, test: impl Fn(f64) -> bool) -> Outcome<Value> {
 }
 
 pub fn each_float(call: &mut Call, function: impl Fn(f64) -> f64) -> Outcome<Value> {
+    if let Some(number) = call.value(0).as_number() {
+        return Ok(function(number).into());
+    }
     let apply = |float: f64| {
         let result = function(float);
         if float.is_null() { float } else { result }

@@ -112,6 +112,10 @@ pub fn find(name: &str) -> Option<Builtin> {
         "str" => Some(Intrinsic::ToText),
         "exp" => Some(Intrinsic::Exponential),
         "log" => Some(Intrinsic::Logarithm),
+        "sin" => Some(Intrinsic::Sine),
+        "cos" => Some(Intrinsic::Cosine),
+        "round" => Some(Intrinsic::Round),
+        "div" => Some(Intrinsic::Quotient),
         "put" | "remove" => Some(Intrinsic::ChangeMap),
         _ => None,
     };

@@ -2,14 +2,15 @@
 
 use std::cmp::Ordering;
 
-use jme_vm::operators::map_cells;
+use jme_vm::operators::{Arithmetic, map_cells};
 use jme_vm::value::{Elements, Nullable, Unboxed, Value};
 use jme_vm::{Fault, Outcome};
 
 use super::math::{not_a_number, overflow};
-use super::{Call, Natives};
+use super::{Call, Natives, broadcast};
 
 pub const NATIVES: Natives = &[
+    ("div", quotient),
     ("floor", |call| each_whole(call, f64::floor)),
     ("ceil", |call| each_whole(call, f64::ceil)),
     ("round", |call| match *call.value(1) {
@@ -24,6 +25,26 @@ pub const NATIVES: Natives = &[
 pub fn whole(float: f64) -> Value {
     let limit = -(i64::MIN as f64);
     if (-limit..limit).contains(&float) { Value::Int(float as i64) } else { Value::Float(float) }
+}
+
+fn quotient(call: &mut Call) -> Outcome<Value> {
+    let is_whole = |value: &Value| match value.as_cells() {
+        Some(cells) => matches!(*cells.elements(), Elements::Ints(_)),
+        None => matches!(value, Value::Int(_)),
+    };
+    if call.arguments.iter().all(is_whole) {
+        return Arithmetic::Divide.apply(call.take(0), call.take(1));
+    }
+    broadcast::each_present(call, |[a, b]| {
+        let quotient = Arithmetic::Divide.apply(a.clone(), b.clone())?;
+        let (&Value::Float(quotient), Some(a), Some(b)) = (&quotient, a.as_number(), b.as_number())
+        else {
+            return Ok(quotient);
+        };
+        // `floor(a / b)` would disagree with `%` where the division itself rounds up to a whole number.
+        let fraction = Arithmetic::Remainder.on_floats(a, b) / b;
+        Ok(whole((quotient - if fraction.is_nan() { 0.0 } else { fraction }).round_ties_even()))
+    })
 }
 
 fn each_whole(call: &mut Call, round: impl Fn(f64) -> f64) -> Outcome<Value> {

@@ -36,6 +36,10 @@ fn substring(call: &mut Call) -> Outcome<Value> {
 }
 
 fn split_after(text: &str, characters: usize) -> (&str, &str) {
+    let start = &text.as_bytes()[..characters.min(text.len())];
+    if start.is_ascii() {
+        return text.split_at(start.len());
+    }
     text.split_at(text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset))
 }
 

@@ -6,7 +6,7 @@
 
 use super::Dice;
 
-const TYPES: [(char, &str); 9] = [
+const TYPES: [(char, &str); 10] = [
     ('i', "3"),
     ('f', "0.5"),
     ('s', r#""abc""#),
@@ -15,6 +15,10 @@ const TYPES: [(char, &str); 9] = [
     ('w', "[1.5, 2.0, -0.25, 8.0]"),
     ('g', "[1, 2, 3; 4, 5, 6; 7, 8, 9]"),
     ('m', r#"new |"a" => 1, "long enough" => 2, "b" => 3|"#),
+    (
+        'p',
+        r#"new |"a" => new |"a" => [1, 2, 3], "b" => [4, 5, 6]|, "b" => new |"a" => [7, 8, 9]| |"#,
+    ),
     ('r', r#"map(0..3, n => new |"b" => n, "long enough" => 0, "a" => 5|)"#),
 ];
 
@@ -26,13 +30,13 @@ fn templates(kind: char) -> (&'static [&'static str], &'static [&'static str]) {
             "($i + $i)", "($i - $i)", "($i + 1)", "($i - 2)", "($i * $i + $i)", "($i - $i * $i)",
             "($i % 3)", "($i % $i)", "(len(@v) / 2)", "(int($i) / 7)", "-($i)", "@v[$n]", "@g[$n][$n]",
             "@m[$k]", "@m.a", "@r[$n].b", "@r[$n][$k]", "len(@v)", "abs($i)", "min($i, $i)", "floor($f)",
-            "int($f)", "($b ? $i : $i)", "(@i = $i)", "(@i += 1)", "twist($i)", "step($i)",
+            "int($f)", "round($f)", "div($i, $i)", "len($s)", "get($m, $k, 0)", "@p[$k][$k][$n]", "($b ? $i : $i)", "(@i = $i)", "(@i += 1)", "twist($i)", "step($i)",
             "match ($i) { 0 => $i, 1 | 3 => 5, n => n }", "(4611686018427387904 + $i)",
         ]),
         'f' => (&["@f", "@f", "@i", "0.0", "-2.5", "1e300"], &[
             "($f + $f)", "($f * $f + $f)", "($i + $f * $i)", "($f - $f * $f)", "(float($f) / 4)",
             "($f % 2)", "($f - 0)", "($f ^ 2)", "-($f)", "@w[$n]", "sqrt($f)", "max($f, $f)",
-            "min($f, $f)", "float($i)", "log($f)", "exp($f)",
+            "min($f, $f)", "float($i)", "log($f)", "exp($f)", "sin($f)", "cos($f)",
         ]),
         's' => (&["@s", "@s", r#""""#, r#""seven 7""#], &[
             r#"($s + "é")"#, r#"($s + "," + str($i))"#, r#"f"{$i}:{$s}""#, r#"(@s = $s + "x")"#,
@@ -44,7 +48,7 @@ fn templates(kind: char) -> (&'static [&'static str], &'static [&'static str]) {
             "is_Int($f)", "(@v[$n] == null)",
         ]),
         'v' => (&["@v"], &["[$i, $i, $i]", "($v * 2)", "[$i, null, $f]", "new [3]"]),
-        'w' => (&["@w"], &["[$f, $f, $f]", "($w * $f + $f)"]),
+        'w' => (&["@w"], &["[$f, $f, $f]", "($w * $f + $f)", "($w - $w)", "($f * $w)"]),
         'm' => (&["@m"], &["put($m, $k, $i)", "remove($m, \"b\")", "@r[$n]"]),
         'k' => (&[r#""a""#, r#""b""#, r#""long enough""#], &[r#"("long " + "enough")"#, "$s"]),
         'n' => (&["0", "1", "2", "at"], &["at + 1", "2 - at", "$i % 3", "(at = $i % 2) + 1"]),
@@ -53,7 +57,7 @@ fn templates(kind: char) -> (&'static [&'static str], &'static [&'static str]) {
             "@i = $i;", "@i = $i;", "@f = $f;", "@f += $f * $f;", "@s = $s;", "@b = $b;", "@v = $v;",
             "@w = $w;", "@m = $m;", "@v[$n] = $i;", "@v[$n] += $i;", "@w[$n] = $f;", "@g[$n][$n] = $i;",
             "@m[$k] = $i;", "@m.a -= $i;", "@r[$n].a = $i;", "@r[$n][$k] = $i;", "@r[$n] = $m;",
-            "@m.inner = @m;", "@m.inner = $m; print(@m);", "@m = put(@m, $k, $i);", "print($i, $b);",
+            "@p.a[$k][$n] = $i;", "@p[$k].b = $v;", "@p = @p;", "@p.b.a[$n] += 1;", "@m.inner = @m;", "@m.inner = $m; print(@m);", "@m = put(@m, $k, $i);", "print($i, $b);",
             "push(@w, $f);", "push(@w, $f); @f = pop(@w);", "if ($b) { $x }", "if ($b) { $x } else { $x }",
             "if (@v[$n] $o $i) { $x }", "if ($i % 4 $o 0) { $x }", "for (at in 0..2) { $x $x }",
             "for (item in @v) { @i = item; if ($b) continue; $x }",

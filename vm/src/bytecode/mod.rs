@@ -76,6 +76,10 @@ pub enum Intrinsic {
     ToText,
     Exponential,
     Logarithm,
+    Sine,
+    Cosine,
+    Round,
+    Quotient,
     /// Takes a map and a key first, and cannot fail if they are that.
     ChangeMap,
 }
@@ -83,7 +87,8 @@ pub enum Intrinsic {
 impl Intrinsic {
     pub fn argument_count(self) -> u32 {
         match self {
-            Self::HasKey | Self::Push | Self::Minimum | Self::Maximum | Self::Logarithm => 2,
+            Self::HasKey | Self::Push | Self::Minimum | Self::Maximum => 2,
+            Self::Logarithm | Self::Round | Self::Quotient => 2,
             _ => 1,
         }
     }

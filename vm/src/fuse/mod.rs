@@ -49,6 +49,7 @@ pub fn fuse(verified: &Verified, fusion: Fusion) -> Fused {
     let program = verified.program;
     let entries = program.functions.iter().zip(&verified.frame_sizes).map(|(function, &size)| {
         let Body::Code(routine) = &function.body else { return None };
+        let size = size.max(routine.variables + Layout::STRIDE);
         let layout = Layout { parameters: routine.parameters, variables: routine.variables, size };
         let is_plain = function.signature.is_plain();
         Some(Entry { start: 0, layout, captures: routine.captures, is_plain })

@@ -61,6 +61,11 @@ pub(crate) struct Layout {
     pub size: u32,
 }
 
+impl Layout {
+    /// A call clears this many locals at a time.
+    pub const STRIDE: u32 = 4;
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Binary {
     pub target: Operand,
@@ -175,6 +180,7 @@ operations! {
     UpdateTwice | UpdateTwiceInFrame {
         container: Operand, row: Operand, column: Operand, source: Operand
     }
+    UpdateRecord { container: Operand, row: Operand, column: Operand, source: Operand, guess: Cell<u8> }
     // An owned container is a temporary.
     UpdatePath { container: Operand, first: Operand, source: Operand, count: u32 }
 

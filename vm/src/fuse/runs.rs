@@ -91,8 +91,7 @@ fn partner(result: Operand, reader: Operand, other: Operand) -> Option<Operand> 
 
 impl Operation {
     /// How many operations a leader stands for.
-    #[inline(always)]
-    pub(crate) fn run_length(&self) -> usize {
+    pub(super) fn run_length(&self) -> usize {
         if matches!(self, Self::CountToSize { .. }) { 3 } else { 2 }
     }
 

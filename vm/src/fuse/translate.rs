@@ -411,7 +411,11 @@ impl Translator<'_> {
             }
             2 => {
                 let (column, row) = (self.stack.pop(), self.stack.pop());
-                Operation::UpdateTwice { container, row, column, source: self.assigned_value() }
+                let (source, guess) = (self.assigned_value(), Cell::new(0));
+                match self.is_key(column) {
+                    true => Operation::UpdateRecord { container, row, column, source, guess },
+                    false => Operation::UpdateTwice { container, row, column, source },
+                }
             }
             _ => {
                 let first = self.stack.pop_row(count);

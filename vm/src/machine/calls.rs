@@ -2,11 +2,11 @@
 
 use std::mem;
 
-use super::slot::{Slot, duplicate};
+use super::slot::{Frame, Slot, duplicate, take};
 use super::{Host, MAX_CALL_DEPTH, Machine, Position};
-use crate::bytecode::{Binding, Body};
+use crate::bytecode::{Binding, Body, FunctionId};
 use crate::fuse::Entry;
-use crate::fuse::operation::Layout;
+use crate::fuse::operation::{Layout, Operand};
 use crate::value::{Map, Text, Value, Variant};
 use crate::{Fault, Outcome};
 
@@ -15,7 +15,47 @@ pub(super) fn out_of_stack() -> Fault {
         .with_help("a recursive function needs a case in which it stops calling itself")
 }
 
+/// # Safety
+/// The operands must be the running operation's, as [`Frame`] explains.
+#[inline(never)]
+pub(super) unsafe fn call_native(
+    frame: Frame,
+    [target, first]: [&Operand; 2],
+    count: u32,
+    function: FunctionId,
+    host: &mut dyn Host,
+) -> Outcome<()> {
+    // SAFETY: the caller's promise; the host cannot reach the stack except through the row,
+    // which is done with before the target is written.
+    unsafe {
+        let arguments = frame.row(first, count);
+        // They were pushed last first.
+        let (front, back) = arguments.split_at_mut(count as usize / 2);
+        for (front, back) in front.iter_mut().zip(back.iter_mut().rev()) {
+            let (earlier, later) = (take(back), take(front));
+            Slot::new(front).set(earlier);
+            Slot::new(back).set(later);
+        }
+        let mut result = host.call_native(function, arguments);
+        arguments.iter_mut().for_each(|argument| Slot::new(argument).release());
+        match &mut result {
+            Ok(value) => frame.at(target).set(take(value)),
+            Err(_) => return result.map(drop),
+        }
+        mem::forget(result);
+    }
+    Ok(())
+}
+
 impl Machine<'_> {
+    pub(super) fn is_plain_native(&self, function: FunctionId, arguments: u32) -> bool {
+        self.program.functions.get(function.0 as usize).is_some_and(|function| {
+            matches!(function.body, Body::Native { .. })
+                && function.signature.is_plain()
+                && function.signature.parameters.len() == arguments as usize
+        })
+    }
+
     /// Whether a call can be made with no more ado.
     #[inline(always)]
     pub(super) fn has_room(&self, frame: *mut Value, layout: Layout) -> bool {
@@ -45,14 +85,17 @@ impl Machine<'_> {
     /// [`Machine::has_room`] must hold for `frame` and `layout`.
     #[inline(always)]
     pub(super) unsafe fn enter(&mut self, caller: Position, frame: *mut Value, layout: Layout) {
-        // SAFETY: there is spare capacity, and the frame's variables are within its size.
+        // SAFETY: there is spare capacity, and the frame's size allows a stride past its variables.
         // Slots above the arguments are unused, so they hold nothing to release.
         unsafe {
             let depth = self.callers.len();
             self.callers.as_mut_ptr().add(depth).write(caller);
             self.callers.set_len(depth + 1);
-            for local in layout.parameters..layout.variables {
-                Slot::new(frame.add(local as usize)).forget();
+            let mut local = layout.parameters;
+            while local < layout.variables {
+                let locals = frame.add(local as usize);
+                (0..Layout::STRIDE as usize).for_each(|at| Slot::new(locals.add(at)).forget());
+                local = local.wrapping_add(Layout::STRIDE);
             }
         }
     }

@@ -3,8 +3,11 @@
 //! Its state is two pointers, kept in locals. An arm that succeeds continues the loop; one
 //! that does not falls to the single call of the general path below the `match`.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
+use super::calls::call_native;
+use super::shortcuts::Absent;
 use super::slot::{Frame, Slot, duplicate};
 use super::{Host, Machine, Position, shortcuts};
 use crate::fuse::forms::Form;
@@ -97,20 +100,26 @@ impl Machine<'_> {
                         }
                     };
                 }
-                /// Skips the run that this operation leads if its work is done, or else goes into it.
+                /// Skips the run of `$length` that this operation leads if its work is done, or else goes into it.
                 macro_rules! lead {
-                    ($attempt:expr) => {{
+                    ($length:literal, $attempt:expr) => {{
                         if let Some(()) = $attempt {
-                            operation = operation.add(1 + (*operation).run_length());
+                            operation = operation.add(1 + $length);
                             continue;
                         }
                         done!(())
                     }};
-                    ($jump:expr, $taken:expr) => {{
-                        branch!($jump, 1 + (*operation).run_length(), $taken);
+                    ($length:literal, $jump:expr, $taken:expr) => {{
+                        branch!($jump, 1 + $length, $taken);
                         if !is_interrupted() {
                             done!(())
                         }
+                    }};
+                }
+                macro_rules! arithmetic {
+                    ($places:ident, $operator:ident, $operands:ident) => {{
+                        step!(shortcuts::arithmetic($places, $operator, $operands));
+                        step!(shortcuts::other_arithmetic(frame, $operator, $operands))
                     }};
                 }
                 macro_rules! test {
@@ -149,16 +158,13 @@ impl Machine<'_> {
                         }
                     },
 
-                    Add { operands } | AddInFrame | AddStatic => {
-                        step!(shortcuts::arithmetic(places, Add, operands));
-                        step!(shortcuts::join(frame, operands))
-                    },
+                    Add { operands } | AddInFrame | AddStatic => arithmetic!(places, Add, operands),
                     Subtract { operands } | SubtractInFrame | SubtractStatic =>
-                        step!(shortcuts::arithmetic(places, Subtract, operands)),
+                        arithmetic!(places, Subtract, operands),
                     Multiply { operands } | MultiplyInFrame | MultiplyStatic =>
-                        step!(shortcuts::arithmetic(places, Multiply, operands)),
+                        arithmetic!(places, Multiply, operands),
                     Divide { operands } | DivideInFrame | DivideStatic =>
-                        step!(shortcuts::arithmetic(places, Divide, operands)),
+                        arithmetic!(places, Divide, operands),
                     Remainder { operands } | RemainderInFrame | RemainderStatic =>
                         step!(shortcuts::arithmetic(places, Remainder, operands)),
                     DivideWatched { has_told, operands } => match has_told.get() {
@@ -202,15 +208,19 @@ impl Machine<'_> {
                     IndexTwice { target, container, row, column } | IndexTwiceInFrame =>
                         step!(shortcuts::index_twice(places, target, [container, row, column])),
                     Field { target, container, name, guess } =>
-                        step!(shortcuts::field(places, [target, container, name], guess)),
+                        step!(shortcuts::field(places, [target, container, name], guess, Absent::Fails)),
                     IndexKey { target, container, index, guess } =>
-                        step!(shortcuts::field(places, [target, container, index], guess)),
+                        step!(shortcuts::field(places, [target, container, index], guess, Absent::IsNull)),
                     Update { container, index, source } | UpdateInFrame | UpdateStatic =>
                         step!(shortcuts::update(places, container, index, source)),
                     UpdateTwice { container, row, column, source } | UpdateTwiceInFrame =>
                         step!(shortcuts::update_twice(places, [container, row, column], source)),
                     UpdateKey { container, index, source, guess } =>
                         step!(shortcuts::update_field(places, [container, index, source], guess)),
+                    UpdateRecord { container, row, column, source, guess } =>
+                        step!(shortcuts::update_record(places, [container, row, column, source], guess)),
+                    UpdatePath { container, first, source, count } =>
+                        step!(shortcuts::update_path(places, [container, first, source], *count)),
                     Push { vector, source, .. } => step!(shortcuts::push(places, vector, source)),
 
                     Vector { target, first, count } =>
@@ -255,22 +265,22 @@ impl Machine<'_> {
                         branch!(jump, 1, shortcuts::next(places, [items, position, item])),
 
                     MultiplyAdd { operands, other } | MultiplyAddInFrame =>
-                        lead!(shortcuts::with_product(places, Add, operands, other)),
+                        lead!(2, shortcuts::with_product(places, Add, operands, other)),
                     MultiplySubtract { operands, other } =>
-                        lead!(shortcuts::with_product(places, Subtract, operands, other)),
+                        lead!(2, shortcuts::with_product(places, Subtract, operands, other)),
                     IndexOffset { target, container, index, step } =>
-                        lead!(shortcuts::index_offset(places, [target, container, index], step)),
+                        lead!(2, shortcuts::index_offset(places, [target, container, index], step)),
                     IndexField { target, container, index, name, guess } =>
-                        lead!(shortcuts::index_field(places, [target, container, index, name], guess)),
+                        lead!(2, shortcuts::index_field(places, [target, container, index, name], guess)),
                     JumpElement { container, index, right, when, jump } =>
-                        lead!(jump, shortcuts::compare_element(places, [container, index, right], when)),
+                        lead!(2, jump, shortcuts::compare_element(places, [container, index, right], when)),
                     JumpMultiple { left, divisor, when, jump } =>
-                        lead!(jump, match *places.at(left).get() {
+                        lead!(2, jump, match *places.at(left).get() {
                             Value::Int(int) => Some((divisor.remainder(int) == 0) == *when),
                             _ => None,
                         }),
                     CountToSize { size, count } =>
-                        lead!(count.jump, shortcuts::count_to_size(places, *size, count)),
+                        lead!(3, count.jump, shortcuts::count_to_size(places, *size, count)),
 
                     MatchLiteral { subject, literal, jump } => {
                         let matches = match (places.at(subject).get(), places.at(literal).get()) {
@@ -315,13 +325,22 @@ impl Machine<'_> {
                         {
                             let captures: *const [Value] = &*closure.captures;
                             // A temporary callee lies where the new frame is about to go.
-                            let _kept_alive = callee.owned.then(|| frame.at(callee).take());
+                            let mut kept = ManuallyDrop::new(Value::Null);
+                            let kept = Slot::new(&raw mut *kept);
+                            if callee.owned {
+                                kept.set(frame.at(callee).take());
+                            }
                             let caller = Position { operation, frame: frame.start };
                             operation =
                                 self.enter_closure(caller, start, entry, &*captures).operation;
+                            kept.release();
                             frame.start = start;
                             continue;
                         }
+                    },
+                    CallNative { target, first, count, function } => if !is_interrupted() {
+                        let called = call_native(places, [target, first], *count, *function, host);
+                        done!(called.map_err(|fault| (fault, Position { operation, frame: frame.start }))?)
                     },
                     Return { source, variables } => {
                         let result = frame.fetch(source);
@@ -334,8 +353,8 @@ impl Machine<'_> {
                     },
                     Halt { source } => return Ok(frame.fetch(source)),
 
-                    _ => Range | Matrix | Map | NewVector | NewMatrix | UpdatePath | JumpIfGiven | Iterate
-                        | CallValueNamed | Apply | CallNative | ChangeMap | OrFunction | Try | EndTry
+                    _ => Range | Matrix | Map | NewVector | NewMatrix | JumpIfGiven | Iterate
+                        | CallValueNamed | Apply | ChangeMap | OrFunction | Try | EndTry
                         | MatchLength | Rest | NoMatch
                 }
 

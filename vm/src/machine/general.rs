@@ -4,9 +4,9 @@ use std::cell::Cell;
 use std::mem;
 use std::rc::Rc;
 
+use super::calls::call_native;
 use super::slot::Frame;
 use super::{Handler, Host, Machine, Position};
-use crate::bytecode::FunctionId;
 use crate::fuse::forms::narrow_forms;
 use crate::fuse::operation::{Binary, Jump, Operand, Operation, Step, Test};
 use crate::operators::{self, Arithmetic, Comparison};
@@ -109,7 +109,8 @@ impl Machine<'_> {
             | Operation::UpdateKey { container, index, source, .. } => {
                 it.update(container, it.fetch(source), &[it.fetch(index)])
             }
-            Operation::UpdateTwice { container, row, column, source } => {
+            Operation::UpdateTwice { container, row, column, source }
+            | Operation::UpdateRecord { container, row, column, source, .. } => {
                 it.update(container, it.fetch(source), &[it.fetch(row), it.fetch(column)])
             }
             Operation::UpdatePath { container, first, source, count } => {
@@ -153,6 +154,14 @@ impl Machine<'_> {
                 Ok(here)
             }
             Operation::CallValue { callee, first, count } => {
+                if let Value::Function(closure) = it.fetch(callee.with_owned(false))
+                    && self.is_plain_native(closure.function, count)
+                {
+                    drop(it.fetch(callee));
+                    // SAFETY: these are the running operation's operands.
+                    unsafe { call_native(it.frame, [&first; 2], count, closure.function, host) }?;
+                    return it.next();
+                }
                 let arguments = it.drain(first, count).rev().collect();
                 it.call(self, callee, first, arguments, &[], host)
             }
@@ -169,12 +178,11 @@ impl Machine<'_> {
                 }
                 other => fail!("the arguments must be in a Vector, not {}", other.describe()),
             },
-            Operation::CallNative { target, first, count, function } => {
-                it.give(target, it.call_native(first, count, function, host)?)
-            }
             Operation::ChangeMap { target, first, holder, count, function } => {
                 it.let_go(holder, first, count);
-                it.give(target, it.call_native(first, count, function, host)?)
+                // SAFETY: these are the running operation's operands.
+                unsafe { call_native(it.frame, [&target, &first], count, function, host) }?;
+                it.next()
             }
             Operation::Push { vector, source, function } => {
                 let source = it.fetch(source);
@@ -230,6 +238,7 @@ impl Machine<'_> {
             // The loop does these whole, and comes here only when it is interrupted.
             Operation::Move { .. }
             | Operation::Clear { .. }
+            | Operation::CallNative { .. }
             | Operation::NewCell { .. }
             | Operation::Concatenate { .. }
             | Operation::Vector { .. }
@@ -378,20 +387,6 @@ impl Operands {
             variable => operators::update(variable, path, value),
         }?;
         self.next()
-    }
-
-    #[inline]
-    fn call_native(
-        self,
-        first: Operand,
-        count: u32,
-        function: FunctionId,
-        host: &mut dyn Host,
-    ) -> Outcome<Value> {
-        self.with_row(first, count, |arguments| {
-            arguments.reverse();
-            host.call_native(function, arguments)
-        })
     }
 
     fn call(

@@ -30,6 +30,7 @@ const LAST_UNCOUNTED: u8 = tag_of(Value::Float(0.0));
 
 /// A place that holds a valid value, on the stack or among the statics.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Slot(*mut Raw);
 
 impl Slot {
@@ -82,9 +83,10 @@ impl Slot {
         }
     }
 
+    /// A C function cannot unwind, so its callers keep their values in registers.
     #[cold]
     #[inline(never)]
-    fn release_counted(self) {
+    extern "C" fn release_counted(self) {
         drop(self.take());
     }
 
@@ -140,10 +142,15 @@ pub(super) fn duplicate(value: &Value) -> Value {
     // SAFETY: the slot is only read, while `value` is borrowed.
     let slot = unsafe { Slot::new(std::ptr::from_ref(value).cast_mut()) };
     if slot.is_counted() {
-        mem::forget(value.clone());
+        retain(value);
     }
     // SAFETY: the bits are a value's, and the forgotten clone has counted this copy.
     unsafe { mem::transmute::<Raw, Value>(slot.raw()) }
+}
+
+#[inline(never)]
+extern "C" fn retain(value: &Value) {
+    mem::forget(value.clone());
 }
 
 /// `mem::take`, as a tag and a word.

@@ -68,8 +68,11 @@ impl Map {
 
     #[inline(always)]
     fn position(&self, key: &Text) -> Option<usize> {
-        let recent = self.recent();
-        self.guessed(key, recent).map(|_| recent as usize).or_else(|| self.search(key))
+        let recent = self.recent() as usize;
+        match self.entries.get(recent) {
+            Some((Some(found), _)) if found == key => Some(recent),
+            _ => self.search(key),
+        }
     }
 
     #[inline(never)]

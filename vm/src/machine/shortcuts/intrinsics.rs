@@ -1,9 +1,10 @@
 //! The commonest cases of the commonest natives.
 
-use super::vectors::elements;
+use super::vectors::{elements, elements_mut};
 use crate::bytecode::Intrinsic;
 use crate::fuse::operation::Binary;
 use crate::machine::slot::Frame;
+use crate::operators::Arithmetic;
 use crate::value::{Text, Value};
 
 /// Any Float smaller than this rounds to an Int.
@@ -32,6 +33,10 @@ pub unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) -> Opti
             (Floor, &Value::Float(value)) if value.abs() < WHOLE => {
                 int(value as i64 - i64::from(value < value as i64 as f64))
             }
+            (Quotient, &Value::Int(dividend)) => match *frame.at(&of.right).get() {
+                Value::Int(divisor) => int(Arithmetic::Divide.on_ints(dividend, divisor)?),
+                _ => None,
+            },
             (Minimum | Maximum, _) => match (left, frame.at(&of.right).get()) {
                 (&Value::Int(a), &Value::Int(b)) => {
                     int(if intrinsic == Minimum { a.min(b) } else { a.max(b) })
@@ -58,12 +63,19 @@ unsafe fn others(frame: Frame, intrinsic: Intrinsic, of: &Binary) -> Option<()> 
     unsafe {
         let result = match (intrinsic, frame.at(&of.left).get(), frame.at(&of.right).get()) {
             (Length | Width, Value::Vector(vector), _) => elements(vector).len().into(),
+            (Length, Value::String(text), _) => text.character_count().into(),
+            (Length, Value::Map(map), _) => map.len().into(),
             (Height, Value::Table(table), _) => table.height().into(),
             (HasKey, Value::Map(map), Value::String(key)) => map.get(key).is_some().into(),
             (IsInt, value, _) => matches!(value, Value::Int(_)).into(),
-            (Pop, Value::Vector(vector), _) => elements(vector).pop()?,
+            (Pop, Value::Vector(vector), _) => elements_mut(vector).pop()?,
             (ToText, &Value::Int(int), _) => Text::from_int(int).into(),
             (Exponential, number, _) => number.as_number()?.exp().into(),
+            (Sine, number, _) => number.as_number()?.sin().into(),
+            (Cosine, number, _) => number.as_number()?.cos().into(),
+            (Round, Value::Float(float), Value::Null) if float.abs() < WHOLE => {
+                Value::Int(float.round_ties_even() as i64)
+            }
             (Logarithm, number, Value::Null) => number.as_number()?.ln().into(),
             _ => return None,
         };

@@ -1,15 +1,12 @@
 //! Makes a value of a row of temporaries. These cannot fail, so they never decline.
 
 use std::cell::RefCell;
-use std::fmt::Write;
 use std::rc::Rc;
-
-use compact_str::CompactString;
 
 use crate::bytecode::{FunctionId, Program};
 use crate::fuse::operation::Operand;
 use crate::machine::slot::{Frame, Slot, take};
-use crate::value::{Closure, Constructor, Elements, Unboxed, Value, Variant};
+use crate::value::{Closure, Constructor, Elements, Text, Truth, Unboxed, Value, Variant};
 
 /// Uses up the row: whatever `make` leaves in it must count nothing.
 #[inline(always)]
@@ -42,26 +39,28 @@ pub fn vector(row: &mut [Value]) -> Value {
     let elements = match row.first() {
         Some(Value::Int(_)) => unboxed::<i64>(row),
         Some(Value::Float(_)) => unboxed::<f64>(row),
-        Some(Value::String(_) | Value::Vector(_) | Value::Map(_) | Value::Variant(_)) => {
-            Some(Elements::Values(row.iter_mut().map(take).collect()))
-        }
+        Some(Value::Bool(_)) => unboxed::<Truth>(row),
         _ => None,
     };
-    elements.unwrap_or_else(|| row.iter_mut().map(take).collect()).into()
+    let may_fit = |value: &Value| matches!(value, Value::Null | Value::Date(_));
+    let mixed = || match row.is_empty() || row.iter().any(may_fit) {
+        true => row.iter_mut().map(take).collect(),
+        false => Elements::Values(row.iter_mut().map(take).collect()),
+    };
+    elements.unwrap_or_else(mixed).into()
 }
 
 #[inline(never)]
 pub fn text(row: &mut [Value]) -> Value {
-    let mut text = CompactString::default();
+    let mut text = Text::from("");
     for part in row {
-        match take(part) {
-            Value::String(part) => text.push_str(&part),
-            Value::Int(int) => text.push_str(itoa::Buffer::new().format(int)),
-            // Writing to a string cannot fail.
-            part => _ = write!(text, "{part}"),
-        }
+        text.append(&match take(part) {
+            Value::String(part) => part,
+            Value::Int(int) => Text::from_int(int),
+            part => part.to_string().into(),
+        });
     }
-    text.as_str().into()
+    text.into()
 }
 
 #[inline(never)]

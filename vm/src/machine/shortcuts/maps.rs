@@ -1,16 +1,29 @@
-//! Reading and writing one key of a map, and the rarer updates of a vector.
+//! Reading and writing one key of a map.
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::vectors::elements;
+use super::paths::{insert, insert_inside};
+use super::vectors::elements_mut;
 use crate::fuse::operation::Operand;
 use crate::machine::slot::{Frame, Slot, duplicate};
 use crate::value::{Buffer, Elements, Value};
 
+/// What reading a key that a map lacks does.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Absent {
+    IsNull,
+    Fails,
+}
+
 /// The key is a literal.
 #[inline(always)]
-pub unsafe fn field(frame: Frame, operands: [&Operand; 3], guess: &Cell<u32>) -> Option<()> {
+pub unsafe fn field(
+    frame: Frame,
+    operands: [&Operand; 3],
+    guess: &Cell<u32>,
+    absent: Absent,
+) -> Option<()> {
     let [target, container, key] = operands;
     // SAFETY: the operands are this frame's, and the container is released after its last use.
     unsafe {
@@ -23,22 +36,23 @@ pub unsafe fn field(frame: Frame, operands: [&Operand; 3], guess: &Cell<u32>) ->
             frame.at(target).set(value);
             return Some(());
         }
-        look_up(frame, operands, Some(guess))
+        look_up(frame, operands, Some(guess), absent)
     }
 }
 
-/// Reads a key that a map has, or a field that an enum value has.
+/// Reads a key of a map, or a field that an enum value has.
 #[inline(never)]
 pub(super) unsafe fn look_up(
     frame: Frame,
     [target, container, key]: [&Operand; 3],
     guess: Option<&Cell<u32>>,
+    absent: Absent,
 ) -> Option<()> {
     // SAFETY: the operands are this frame's, and are released only after their last use.
     unsafe {
         let value = duplicate(match (frame.at(container).get(), frame.at(key).get()) {
             (Value::Map(map), Value::String(key)) => {
-                let value = map.get(key)?;
+                let value = map.get(key).or((absent == Absent::IsNull).then_some(&Value::Null))?;
                 guess.inspect(|guess| guess.set(map.recent()));
                 value
             }
@@ -70,82 +84,26 @@ pub unsafe fn update_field(frame: Frame, operands: [&Operand; 3], guess: &Cell<u
     }
 }
 
-/// The variable itself, or the cell that a closure shares it through.
+/// `records[i].name = x`, where the name is a literal.
 #[inline(always)]
-unsafe fn holder(frame: Frame, container: &Operand) -> Slot {
-    // SAFETY: the operand is this frame's, and it keeps its cell alive.
+pub unsafe fn update_record(frame: Frame, operands: [&Operand; 4], guess: &Cell<u8>) -> Option<()> {
+    let [container, index, key, source] = operands;
+    // SAFETY: the operands are this frame's. An uncounted source is not the container, and
+    // freeing what it replaces cannot free the vector, which its variable holds.
     unsafe {
-        match frame.at(container).get() {
-            Value::Cell(cell) => Slot::new(cell.as_ptr()),
-            _ => frame.at(container),
+        if !frame.at(source).is_counted()
+            && let (Value::Vector(vector), &Value::Int(index), Value::String(key)) =
+                (frame.at(container).get(), frame.at(index).get(), frame.among_statics(key).get())
+            && let Elements::Values(Buffer::Owned(records)) = elements_mut(vector)
+            && let Some(Value::Map(record)) = records.get_mut(index as usize)
+            && let Some(record) = Rc::get_mut(record)
+        {
+            if let Some(entry) = record.guessed_mut(key, guess.get().into()) {
+                Slot::new(entry).set(frame.at(source).copy());
+                return Some(());
+            }
+            record.get(key).inspect(|_| guess.set(record.recent() as u8));
         }
+        insert_inside(frame, operands)
     }
-}
-
-/// Stores a key of a map, or an element of a vector that is in range.
-#[inline(always)]
-fn store(
-    container: &mut Value,
-    key: &Value,
-    value: Value,
-    guess: Option<&Cell<u32>>,
-) -> Option<()> {
-    match (container, key) {
-        (Value::Map(map), Value::String(key)) => {
-            let map = Rc::make_mut(map);
-            map.insert(key.clone(), value);
-            guess.inspect(|guess| guess.set(map.recent()));
-        }
-        (Value::Vector(vector), &Value::Int(at)) if (at as usize) < vector.elements().len() => {
-            // The old element may be what holds the vector.
-            vector.clone().elements_mut().set(at as usize, value);
-        }
-        _ => return None,
-    }
-    Some(())
-}
-
-#[inline(never)]
-pub(super) unsafe fn insert(
-    frame: Frame,
-    [container, key, source]: [&Operand; 3],
-    guess: Option<&Cell<u32>>,
-) -> Option<()> {
-    if container.is_at(*key) {
-        return None;
-    }
-    // SAFETY: the operands are this frame's, the two that are borrowed differ, and they are
-    // released after their last use. The source is counted first, since it may be the map.
-    unsafe {
-        let value = frame.at(source).copy();
-        store(holder(frame, container).get_mut(), frame.at(key).get(), value, guess)?;
-        frame.finish_with(key);
-        frame.finish_with(source);
-    }
-    Some(())
-}
-
-/// `records[i].name = x`, `groups[key][i] = x` and the like.
-#[inline(never)]
-pub(super) unsafe fn insert_inside(frame: Frame, operands: [&Operand; 4]) -> Option<()> {
-    let [container, first, second, source] = operands;
-    // SAFETY: as for `insert`; the keys are copies. An element is lent only if it is a map, so
-    // storing into it cannot reach the vector that holds it.
-    unsafe {
-        let [value, outer_key, key] =
-            [source, first, second].map(|operand| frame.at(operand).copy());
-        let inner = match (holder(frame, container).get_mut(), &outer_key) {
-            (Value::Map(map), Value::String(key)) => Rc::get_mut(map)?.get_mut(key)?,
-            (Value::Vector(vector), &Value::Int(at)) => match elements(vector) {
-                Elements::Values(Buffer::Owned(values)) => {
-                    values.get_mut(at as usize).filter(|inner| matches!(inner, Value::Map(_)))?
-                }
-                _ => return None,
-            },
-            _ => return None,
-        };
-        store(inner, &key, value, None)?;
-        [first, second, source].into_iter().for_each(|operand| frame.finish_with(operand));
-    }
-    Some(())
 }

@@ -10,8 +10,9 @@
 mod intrinsics;
 mod making;
 mod maps;
+mod paths;
 mod runs;
 mod scalars;
 mod vectors;
 
-pub(super) use {intrinsics::*, making::*, maps::*, runs::*, scalars::*, vectors::*};
+pub(super) use {intrinsics::*, making::*, maps::*, paths::*, runs::*, scalars::*, vectors::*};

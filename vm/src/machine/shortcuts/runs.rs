@@ -58,7 +58,7 @@ pub unsafe fn index_field(frame: Frame, operands: [&Operand; 4], guess: &Cell<u8
     unsafe {
         let Value::Vector(vector) = frame.at(container).get() else { return None };
         let &Value::Int(index) = frame.at(index).get() else { return None };
-        let Elements::Values(records) = &*elements(vector) else { return None };
+        let Elements::Values(records) = elements(vector) else { return None };
         let Value::Map(record) = records.get(index as usize)? else { return None };
         let Value::String(name) = frame.among_statics(name).get() else { return None };
         let value = record
@@ -81,7 +81,7 @@ pub unsafe fn compare_element(
     unsafe {
         let Value::Vector(vector) = frame.at(container).get() else { return None };
         let &Value::Int(index) = frame.at(index).get() else { return None };
-        let ordering = match (&*elements(vector), frame.at(right).get()) {
+        let ordering = match (elements(vector), frame.at(right).get()) {
             (Elements::Ints(ints), Value::Int(right)) => {
                 ints.get(index as usize)?.present()?.cmp(right)
             }

@@ -1,10 +1,11 @@
 //! Arithmetic, comparisons and counting.
 
+use super::vectors::elements;
 use crate::fuse::divisor::Divisor;
 use crate::fuse::operation::{Binary, Count, Operand, Step};
 use crate::machine::slot::Frame;
 use crate::operators::{Arithmetic, Comparison, Logic};
-use crate::value::{Value, order};
+use crate::value::{Elements, Nullable, Value, order};
 
 #[inline(always)]
 pub unsafe fn arithmetic(frame: Frame, operator: Arithmetic, of: &Binary) -> Option<()> {
@@ -65,6 +66,16 @@ pub unsafe fn compare(
                 // Any `i32` is exactly a Float.
                 Some(operator.holds(first, i32::try_from(second).ok()?.into()))
             }
+            (&Value::Int(first), &Value::Float(second)) if first as i32 as i64 == first => {
+                Some(operator.holds(first as f64, second))
+            }
+            (first, Value::Null)
+                if matches!(operator, Comparison::Equal | Comparison::NotEqual) =>
+            {
+                let holds = operator.holds(first.is_null(), true);
+                frame.finish_with(left);
+                Some(holds)
+            }
             _ => compare_others(frame.widened(), operator, left, right),
         }
     }
@@ -81,7 +92,6 @@ unsafe fn compare_others(
     // SAFETY: the operands are this frame's, and are released only after their last use.
     unsafe {
         let result = match (frame.at(left).get(), frame.at(right).get()) {
-            (first, Value::Null) if is_equality => operator.holds(first.is_null(), true),
             (Value::String(first), Value::String(second)) if is_equality => {
                 operator.holds(first == second, true)
             }
@@ -127,8 +137,8 @@ pub unsafe fn divide_by(
 }
 
 /// Joining strings cannot fail, so even a global may be taken and grown in place.
-#[inline(never)]
-pub unsafe fn join(frame: Frame, of: &Binary) -> Option<()> {
+#[inline(always)]
+unsafe fn join(frame: Frame, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's; the references end before anything is written.
     unsafe {
         let (Value::String(left), Value::String(right)) =
@@ -174,6 +184,42 @@ pub unsafe fn logic(frame: Frame, operator: Logic, of: &Binary) -> Option<()> {
         let &Value::Bool(left) = frame.at(&of.left).get() else { return None };
         let &Value::Bool(right) = frame.at(&of.right).get() else { return None };
         frame.at(&of.target).set_bool(if left == operator.decisive() { left } else { right });
+    }
+    Some(())
+}
+
+/// Joins strings, or works on short vectors of Floats, such as points, for which setting up the
+/// whole-vector loops would be most of the work.
+#[inline(never)]
+pub unsafe fn other_arithmetic(frame: Frame, operator: Arithmetic, of: &Binary) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        let floats = |vector| match elements(vector) {
+            Elements::Floats(floats) if floats.len() <= 16 => {
+                Some(&floats[..]).filter(|floats| !floats.iter().any(f64::is_null))
+            }
+            _ => None,
+        };
+        let results: Vec<_> = match (frame.at(&of.left).get(), frame.at(&of.right).get()) {
+            (Value::String(_), _) if operator == Arithmetic::Add => return join(frame, of),
+            (Value::Vector(left), Value::Vector(right)) => {
+                let (left, right) = (floats(left)?, floats(right)?);
+                let pairs = (left.len() == right.len()).then(|| left.iter().zip(right))?;
+                pairs.map(|(&a, &b)| operator.on_floats(a, b)).collect()
+            }
+            (Value::Vector(left), right) => {
+                let b = right.as_number()?;
+                floats(left)?.iter().map(|&a| operator.on_floats(a, b)).collect()
+            }
+            (left, Value::Vector(right)) => {
+                let a = left.as_number()?;
+                floats(right)?.iter().map(|&b| operator.on_floats(a, b)).collect()
+            }
+            _ => return None,
+        };
+        frame.finish_with(&of.left);
+        frame.finish_with(&of.right);
+        frame.at(&of.target).set(Elements::from(results).into());
     }
     Some(())
 }

@@ -2,17 +2,26 @@
 
 use std::rc::Rc;
 
-use super::{insert, insert_inside, look_up};
+use super::maps::{Absent, look_up};
+use super::paths::{insert, insert_inside, look_inside};
 use crate::fuse::operation::Operand;
-use crate::machine::slot::{Frame, Slot, duplicate};
-use crate::value::{Buffer, Elements, Nullable, Truth, Unboxed, Value, Vector};
+use crate::machine::slot::{Frame, Slot, duplicate, take};
+use crate::value::{Buffer, Elements, Nullable, Truth, Value, Vector};
+
+/// # Safety
+/// The elements must not be changed while the result lives.
+#[inline(always)]
+pub(super) unsafe fn elements(vector: &Vector) -> &Elements {
+    // SAFETY: the caller's promise.
+    unsafe { &*vector.0.as_ptr() }
+}
 
 /// # Safety
 /// The result must be the only use of the elements while it lives. No borrow of the cell is
 /// open, since none outlives the operation that took it.
 #[inline(always)]
 #[allow(clippy::mut_from_ref)]
-pub(super) unsafe fn elements(vector: &Vector) -> &mut Elements {
+pub(super) unsafe fn elements_mut(vector: &Vector) -> &mut Elements {
     debug_assert!(vector.0.try_borrow_mut().is_ok());
     // SAFETY: the caller's promise.
     unsafe { &mut *vector.0.as_ptr() }
@@ -35,14 +44,19 @@ pub(super) unsafe fn load(
         }};
     }
     // SAFETY: the elements are not used once the container may have been released.
-    match &*unsafe { elements(vector) } {
-        Elements::Ints(ints) => deliver!(set, Value::Int(ints.get(position)?.present()?)),
-        Elements::Floats(floats) => deliver!(set, Value::Float(floats.get(position)?.present()?)),
-        Elements::Values(values) => deliver!(set, duplicate(values.get(position)?)),
-        Elements::Bools(truths) => {
-            deliver!(set_bool, truths.get(position)?.present()? == Truth::True)
+    let elements = unsafe { elements(vector) };
+    match elements {
+        Elements::Ints(ints) if !ints.get(position)?.is_null() => {
+            deliver!(set, Value::Int(ints[position]))
         }
-        others => deliver!(set, load_other(others, position)?),
+        Elements::Floats(floats) if !floats.get(position)?.is_null() => {
+            deliver!(set, Value::Float(floats[position]))
+        }
+        Elements::Values(values) => deliver!(set, duplicate(values.get(position)?)),
+        Elements::Bools(truths) if !truths.get(position)?.is_null() => {
+            deliver!(set_bool, truths[position] == Truth::True)
+        }
+        _ => deliver!(set, take(&mut load_other(elements, position)?)),
     }
     Some(())
 }
@@ -53,11 +67,16 @@ fn load_other(elements: &Elements, position: usize) -> Option<Value> {
 }
 
 #[inline(always)]
-unsafe fn store(frame: Frame, vector: &Vector, position: usize, source: &Operand) -> Option<()> {
+pub(super) unsafe fn store(
+    frame: Frame,
+    vector: &Vector,
+    position: usize,
+    source: &Operand,
+) -> Option<()> {
     // SAFETY: the operand is this frame's. Replacing a value may free others, but not this
     // vector, which the variable being updated still holds.
     unsafe {
-        match (elements(vector), frame.last(source).get()) {
+        match (elements_mut(vector), frame.last(source).get()) {
             (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int)) if !int.is_null() => {
                 *ints.get_mut(position)? = int;
             }
@@ -89,7 +108,7 @@ pub unsafe fn index(
             (Value::Vector(vector), &Value::Int(position)) => {
                 load(vector, position as usize, frame.at(target), || frame.finish_with(container))
             }
-            _ => look_up(frame.widened(), [target, container, index], None),
+            _ => look_up(frame.widened(), [target, container, index], None, Absent::IsNull),
         }
     }
 }
@@ -109,7 +128,7 @@ unsafe fn cell<'a>(
         match frame.at(container).get() {
             Value::Matrix(matrix) => Some((matrix.cells(), matrix.position(row, column)?)),
             Value::Vector(outer) => {
-                let Elements::Values(rows) = &*elements(outer) else { return None };
+                let Elements::Values(rows) = elements(outer) else { return None };
                 let Value::Vector(inner) = rows.get(row as usize)? else { return None };
                 // A vector that is its own row could be freed by a store into it.
                 (!Rc::ptr_eq(inner, outer)).then_some((&**inner, column as usize))
@@ -127,8 +146,10 @@ pub unsafe fn index_twice(
 ) -> Option<()> {
     // SAFETY: the operands are this frame's.
     unsafe {
-        let (cells, position) = cell(frame, container, row, column)?;
-        load(cells, position, frame.at(target), || frame.finish_with(container))
+        match cell(frame, container, row, column) {
+            Some((cells, at)) => load(cells, at, frame.at(target), || frame.finish_with(container)),
+            None => look_inside(frame.widened(), [target, container, row, column]),
+        }
     }
 }
 
@@ -186,7 +207,7 @@ pub unsafe fn push(frame: Frame, container: &Operand, source: &Operand) -> Optio
     // SAFETY: the operands are this frame's, and the container is released after its last use.
     unsafe {
         let Value::Vector(vector) = frame.at(container).get() else { return None };
-        match (elements(vector), frame.at(source).get()) {
+        match (elements_mut(vector), frame.at(source).get()) {
             (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int)) if !int.is_null() => {
                 ints.push(int)
             }

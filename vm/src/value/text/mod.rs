@@ -5,16 +5,16 @@
 
 mod growing;
 mod hashing;
+mod medium;
 mod word;
 
 use std::cell::Cell;
 use std::cmp::Ordering;
 use std::{fmt, ops};
 
-use compact_str::CompactString;
-
 use growing::Prefix;
 pub(super) use hashing::{Borrowed, ByStoredHash};
+use medium::Medium;
 pub use word::Text;
 
 struct Long {
@@ -24,7 +24,8 @@ struct Long {
 }
 
 enum Characters {
-    Own(CompactString),
+    Medium(Medium),
+    Own(String),
     /// The result of appending to a long string that has other holders.
     Growing(Prefix),
 }
@@ -33,11 +34,31 @@ enum Characters {
 const WORTH_SHARING: usize = 256;
 
 impl Long {
+    #[inline(never)]
+    fn equals(&self, other: &Self) -> bool {
+        match (&self.characters, &other.characters) {
+            (Characters::Medium(first), Characters::Medium(second)) => first == second,
+            _ => self.as_str() == other.as_str(),
+        }
+    }
+
     #[inline]
     fn as_str(&self) -> &str {
         match &self.characters {
+            Characters::Medium(medium) => medium.as_str(),
             Characters::Own(characters) => characters,
             Characters::Growing(prefix) => prefix.as_str(),
+        }
+    }
+}
+
+impl Characters {
+    #[inline]
+    fn joined(start: &str, suffix: &str) -> Self {
+        let mut medium = Medium::default();
+        match medium.push(start).and_then(|()| medium.push(suffix)) {
+            Some(()) => Self::Medium(medium),
+            None => Self::Own([start, suffix].concat()),
         }
     }
 }
@@ -58,20 +79,27 @@ impl Text {
     }
 
     fn append_long(&mut self, suffix: &str) {
-        if let Some(Long { hash, characters: Characters::Own(characters) }) = self.long_mut() {
+        if let Some(Long { hash, characters }) = self.long_mut() {
             hash.set(0);
-            return characters.push_str(suffix);
+            let pushed = match characters {
+                Characters::Medium(medium) => medium.push(suffix),
+                Characters::Own(characters) => return characters.push_str(suffix),
+                Characters::Growing(_) => None,
+            };
+            if pushed.is_some() {
+                return;
+            }
         }
         *self = Self::of(match self.long().map(|long| &long.characters) {
             Some(Characters::Growing(prefix)) => Characters::Growing(prefix.with(suffix)),
             _ if self.len() >= WORTH_SHARING => Characters::Growing(Prefix::new(self, suffix, 0)),
-            _ => {
-                let mut characters = CompactString::with_capacity(self.len() + suffix.len());
-                characters.push_str(self);
-                characters.push_str(suffix);
-                Characters::Own(characters)
-            }
+            _ => Characters::joined(self, suffix),
         });
+    }
+
+    #[inline]
+    pub fn character_count(&self) -> usize {
+        if self.is_ascii() { self.len() } else { self.chars().count() }
     }
 
     /// An Int in decimal.
@@ -82,10 +110,9 @@ impl Text {
 }
 
 impl PartialEq for Text {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
-        self.is(other)
-            || matches!((self.long(), other.long()), (Some(a), Some(b)) if a.as_str() == b.as_str())
+        self.is(other) || matches!((self.long(), other.long()), (Some(a), Some(b)) if a.equals(b))
     }
 }
 
@@ -124,13 +151,16 @@ impl ops::Deref for Text {
 impl From<&str> for Text {
     #[inline]
     fn from(characters: &str) -> Self {
-        Self::short(characters).unwrap_or_else(|| Self::of(Characters::Own(characters.into())))
+        Self::short(characters).unwrap_or_else(|| Self::of(Characters::joined(characters, "")))
     }
 }
 
 impl From<String> for Text {
     fn from(characters: String) -> Self {
-        Self::short(&characters).unwrap_or_else(|| Self::of(Characters::Own(characters.into())))
+        match characters.len() {
+            ..WORTH_SHARING => characters.as_str().into(),
+            _ => Self::of(Characters::Own(characters)),
+        }
     }
 }
 
@@ -155,7 +185,7 @@ mod tests {
     #[test]
     fn texts_of_every_length_behave_as_strings_do() {
         let samples = ["", "a", "a\0", "b", "é", "abc", "abcd", "abcdefg", "abcdefgh", "ab€€"];
-        let long = ["x".repeat(24), "y".repeat(WORTH_SHARING)];
+        let long = ["x".repeat(23), "x".repeat(30), "y".repeat(WORTH_SHARING)];
         let samples: Vec<_> = samples.into_iter().chain(long.iter().map(String::as_str)).collect();
         for (first, second) in samples.iter().flat_map(|&a| samples.iter().map(move |&b| (a, b))) {
             let (original, suffix) = (Text::from(first), Text::from(second));

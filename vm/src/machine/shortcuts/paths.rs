@@ -1,0 +1,150 @@
+//! Reading and writing along a path of keys and indices, through maps and vectors alike.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::vectors::{self, elements, elements_mut};
+use crate::fuse::operation::Operand;
+use crate::machine::slot::{Frame, Slot, duplicate};
+use crate::value::{Buffer, Elements, Value};
+
+/// The part that a key leads to, if it is stored as a value.
+#[inline(always)]
+unsafe fn part<'a>(container: &'a Value, key: &Value) -> Option<&'a Value> {
+    match (container, key) {
+        (Value::Map(map), Value::String(key)) => map.get(key),
+        // SAFETY: the elements are only read.
+        (Value::Vector(vector), &Value::Int(at)) => match unsafe { elements(vector) } {
+            Elements::Values(values) => values.get(at as usize),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+#[inline(never)]
+pub(super) unsafe fn look_inside(frame: Frame, operands: [&Operand; 4]) -> Option<()> {
+    let [target, container, first, second] = operands;
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        let inner = part(frame.at(container).get(), frame.at(first).get())?;
+        let value = match (inner, frame.at(second).get()) {
+            (Value::Vector(vector), &Value::Int(at)) => elements(vector).get(at as usize)?,
+            (_, key) => duplicate(part(inner, key)?),
+        };
+        [container, first, second].into_iter().for_each(|operand| frame.finish_with(operand));
+        frame.at(target).set(value);
+    }
+    Some(())
+}
+
+/// The variable itself, or the cell that a closure shares it through.
+#[inline(always)]
+unsafe fn holder<'a>(frame: Frame, container: &Operand) -> &'a mut Value {
+    // SAFETY: the operand is this frame's, and it keeps its cell alive.
+    unsafe {
+        match frame.at(container).get() {
+            Value::Cell(cell) => &mut *cell.as_ptr(),
+            _ => frame.at(container).get_mut(),
+        }
+    }
+}
+
+/// The part that a key leads to, if changing it there changes no other holder's value.
+#[inline(always)]
+unsafe fn own_part<'a>(container: &'a mut Value, key: &Value) -> Option<&'a mut Value> {
+    match (container, key) {
+        (Value::Map(map), Value::String(key)) => {
+            Rc::get_mut(map).filter(|map| map.report().is_none())?.get_mut(key)
+        }
+        // SAFETY: the elements are not used again, except through the result.
+        (Value::Vector(vector), &Value::Int(at)) => match unsafe { elements_mut(vector) } {
+            Elements::Values(Buffer::Owned(values)) => values.get_mut(at as usize),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Stores the source at the end of the path, and finishes with it.
+///
+/// # Safety
+/// The container must be a variable, and none of the keys.
+#[inline(always)]
+unsafe fn store<'a>(
+    frame: Frame,
+    [container, source]: [&Operand; 2],
+    steps: impl IntoIterator<Item = &'a Value>,
+    last: &Value,
+    guess: Option<&Cell<u32>>,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's. The source is counted first, since it may be a map
+    // on the path. A vector is held while it is stored into, since what it loses may hold it.
+    unsafe {
+        let value = frame.at(source).copy();
+        let mut inner = holder(frame, container);
+        for key in steps {
+            inner = own_part(inner, key)?;
+        }
+        match (inner, last) {
+            (Value::Map(map), Value::String(key)) => {
+                let map = Rc::make_mut(map);
+                match map.get_mut(key) {
+                    Some(entry) => Slot::new(entry).set(value),
+                    None => map.add(key.clone(), value),
+                }
+                guess.inspect(|guess| guess.set(map.recent()));
+            }
+            (Value::Vector(vector), &Value::Int(at)) => {
+                vectors::store(frame, &vector.clone(), at as usize, &source.with_owned(false))?
+            }
+            _ => return None,
+        }
+        frame.finish_with(source);
+    }
+    Some(())
+}
+
+#[inline(never)]
+pub(super) unsafe fn insert(
+    frame: Frame,
+    operands: [&Operand; 3],
+    guess: Option<&Cell<u32>>,
+) -> Option<()> {
+    let [container, key, source] = operands;
+    // SAFETY: the operands are this frame's, and the key is released after its last use.
+    unsafe {
+        let name = Some(frame.at(key).get()).filter(|_| !key.is_at(*container))?;
+        store(frame, [container, source], [], name, guess)?;
+        frame.finish_with(key);
+    }
+    Some(())
+}
+
+#[inline(never)]
+pub(super) unsafe fn insert_inside(frame: Frame, operands: [&Operand; 4]) -> Option<()> {
+    let [container, first, second, source] = operands;
+    if container.is_at(*first) || container.is_at(*second) {
+        return None;
+    }
+    // SAFETY: the operands are this frame's, and the keys are released after their last use.
+    unsafe {
+        store(frame, [container, source], [frame.at(first).get()], frame.at(second).get(), None)?;
+        frame.finish_with(first);
+        frame.finish_with(second);
+    }
+    Some(())
+}
+
+#[inline(never)]
+pub unsafe fn update_path(frame: Frame, operands: [&Operand; 3], count: u32) -> Option<()> {
+    let [container, first, source] = operands;
+    // SAFETY: the operands are this frame's, and the keys are released after their last use.
+    unsafe {
+        let keys = frame.row(first, count);
+        let (last, steps) = keys.split_last().filter(|_| !container.owned)?;
+        store(frame, [container, source], steps, last, None)?;
+        keys.iter_mut().for_each(|key| Slot::new(key).release());
+    }
+    Some(())
+}
