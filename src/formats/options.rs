@@ -19,6 +19,8 @@ pub struct ReadOptions {
     pub notes: Option<bool>,
     /// What stands for a missing value, besides an empty cell.
     pub na: Option<Vec<String>>,
+    /// Those of them that were given as numbers, and so match however a cell spells them.
+    pub na_numbers: Vec<f64>,
     pub types: Types,
     pub date_format: Option<String>,
     pub decimal: Option<Mark>,
@@ -51,6 +53,7 @@ impl ReadOptions {
             skip: option(call, "skip", count)?,
             notes: option(call, "notes", Call::bool)?,
             na: option(call, "na", markers)?,
+            na_numbers: option(call, "na", marker_numbers)?.unwrap_or_default(),
             types: option(call, "types", types)?.unwrap_or_default(),
             date_format: option(call, "date_format", date_format)?,
             decimal: option(call, "decimal", decimal)?,
@@ -110,6 +113,17 @@ fn markers(call: &Call, position: usize) -> Outcome<Vec<String>> {
         _ => Err(call.wrong(position, "a String, a number or a Vector of them")),
     };
     one_or_many(call.value(position)).iter().map(marker).collect()
+}
+
+fn marker_numbers(call: &Call, position: usize) -> Outcome<Vec<f64>> {
+    // As a Float, a longer Int would match its neighbours too.
+    let is_exact =
+        |value: &&Value| !matches!(value, Value::Int(int) if int.unsigned_abs() >= 1 << 53);
+    Ok(one_or_many(call.value(position))
+        .iter()
+        .filter(is_exact)
+        .filter_map(Value::as_number)
+        .collect())
 }
 
 fn column_names(call: &Call, position: usize) -> Outcome<Vec<String>> {

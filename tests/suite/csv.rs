@@ -149,6 +149,8 @@ fn what_is_missing_depends_on_the_column() {
         ("c\nM\nNA\nF\n", "", r#"c:String["M",null,"F"]"#, &[]),
         ("c\nYES\nNA\nNO\n", "", r#"c:String["YES",null,"NO"]"#, &[]),
         ("\"c\"\n\"DE\"\nNA\n", "", r#"c:String["DE",null]"#, &[]),
+        ("x\n1.5\n-999.00\n-999\n", "na: -999.0", "x:Float[1.5,null,null]", &[]),
+        ("x;n\n1,5;1\n-99,90;2\n", "na: -99.9", "x:Float[1.5,null] n:Int[1,2]", &[]),
         ("n,s\n-999,NA\n1,?\n", r#"na: [-999, "?"]"#, r#"n:Int[null,1] s:String["NA",null]"#, &[]),
     ]);
 }

@@ -59,7 +59,6 @@ pub struct Rules {
 }
 
 impl Rules {
-    #[allow(dead_code)]
     pub fn new(options: ReadOptions) -> Self {
         Self { options, ..Self::default() }
     }

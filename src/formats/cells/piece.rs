@@ -121,12 +121,14 @@ impl Attempt<'_> {
             }
             Reading::Int(mark) => Values::Ints(self.fill(
                 cells,
-                |this, cell, row| this.int(cell, row, mark),
+                |this, cell, row| {
+                    this.int(cell, row, mark).map(|int| this.unless_marker(int, int as f64))
+                },
                 |_, cells, values| cells.take_short(values, mark),
             )?),
             Reading::Float(mark) => Values::Floats(self.fill(
                 cells,
-                |this, cell, _| this.float(cell, mark),
+                |this, cell, _| this.float(cell, mark).map(|real| this.unless_marker(real, real)),
                 // Until then even a plain cell is evidence: `1.234` may be over a thousand.
                 |evidence, cells, values| {
                     if evidence.rules_out_rival {
@@ -178,6 +180,11 @@ impl Attempt<'_> {
             }
         }
         Ok(values)
+    }
+
+    #[inline(always)]
+    fn unless_marker<T: Nullable>(&self, value: T, number: f64) -> T {
+        if self.rules.options.na_numbers.contains(&number) { T::NULL } else { value }
     }
 
     fn bool(&self, cell: Cell) -> Option<Truth> {

@@ -2,6 +2,7 @@
 
 use super::{Kind, Place, Rule, bare_point, expected, unclosed};
 use crate::diagnostics::Diagnostic;
+use crate::syntax::Form;
 use crate::syntax::grammar::is_reserved;
 
 const DEFINE: &str = "define a function as `name(x) { ... }`, or a lambda as `x => ...`";
@@ -147,6 +148,9 @@ fn advice(place: &Place) -> Option<String> {
         ("print", _) if is_value => "call it with parentheses: `print(x)`",
         ("new", _) if place.expects(Rule::length) => {
             "write `new [n]`, `new [rows][columns]` or `new | key => value |`"
+        }
+        ("", "else") if place.input.form == Form::Script => {
+            "at the prompt, write `else` on the line that ends its `if`"
         }
         (_, "else") if place.expects_statement() => {
             "`else` must follow the body of an `if`; put a body of several statements in `{ }`"

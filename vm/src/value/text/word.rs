@@ -73,8 +73,11 @@ impl Text {
 
     #[inline(always)]
     pub(super) fn long(&self) -> Option<&Long> {
-        // SAFETY: an even word came from `from_long`, and this text holds one of its counts.
-        self.short_word().is_none().then(|| unsafe { self.0.as_ref() })
+        match self.short_word() {
+            Some(_) => None,
+            // SAFETY: an even word came from `from_long`, and this text holds one of its counts.
+            None => Some(unsafe { self.0.as_ref() }),
+        }
     }
 
     /// Only for its one holder.
