@@ -8,7 +8,7 @@ use super::call::floats;
 use super::math::overflow;
 use super::{Call, Natives};
 use crate::numerics::double_double::DoubleDouble;
-use crate::numerics::summation::Sum;
+use crate::numerics::summation::{Sum, WORTH_VECTORS};
 
 pub const NATIVES: Natives = &[
     ("count", |call| Ok(count(&call.cells(0)?.elements()).into())),
@@ -19,9 +19,16 @@ pub const NATIVES: Natives = &[
 ];
 
 #[multiversion::multiversion(targets("x86_64+avx2+fma"))]
-#[multiversion(targets("x86_64+avx2"))]
 pub fn present<T: Nullable>(items: &[T]) -> usize {
-    items.iter().filter(|item| !item.is_null()).count()
+    #[multiversion(targets("x86_64+avx2"))]
+    fn widely<T: Nullable>(items: &[T]) -> usize {
+        plainly(items)
+    }
+    #[inline(always)]
+    fn plainly<T: Nullable>(items: &[T]) -> usize {
+        items.iter().filter(|item| !item.is_null()).count()
+    }
+    if items.len() < WORTH_VECTORS { plainly(items) } else { widely(items) }
 }
 
 fn count(elements: &Elements) -> usize {

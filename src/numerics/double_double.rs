@@ -32,6 +32,20 @@ impl DoubleDouble {
         Self { high, low: a.mul_add(b, -high) }
     }
 
+    /// The same by Dekker's halves, for code that should not have to ask whether the processor
+    /// can fuse: in a virtual machine the question is slow.
+    pub fn from_product_unfused(a: f64, b: f64) -> Self {
+        let halves = |x: f64| {
+            let spread = x * 134_217_729.0;
+            let upper = spread - (spread - x);
+            (upper, x - upper)
+        };
+        let (high, (a_upper, a_lower), (b_upper, b_lower)) = (a * b, halves(a), halves(b));
+        let low =
+            a_upper * b_upper - high + a_upper * b_lower + a_lower * b_upper + a_lower * b_lower;
+        if low.is_finite() { Self { high, low } } else { Self::from_product(a, b) }
+    }
+
     /// A cheaper [`Self::from_sum`], for when `small` is not the larger of the two.
     #[inline(always)]
     fn from_ordered_sum(large: f64, small: f64) -> Self {

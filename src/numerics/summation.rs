@@ -10,6 +10,8 @@ use super::double_double::DoubleDouble;
 
 /// Independent running sums, which the compiler keeps in vector registers.
 const LANES: usize = 8;
+/// In a virtual machine, asking the processor what it can do takes a tenth of a short run.
+pub const WORTH_VECTORS: usize = 256;
 /// The share of one thread. It is fixed, so that no result depends on the number of cores.
 const BLOCK: usize = 1 << 18;
 
@@ -27,7 +29,9 @@ impl Sum {
 
     /// The slices must be equally long.
     pub fn of_pairs(xs: &[f64], ys: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> Self {
-        if xs.len() <= BLOCK {
+        if xs.len() < WORTH_VECTORS {
+            return in_lanes(xs, ys, &term);
+        } else if xs.len() <= BLOCK {
             return of_block(xs, ys, &term);
         }
         let blocks = xs.par_chunks(BLOCK).zip(ys.par_chunks(BLOCK));
@@ -53,7 +57,12 @@ impl Sum {
     /// The quotient of a finite sum.
     pub fn over(self, divisor: f64) -> DoubleDouble {
         let quotient = self.total / divisor;
-        let remainder = quotient.mul_add(-divisor, self.total) + self.lost;
+        let product = DoubleDouble::from_product_unfused(quotient, divisor);
+        // Within an ulp of the largest Float, the product can overflow.
+        let remainder = match product.high.is_finite() {
+            true => self.total - product.high - product.low + self.lost,
+            false => quotient.mul_add(-divisor, self.total) + self.lost,
+        };
         DoubleDouble::from_sum(quotient, remainder / divisor)
     }
 }
@@ -67,6 +76,11 @@ impl From<i128> for Sum {
 
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn of_block<F: Fn(f64, f64) -> f64>(xs: &[f64], ys: &[f64], term: &F) -> Sum {
+    in_lanes(xs, ys, term)
+}
+
+#[inline(always)]
+fn in_lanes(xs: &[f64], ys: &[f64], term: &impl Fn(f64, f64) -> f64) -> Sum {
     let ((x_chunks, x_rest), (y_chunks, y_rest)) =
         (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
     let mut sum = Sum::default();

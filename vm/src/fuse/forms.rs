@@ -76,6 +76,10 @@ forms! {
         => InFrame UpdateTwiceInFrame;
     MultiplyAdd { operands, other }: form(&[operands.target, operands.left, other], operands.right)
         => InFrame MultiplyAddInFrame;
+    IndexOffset { target, container, index, step }: form(&[target, container], index)
+        => InFrame IndexOffsetInFrame;
+    JumpElement { container, index, right, when, jump }: form(&[container, index], right)
+        => InFrame JumpElementInFrame;
     Move { target, source }: form(&[target], source) => InFrame MoveInFrame, WithStatic MoveStatic;
     Index { target, container, index }: form(&[target, container], index)
         => InFrame IndexInFrame, WithStatic IndexStatic;

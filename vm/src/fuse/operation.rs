@@ -231,9 +231,13 @@ operations! {
     // Each does the work of those that follow it: see `super::runs`.
     MultiplyAdd | MultiplyAddInFrame { operands: Binary, other: Operand }
     MultiplySubtract { operands: Binary, other: Operand }
-    IndexOffset { target: Operand, container: Operand, index: Operand, step: Step }
+    IndexOffset | IndexOffsetInFrame {
+        target: Operand, container: Operand, index: Operand, step: Step
+    }
     IndexField { target: Operand, container: Operand, index: Operand, name: Operand, guess: Cell<u8> }
-    JumpElement { container: Operand, index: Operand, right: Operand, when: Orderings, jump: Jump }
+    JumpElement | JumpElementInFrame {
+        container: Operand, index: Operand, right: Operand, when: Orderings, jump: Jump
+    }
     JumpMultiple { left: Operand, divisor: Divisor, when: bool, jump: Jump }
     CountToSize { size: Intrinsic, count: Count }
 }

@@ -268,11 +268,11 @@ impl Machine<'_> {
                         lead!(2, shortcuts::with_product(places, Add, operands, other)),
                     MultiplySubtract { operands, other } =>
                         lead!(2, shortcuts::with_product(places, Subtract, operands, other)),
-                    IndexOffset { target, container, index, step } =>
+                    IndexOffset { target, container, index, step } | IndexOffsetInFrame =>
                         lead!(2, shortcuts::index_offset(places, [target, container, index], step)),
                     IndexField { target, container, index, name, guess } =>
                         lead!(2, shortcuts::index_field(places, [target, container, index, name], guess)),
-                    JumpElement { container, index, right, when, jump } =>
+                    JumpElement { container, index, right, when, jump } | JumpElementInFrame =>
                         lead!(2, jump, shortcuts::compare_element(places, [container, index, right], when)),
                     JumpMultiple { left, divisor, when, jump } =>
                         lead!(2, jump, match *places.at(left).get() {

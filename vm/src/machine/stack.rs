@@ -10,8 +10,8 @@ use bumpalo::Bump;
 use crate::value::Value;
 use crate::{Fault, Outcome};
 
-/// A gigabyte of address space.
-const SLOTS: usize = 1 << 26;
+/// 768 MiB of address space, which fits in what the allocator reserves anyway.
+const SLOTS: usize = 3 << 24;
 const FEWEST_SLOTS: usize = 1 << 12;
 const SLOTS_PER_PAGE: usize = 4096 / size_of::<Value>();
 

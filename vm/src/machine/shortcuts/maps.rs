@@ -36,7 +36,7 @@ pub unsafe fn field(
             frame.at(target).set(value);
             return Some(());
         }
-        look_up(frame, operands, Some(guess), absent)
+        look_up(frame.widened(), [target, container, key], Some(guess), absent)
     }
 }
 
@@ -80,7 +80,7 @@ pub unsafe fn update_field(frame: Frame, operands: [&Operand; 3], guess: &Cell<u
             Slot::new(entry).set(frame.at(source).copy());
             return Some(());
         }
-        insert(frame, operands, Some(guess))
+        insert(frame.widened(), [container, key, source], Some(guess))
     }
 }
 
@@ -104,6 +104,6 @@ pub unsafe fn update_record(frame: Frame, operands: [&Operand; 4], guess: &Cell<
             }
             record.get(key).inspect(|_| guess.set(record.recent() as u8));
         }
-        insert_inside(frame, operands)
+        insert_inside(frame.widened(), [container, index, key, source])
     }
 }

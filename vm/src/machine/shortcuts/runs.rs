@@ -61,9 +61,10 @@ pub unsafe fn index_field(frame: Frame, operands: [&Operand; 4], guess: &Cell<u8
         let Elements::Values(records) = elements(vector) else { return None };
         let Value::Map(record) = records.get(index as usize)? else { return None };
         let Value::String(name) = frame.among_statics(name).get() else { return None };
-        let value = record
-            .guessed(name, guess.get().into())
-            .or_else(|| record.get(name).inspect(|_| guess.set(record.recent() as u8)));
+        let value = match record.guessed(name, guess.get().into()) {
+            None => record.get(name).inspect(|_| guess.set(record.recent() as u8)),
+            found => found,
+        };
         frame.at(target).set(duplicate(value?));
     }
     Some(())
