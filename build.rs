@@ -56,6 +56,8 @@ fn link_for_quick_start() -> Result<(), env::VarError> {
         && !["link", "crt-static"].iter().any(|word| flags.contains(word));
     if is_usual && env::var("TARGET")?.ends_with("linux-gnu") && env::var("PROFILE")? == "release" {
         println!("cargo::rustc-link-arg-bins=-no-pie");
+        // With the unwinder inside, there is one shared library fewer to load.
+        println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
         println!("cargo::rustc-link-arg-bins=-T{}/startup.ld", env::var("CARGO_MANIFEST_DIR")?);
     }
     Ok(())

@@ -8,6 +8,11 @@ use super::Natives;
 pub const NATIVES: Natives = &[
     ("type_of", |call| Ok(call.value(0).type_name().into())),
     ("is_Function", |call| Ok(matches!(call.value(0), Value::Function(_)).into())),
+    ("_is_one_value", |call| {
+        let value = call.value(0);
+        Ok((value.as_cells().is_none() && !matches!(value, Value::Table(_) | Value::Function(_)))
+            .into())
+    }),
     ("is_missing", |call| is_missing(call.value(0))),
     ("equal", |call| Ok(equal(call.value(0), call.value(1)).into())),
     ("_spelling", |call| Ok(call.value(0).repr().into())),

@@ -4,11 +4,10 @@ mod check;
 mod options;
 
 use std::io::{self, Read};
-use std::process::ExitCode;
 
 use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
-use jme_vm::signals::{Patience, stop_on_control_c};
+use jme_vm::process::{self, Patience, stop_on_control_c};
 
 use crate::diagnostics::{Diagnosed, Diagnostic, Sources};
 use crate::help::Manual;
@@ -22,13 +21,14 @@ const PROGRAM_ERROR: u8 = 1;
 const USAGE_ERROR: u8 = 2;
 const INTERRUPTED: u8 = 130;
 
-pub fn main() -> ExitCode {
+pub fn main() -> ! {
     let Options { task, library, arguments } = Options::from_command_line();
     let world = World::new(Console::standard(), arguments);
     let mut command = Command { sources: Sources::default(), world, library };
-    ExitCode::from(
-        command.perform(task).unwrap_or_else(|error| command.fail(&error, PROGRAM_ERROR)),
-    )
+    let status = command.perform(task).unwrap_or_else(|error| command.fail(&error, PROGRAM_ERROR));
+    // Whatever could report a failure to write has flushed already.
+    let _ = command.world.console.flush();
+    process::exit(status)
 }
 
 fn read(source: Source) -> Diagnosed<Input> {

@@ -12,7 +12,7 @@ use crate::check;
 use crate::load::LibraryChoice;
 
 /// A small, fast language for statistics on tabular data.
-#[derive(Parser)]
+#[derive(Default, Parser)]
 #[command(
     name = "jme",
     version,
@@ -69,7 +69,7 @@ struct Arguments {
     rest: Vec<OsString>,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 struct LibraryFolder {
     /// Use an edited copy of the library [env: JME_STDLIB]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
@@ -155,7 +155,8 @@ pub enum Action {
 impl Options {
     /// Ends the process after `--help`, `--version` or a mistake.
     pub fn from_command_line() -> Self {
-        let given = Arguments::parse_from(with_classic_flag_spelt_out(std::env::args_os()));
+        let words = with_classic_flag_spelt_out(std::env::args_os());
+        let given = Arguments::plain(&words).unwrap_or_else(|| Arguments::parse_from(words));
         let (task, library) = match (given.tool, given.completions) {
             (Some(Tool::Check { files, script, strict, types, format, library }), _) => {
                 let sources =
@@ -203,6 +204,24 @@ impl Options {
 impl Source {
     fn at(path: PathBuf) -> Self {
         if path.as_os_str() == "-" { Self::StandardInput } else { Self::File(path) }
+    }
+}
+
+impl Arguments {
+    /// `jme`, `jme -e STATEMENTS` or `jme PROGRAM.jme`. Setting up clap is a tenth of a short run.
+    fn plain(words: &[OsString]) -> Option<Self> {
+        let words: Vec<_> =
+            words.iter().skip(1).map(|word| word.to_str()).collect::<Option<_>>()?;
+        match words[..] {
+            [] => Some(Self::default()),
+            ["-e", script] if !script.starts_with('-') => {
+                Some(Self { script: Some(script.into()), ..Self::default() })
+            }
+            [path] if path.ends_with(".jme") && !path.starts_with('-') => {
+                Some(Self { rest: vec![path.into()], ..Self::default() })
+            }
+            _ => None,
+        }
     }
 }
 

@@ -10,6 +10,8 @@ use super::double_double::DoubleDouble;
 
 /// Independent running sums, which the compiler keeps in vector registers.
 const LANES: usize = 8;
+/// Memory delivers more from several places at once than from one.
+const STREAMS: usize = 4;
 /// In a virtual machine, asking the processor what it can do takes a tenth of a short run.
 pub const WORTH_VECTORS: usize = 256;
 /// The share of one thread. It is fixed, so that no result depends on the number of cores.
@@ -86,11 +88,17 @@ fn in_lanes(xs: &[f64], ys: &[f64], term: &impl Fn(f64, f64) -> f64) -> Sum {
     let mut sum = Sum::default();
     if !x_chunks.is_empty() {
         let (mut totals, mut losses) = ([0.0; LANES], [0.0; LANES]);
-        for (x, y) in x_chunks.iter().zip(y_chunks) {
+        let stretch = x_chunks.len() / STREAMS;
+        for turn in 0..x_chunks.len() {
+            let interleaved = turn % STREAMS * stretch + turn / STREAMS;
+            let chunk = if turn < STREAMS * stretch { interleaved } else { turn };
+            let (x, y) = (&x_chunks[chunk], &y_chunks[chunk]);
             for lane in 0..LANES {
                 add(&mut totals[lane], &mut losses[lane], term(x[lane], y[lane]));
             }
         }
+        // Seeing what follows, the compiler shuffles the lanes in every step above.
+        let (totals, losses) = std::hint::black_box((totals, losses));
         sum.lost = losses.iter().sum();
         totals.into_iter().for_each(|total| sum.add(total));
     }

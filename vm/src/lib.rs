@@ -15,7 +15,7 @@ mod interrupt;
 mod machine;
 pub mod operators;
 #[allow(unsafe_code)]
-pub mod signals;
+pub mod process;
 pub mod value;
 pub mod wording;
 

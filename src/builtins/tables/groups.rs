@@ -1,7 +1,7 @@
 //! Finding the groups of a table, and handing them out one at a time.
 
 use jme_vm::Outcome;
-use jme_vm::value::{Elements, Map, NO_POSITION, Table, Text, Value};
+use jme_vm::value::{Buffer, Map, NO_POSITION, Table, Text, Value};
 
 use super::numbering::{Buckets, Numbering};
 use super::{ints, names};
@@ -15,6 +15,8 @@ pub const NATIVES: Natives = &[
         Ok(table.into())
     }),
     ("_groups", groups),
+    ("_rows_of", |call| Ok(ints(&order_at(call, 0)?))),
+    ("_in_order", in_order),
     ("_group", group),
     ("_kinds", kinds),
 ];
@@ -25,26 +27,32 @@ fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
 
 fn groups(call: &mut Call) -> Outcome<Value> {
     let Numbering { numbers, count } = Numbering::of_rows(&*call.table(0)?, &names(call, 1)?)?;
-    let Buckets::<i64> { rows, starts } = Buckets::new(&numbers, count);
+    let Buckets { rows, starts } = Buckets::new(&numbers, count);
     let firsts: Vec<_> = starts[..count].iter().map(|&start| rows[start as usize]).collect();
     Ok(record([
-        ("rows", Elements::from(rows).into()),
+        ("order", Table::view(&call.table(0)?, rows).into()),
         ("starts", ints(&starts[..count])),
         ("ends", ints(&starts[1..])),
-        ("firsts", Elements::from(firsts).into()),
+        ("firsts", ints(&firsts)),
     ]))
 }
 
+fn order_at(call: &Call, position: usize) -> Outcome<Buffer<u32>> {
+    call.table(position)?
+        .viewed_rows()
+        .ok_or_else(|| call.wrong(position, "the order of some groups"))
+}
+
+fn in_order(call: &mut Call) -> Outcome<Value> {
+    let table = call.table(0)?;
+    let mut ordered = Table::view(&table, order_at(call, 1)?);
+    ordered.groups = table.groups.clone();
+    Ok(ordered.into())
+}
+
 fn group(call: &mut Call) -> Outcome<Value> {
-    let (start, end) = (call.number(2)? as usize, call.number(3)? as usize);
-    let rows = match &*call.vector(1)?.elements() {
-        Elements::Ints(rows) => {
-            rows.get(start..end).map(|rows| rows.iter().map(|&row| row as u32).collect())
-        }
-        _ => None,
-    };
-    let rows = rows.ok_or_else(|| call.wrong(1, "the rows of the groups"))?;
-    Ok(Table::group(&call.table(0)?, rows).into())
+    let rows = call.number(1)? as u32..call.number(2)? as u32;
+    Ok(Table::group(&call.table(0)?, rows.collect()).into())
 }
 
 fn kinds(call: &mut Call) -> Outcome<Value> {

@@ -116,14 +116,14 @@ fn exact_ints(floats: &[f64]) -> Elements {
 
 fn has_match(call: &mut Call) -> Outcome<Value> {
     let Matching { left, right, count } = Matching::of_call(call)?;
-    let right = Buckets::<u32>::new(&right, count);
+    let right = Buckets::new(&right, count);
     let is_matched = |&number: &u32| (!right.get(number).is_empty()).into();
     Ok(Elements::Bools(left.iter().map(is_matched).collect()).into())
 }
 
 fn pairs(call: &mut Call) -> Outcome<Value> {
     let Matching { left, right, count } = Matching::of_call(call)?;
-    let right = Buckets::<u32>::new(&right, count);
+    let right = Buckets::new(&right, count);
     let unmatched: &[u32] = if call.bool(4)? { &[NO_POSITION] } else { &[] };
     let partners = |number| match right.get(number) {
         [] => unmatched,

@@ -84,12 +84,12 @@ pub fn slot(seen: &mut HashMap<u64, u32>, key: u64) -> u32 {
 }
 
 /// Rows in the order of their numbers: those numbered `n` are `rows[starts[n]..starts[n + 1]]`.
-pub struct Buckets<Row> {
-    pub rows: Vec<Row>,
+pub struct Buckets {
+    pub rows: Vec<u32>,
     pub starts: Vec<u32>,
 }
 
-impl<Row: From<u32> + Clone> Buckets<Row> {
+impl Buckets {
     /// A counting sort. It leaves out the rows whose number is not below `count`.
     pub fn new(numbers: &[u32], count: usize) -> Self {
         let mut sizes = vec![0_u32; count];
@@ -100,11 +100,11 @@ impl<Row: From<u32> + Clone> Buckets<Row> {
         }
         let mut starts = vec![0; count + 1];
         (0..count).for_each(|number| starts[number + 1] = starts[number] + sizes[number]);
-        let (mut rows, mut places) = (vec![Row::from(0); starts[count] as usize], sizes);
+        let (mut rows, mut places) = (vec![0; starts[count] as usize], sizes);
         places.copy_from_slice(&starts[..count]);
         for (row, &number) in (0..).zip(numbers) {
             if let Some(place) = places.get_mut(number as usize) {
-                rows[*place as usize] = Row::from(row);
+                rows[*place as usize] = row;
                 *place += 1;
             }
         }
@@ -112,7 +112,7 @@ impl<Row: From<u32> + Clone> Buckets<Row> {
     }
 
     #[inline]
-    pub fn get(&self, number: u32) -> &[Row] {
+    pub fn get(&self, number: u32) -> &[u32] {
         match self.starts.get(number as usize..) {
             Some(&[start, end, ..]) => &self.rows[start as usize..end as usize],
             _ => &[],

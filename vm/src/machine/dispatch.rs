@@ -119,6 +119,9 @@ impl Machine<'_> {
                 macro_rules! arithmetic {
                     ($places:ident, $operator:ident, $operands:ident) => {{
                         step!(shortcuts::arithmetic($places, $operator, $operands));
+                        if $operator == Add {
+                            step!(shortcuts::join_short($places, $operands));
+                        }
                         step!(shortcuts::other_arithmetic(frame, $operator, $operands))
                     }};
                 }

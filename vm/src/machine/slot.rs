@@ -79,8 +79,17 @@ impl Slot {
     #[inline(always)]
     pub fn release(self) {
         if self.is_counted() {
-            self.release_counted();
+            unlikely();
+            if self.is_short_text() { self.forget() } else { self.release_counted() }
         }
+    }
+
+    /// Among counted values, it alone is no pointer, and so may be odd.
+    #[inline(always)]
+    fn is_short_text(self) -> bool {
+        debug_assert!(self.is_counted());
+        // SAFETY: the payload of a counted value is a whole word.
+        unsafe { self.raw().payload.assume_init() & 1 == 1 }
     }
 
     /// A C function cannot unwind, so its callers keep their values in registers.
@@ -141,7 +150,7 @@ impl Slot {
 pub(super) fn duplicate(value: &Value) -> Value {
     // SAFETY: the slot is only read, while `value` is borrowed.
     let slot = unsafe { Slot::new(std::ptr::from_ref(value).cast_mut()) };
-    if slot.is_counted() {
+    if slot.is_counted() && !slot.is_short_text() {
         retain(value);
     }
     // SAFETY: the bits are a value's, and the forgotten clone has counted this copy.
@@ -237,18 +246,6 @@ impl Frame {
         }
     }
 
-    /// The same, for an operand that is known to be a short string, which counts nothing.
-    ///
-    /// # Safety
-    /// See above.
-    #[inline(always)]
-    pub unsafe fn forget_short(self, operand: &Operand) {
-        if operand.owned {
-            // SAFETY: the caller's promise.
-            unsafe { self.at(operand) }.forget();
-        }
-    }
-
     /// # Safety
     /// See above; the slice must not be used after any of its slots is otherwise touched.
     #[inline(always)]
@@ -260,3 +257,7 @@ impl Frame {
         }
     }
 }
+
+#[cold]
+#[inline(always)]
+fn unlikely() {}

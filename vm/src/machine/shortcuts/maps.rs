@@ -107,3 +107,24 @@ pub unsafe fn update_record(frame: Frame, operands: [&Operand; 4], guess: &Cell<
         insert_inside(frame.widened(), [container, index, key, source])
     }
 }
+
+/// A key that is stored has usually just been read.
+#[inline(always)]
+pub(super) unsafe fn update_recent(frame: Frame, operands: [&Operand; 3]) -> Option<()> {
+    let [container, key, source] = operands;
+    // SAFETY: the operands are this frame's. An uncounted source is not the container, nor is
+    // a String.
+    unsafe {
+        if !frame.last(source).is_counted()
+            && let Value::String(name) = frame.at(key).get()
+            && let Value::Map(map) = frame.at(container).get_mut()
+            && let Some(entry) =
+                Rc::get_mut(map).and_then(|map| map.guessed_mut(name, map.recent()))
+        {
+            Slot::new(entry).set(frame.last(source).copy());
+            frame.finish_with(key);
+            return Some(());
+        }
+        insert(frame.widened(), [container, key, source], None)
+    }
+}

@@ -136,31 +136,38 @@ pub unsafe fn divide_by(
     }
 }
 
+/// Joins two strings into a short one.
+#[inline(always)]
+pub unsafe fn join_short(frame: Frame, of: &Binary) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are released only after their last use.
+    unsafe {
+        let Value::String(left) = frame.at(&of.left).get() else { return None };
+        let Value::String(right) = frame.last(&of.right).get() else { return None };
+        let joined = left.short_with(right)?;
+        frame.finish_with(&of.left);
+        frame.finish_with(&of.right);
+        frame.at(&of.target).set(Value::String(joined));
+    }
+    Some(())
+}
+
 /// Joining strings cannot fail, so even a global may be taken and grown in place.
 #[inline(always)]
 unsafe fn join(frame: Frame, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's; the references end before anything is written.
     unsafe {
-        let (Value::String(left), Value::String(right)) =
+        let (Value::String(_), Value::String(right)) =
             (frame.at(&of.left).get(), frame.at(&of.right).get())
         else {
             return None;
         };
-        let joined = match left.short_with(right) {
-            Some(short) => {
-                frame.forget_short(&of.left);
-                frame.forget_short(&of.right);
-                short
-            }
-            None => {
-                let is_spent = of.left.owned || of.left.is_at(of.target);
-                let (right, left) = (right.clone(), of.left.with_owned(is_spent));
-                let Value::String(mut joined) = frame.fetch(&left) else { return None };
-                frame.finish_with(&of.right);
-                joined.append(&right);
-                joined
-            }
+        let is_spent = of.left.owned || of.left.is_at(of.target);
+        let right = right.clone();
+        let Value::String(mut joined) = frame.fetch(&of.left.with_owned(is_spent)) else {
+            return None;
         };
+        frame.finish_with(&of.right);
+        joined.append(&right);
         frame.at(&of.target).set(Value::String(joined));
     }
     Some(())

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::maps::{Absent, look_up};
-use super::paths::{insert, insert_inside, look_inside};
+use super::maps::{Absent, look_up, update_recent};
+use super::paths::{insert_inside, look_inside};
 use crate::fuse::operation::Operand;
 use crate::machine::slot::{Frame, Slot, duplicate, take};
 use crate::value::{Buffer, Elements, Nullable, Truth, Value, Vector};
@@ -108,6 +108,12 @@ pub unsafe fn index(
             (Value::Vector(vector), &Value::Int(position)) => {
                 load(vector, position as usize, frame.at(target), || frame.finish_with(container))
             }
+            (Value::Map(map), Value::String(key))
+                if !index.owned && !container.owned && map.guessed(key, map.recent()).is_some() =>
+            {
+                frame.at(target).set(duplicate(map.guessed(key, map.recent())?));
+                Some(())
+            }
             _ => look_up(frame.widened(), [target, container, index], None, Absent::IsNull),
         }
     }
@@ -166,7 +172,7 @@ pub unsafe fn update(
             (Value::Vector(vector), &Value::Int(position)) => {
                 store(frame, vector, position as usize, source)
             }
-            _ => insert(frame.widened(), [container, index, source], None),
+            _ => update_recent(frame, [container, index, source]),
         }
     }
 }

@@ -53,8 +53,9 @@ impl Table {
     /// Some rows of `table`, ungrouped. A column is gathered only when it is first read, so a
     /// function that is called for each of many groups pays for just the columns it touches.
     /// The view keeps all of `table` alive.
-    pub fn view(table: &Rc<Self>, rows: Vec<u32>) -> Self {
-        let (height, mut rows) = (rows.len(), Buffer::from(rows));
+    pub fn view(table: &Rc<Self>, rows: impl Into<Buffer<u32>>) -> Self {
+        let mut rows = rows.into();
+        let height = rows.len();
         rows.share();
         Self {
             names: table.names.clone(),
@@ -63,6 +64,11 @@ impl Table {
             view: Some(View { table: table.clone(), rows, is_group: false }),
             groups: Vec::new(),
         }
+    }
+
+    /// For a view, which rows of its table it shows.
+    pub fn viewed_rows(&self) -> Option<Buffer<u32>> {
+        self.view.as_ref().map(|view| view.rows.clone())
     }
 
     /// A view of one group of `table`, which an error can name.

@@ -1,7 +1,19 @@
-//! Ctrl-C.
+//! How the `jme` process ends: of its own accord, or by Ctrl-C.
 //!
 //! The `ctrlc` crate starts a thread, which is a tenth of a short run, and leaves a read that
 //! is waiting for input to go on waiting. So it is used only where there are no signals.
+
+/// Skips the allocator's farewell, which hands back memory that the system is about to take.
+/// All output must have been flushed.
+pub fn exit(status: u8) -> ! {
+    #[cfg(unix)]
+    // SAFETY: `_exit` takes no pointer, and may be called at any time.
+    unsafe {
+        libc::_exit(status.into())
+    }
+    #[cfg(not(unix))]
+    std::process::exit(status.into())
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Patience {
@@ -23,8 +35,7 @@ pub fn stop_on_control_c(patience: Patience) {
         unsafe { libc::alarm(1) };
     }
     extern "C" fn end(_: libc::c_int) {
-        // SAFETY: `_exit` may be called in a handler.
-        unsafe { libc::_exit(130) }
+        exit(130)
     }
     handle(libc::SIGINT, if patience == Patience::Short { stop_or_end } else { stop });
 }
@@ -47,7 +58,7 @@ pub fn stop_on_control_c(patience: Patience) {
         crate::interrupt::interrupt();
         if patience == Patience::Short {
             std::thread::sleep(std::time::Duration::from_secs(1));
-            std::process::exit(130);
+            exit(130);
         }
     });
 }
