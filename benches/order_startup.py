@@ -14,14 +14,21 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = [
     [str(ROOT / "benches/jobs/startup.jme")],
-    ["-e", 'v = map(0..3, x => x * 0.5); for (x in v) if (x > 0) print(f"{x}", mean(v))'],
+    [
+        "-e",
+        'v = map(0..3, x => x * 0.5); for (x in v) if (x > 0) print(f"{x}", mean(v))',
+    ],
 ]
 
 
 def functions_run(command: list[str]) -> set[str]:
     with tempfile.NamedTemporaryFile("r") as profile:
         options = ["--demangle=no", "--compress-strings=no", "--separate-recs=1"]
-        valgrind = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={profile.name}"]
+        valgrind = [
+            "valgrind",
+            "--tool=callgrind",
+            f"--callgrind-out-file={profile.name}",
+        ]
         subprocess.run([*valgrind, *options, *command], check=True, capture_output=True)
         return set(re.findall(r"^fn=(\S+)", profile.read(), re.MULTILINE))
 
@@ -34,7 +41,9 @@ def pattern(symbol: str) -> str:
 
 def main() -> None:
     run = set().union(*(functions_run([sys.argv[1], *arguments]) for arguments in RUNS))
-    names = sorted({pattern(symbol) for symbol in run if symbol.startswith(("_ZN", "_RN", "_RI"))})
+    names = sorted(
+        {pattern(symbol) for symbol in run if symbol.startswith(("_ZN", "_RN", "_RI"))}
+    )
     lines = [f"  *(.text.*{name}*)" for name in names]
     heading = "/* Written by benches/order_startup.py. */\nSECTIONS { .text.startup : {"
     ending = "  *libmimalloc*:*(.text .text.*)\n} } INSERT BEFORE .text;\n"
