@@ -32,7 +32,9 @@ pub(super) unsafe fn look_inside(frame: Frame, operands: [&Operand; 4]) -> Optio
             (Value::Vector(vector), &Value::Int(at)) => elements(vector).get(at as usize)?,
             (_, key) => duplicate(part(inner, key)?),
         };
-        [container, first, second].into_iter().for_each(|operand| frame.finish_with(operand));
+        for operand in [container, first, second] {
+            frame.finish_with(operand);
+        }
         frame.at(target).set(value);
     }
     Some(())

@@ -46,7 +46,7 @@ pub unsafe fn index_offset(frame: Frame, operands: [&Operand; 3], step: &Step) -
         let &Value::Int(index) = frame.at(index).get() else { return None };
         // A sum that wraps is out of range.
         let position = index.wrapping_add(step.amount.into()) as usize;
-        load(vector, position, frame.at(target), || frame.finish_with(container))
+        load(frame, [target, container], vector, position)
     }
 }
 

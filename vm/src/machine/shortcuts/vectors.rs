@@ -6,7 +6,7 @@ use super::maps::{Absent, look_up, update_recent};
 use super::paths::{insert_inside, look_inside};
 use crate::fuse::operation::Operand;
 use crate::machine::slot::{Frame, Slot, duplicate, take};
-use crate::value::{Buffer, Elements, Nullable, Truth, Value, Vector};
+use crate::value::{Buffer, Elements, Nullable, Truth, Unboxed, Value, Vector};
 
 /// # Safety
 /// The elements must not be changed while the result lives.
@@ -27,40 +27,51 @@ pub(super) unsafe fn elements_mut(vector: &Vector) -> &mut Elements {
     unsafe { &mut *vector.0.as_ptr() }
 }
 
-/// Reads an element into `target`, calling `finish` in between to release the container.
+/// Reads an element of the container's vector into the target, and finishes with the container.
 #[inline(always)]
 pub(super) unsafe fn load(
+    frame: Frame,
+    [target, container]: [&Operand; 2],
     vector: &Vector,
     position: usize,
-    target: Slot,
-    finish: impl FnOnce(),
 ) -> Option<()> {
-    // Each kind has its own store, so that the tag that it writes is a constant.
-    macro_rules! deliver {
-        ($method:ident, $value:expr) => {{
-            let value = $value;
-            finish();
-            target.$method(value);
-        }};
+    // SAFETY: the operands are this frame's, and the elements are not used once the container
+    // may have been released.
+    unsafe {
+        // Each kind has its own store, so that the tag that it writes is a constant.
+        macro_rules! deliver {
+            ($method:ident, $value:expr) => {{
+                let value = $value;
+                frame.finish_with(container);
+                frame.at(target).$method(value);
+                return Some(());
+            }};
+        }
+        let elements = elements(vector);
+        match elements {
+            Elements::Ints(ints) => {
+                if let Some(int) = ints.get(position)?.present() {
+                    deliver!(set, Value::Int(int))
+                }
+            }
+            Elements::Floats(floats) => {
+                if let Some(float) = floats.get(position)?.present() {
+                    deliver!(set, Value::Float(float))
+                }
+            }
+            Elements::Values(values) => deliver!(set, duplicate(values.get(position)?)),
+            Elements::Bools(truths) => {
+                if let Some(truth) = truths.get(position)?.present() {
+                    deliver!(set_bool, truth == Truth::True)
+                }
+            }
+            _ => {}
+        }
+        deliver!(set, take(&mut load_other(elements, position)?))
     }
-    // SAFETY: the elements are not used once the container may have been released.
-    let elements = unsafe { elements(vector) };
-    match elements {
-        Elements::Ints(ints) if !ints.get(position)?.is_null() => {
-            deliver!(set, Value::Int(ints[position]))
-        }
-        Elements::Floats(floats) if !floats.get(position)?.is_null() => {
-            deliver!(set, Value::Float(floats[position]))
-        }
-        Elements::Values(values) => deliver!(set, duplicate(values.get(position)?)),
-        Elements::Bools(truths) if !truths.get(position)?.is_null() => {
-            deliver!(set_bool, truths[position] == Truth::True)
-        }
-        _ => deliver!(set, take(&mut load_other(elements, position)?)),
-    }
-    Some(())
 }
 
+#[cold]
 #[inline(never)]
 fn load_other(elements: &Elements, position: usize) -> Option<Value> {
     elements.get(position)
@@ -106,7 +117,7 @@ pub unsafe fn index(
     unsafe {
         match (frame.at(container).get(), frame.last(index).get()) {
             (Value::Vector(vector), &Value::Int(position)) => {
-                load(vector, position as usize, frame.at(target), || frame.finish_with(container))
+                load(frame, [target, container], vector, position as usize)
             }
             (Value::Map(map), Value::String(key))
                 if !index.owned && !container.owned && map.guessed(key, map.recent()).is_some() =>
@@ -153,7 +164,7 @@ pub unsafe fn index_twice(
     // SAFETY: the operands are this frame's.
     unsafe {
         match cell(frame, container, row, column) {
-            Some((cells, at)) => load(cells, at, frame.at(target), || frame.finish_with(container)),
+            Some((cells, at)) => load(frame, [target, container], cells, at),
             None => look_inside(frame.widened(), [target, container, row, column]),
         }
     }
@@ -202,7 +213,7 @@ pub unsafe fn next(frame: Frame, [items, position, item]: [&Operand; 3]) -> Opti
         if at as usize >= elements(vector).len() {
             return Some(false);
         }
-        load(vector, at as usize, frame.at(item), || ())?;
+        load(frame, [item, items], vector, at as usize)?;
         frame.at(position).set(Value::Int(at + 1));
     }
     Some(true)
