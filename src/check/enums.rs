@@ -11,8 +11,8 @@ use crate::syntax::ast::{self, Item};
 pub struct Enums<'a> {
     /// Each with the names of its type parameters.
     all: Vec<(&'a ast::Enum<'a>, &'a [&'a str])>,
-    users: HashMap<&'a str, u32>,
-    librarys: HashMap<&'a str, u32>,
+    from_user: HashMap<&'a str, u32>,
+    from_library: HashMap<&'a str, u32>,
     /// By the place of a constructor's name.
     cases: HashMap<Span, (u32, u32)>,
 }
@@ -36,7 +36,8 @@ impl<'a> Enums<'a> {
 
     fn add(&mut self, arena: &'a Bump, item: Item<'a>, origin: Origin) {
         let Item::Enum(enumeration) = item else { return };
-        let names = if origin == Origin::User { &mut self.users } else { &mut self.librarys };
+        let names =
+            if origin == Origin::User { &mut self.from_user } else { &mut self.from_library };
         let which = self.all.len() as u32;
         if *names.entry(enumeration.name.text).or_insert(which) == which {
             let variables = enumeration.type_parameters.iter().map(|name| name.text);
@@ -61,7 +62,7 @@ impl<'a> Enums<'a> {
 
     /// The user's enums hide the library's from the user alone.
     pub fn named(&self, name: &str, is_in_library: bool) -> Option<u32> {
-        self.users.get(name).filter(|_| !is_in_library).or(self.librarys.get(name)).copied()
+        self.from_user.get(name).filter(|_| !is_in_library).or(self.from_library.get(name)).copied()
     }
 
     pub fn case_at(&self, span: Span) -> Option<(u32, u32)> {
