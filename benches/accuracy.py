@@ -8,14 +8,14 @@ reaches once the data has been rounded to 64-bit floats.
 import argparse
 import math
 import re
-import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from peers import BenchmarkError, build_jme, run
+from harness.process import BenchmarkError, build_jme, run
+from harness.tools import run_script
 
 Rows = list[list[Fraction]]
 MOST_DIGITS = 15.0
@@ -194,7 +194,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except BenchmarkError as error:
-        sys.exit(f"error: {error}")
+    run_script(main)

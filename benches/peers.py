@@ -11,16 +11,12 @@ import argparse
 import math
 import os
 import platform
-import sys
 
 from harness import checking, compilation, programs, scaling, startup, tables, vectors
-from harness.contest import Settings, answers_agree
-from harness.process import BenchmarkError, build_jme, measure, run
+from harness.contest import Settings
+from harness.process import build_jme, measure
 from harness.report import processor
-from harness.tools import MissingTool, jme_at
-
-# What the other scripts in this folder use.
-__all__ = ["BenchmarkError", "answers_agree", "build_jme", "processor", "run"]
+from harness.tools import jme_at, run_script
 
 SECTIONS = {
     "programs": programs.SECTION,
@@ -85,10 +81,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except BenchmarkError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, MissingTool) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
+    run_script(main)

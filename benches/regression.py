@@ -8,9 +8,11 @@ errors and the report; R's is `lm` alone, without `summary`.
 import argparse
 import os
 import statistics
-import sys
 
-from peers import BenchmarkError, answers_agree, build_jme, processor, run
+from harness.contest import answers_agree
+from harness.process import BenchmarkError, build_jme, run
+from harness.report import processor
+from harness.tools import run_script
 
 # Both use arithmetic on whole numbers, so that the tables are the same to the bit.
 JME = """
@@ -60,7 +62,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except BenchmarkError as error:
-        sys.exit(f"error: {error}")
+    run_script(main)

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -67,3 +68,14 @@ DATA_TABLE = Tool(
     ["-e", "cat('data.table', format(packageVersion('data.table')))"],
     "on Debian, run `apt install r-cran-data.table`",
 )
+
+
+def run_script(main: Callable[[], None]) -> None:
+    """Exit with 1 if a run fails, 2 if a tool is missing, and 130 on Ctrl-C."""
+    try:
+        main()
+    except BenchmarkError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, MissingTool) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -138,6 +138,10 @@ impl<'a> Library<'a> {
         embedded.chain(self.edited.keys().copied())
     }
 
+    pub fn public_names(&self) -> impl Iterator<Item = &'a str> {
+        self.names().filter(|name| !name.starts_with('_'))
+    }
+
     /// Whether the embedded library has `name`, though this run leaves it out.
     pub fn leaves_out(&self, name: &str) -> bool {
         INDEX.iter().any(|entry| entry.name == name && !self.offers(entry))

@@ -193,7 +193,7 @@ impl<'a> Workspace<'a> {
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
         let variables = self.definitions.variables().map(|(name, _)| name);
         let functions = self.definitions.functions().map(|(name, _)| name);
-        variables.chain(functions).chain(self.library.names().filter(|name| !name.starts_with('_')))
+        variables.chain(functions).chain(self.library.public_names())
     }
 
     pub fn say(&mut self, text: &str) {

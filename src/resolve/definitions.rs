@@ -108,11 +108,10 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn add_global(&mut self, name: &'a str) -> Global {
-        if let Some(global) = self.earlier_global(name) {
-            return global;
+        match self.is_at_prompt() {
+            true => self.resolved.lasting_global(name),
+            false => self.resolved.add_global(name),
         }
-        self.resolved.globals.push(name);
-        Global(self.resolved.globals.len() as u32 - 1)
     }
 
     pub(super) fn add_function(
@@ -239,7 +238,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn function_names(&self) -> Vec<&'a str> {
         let mut own: Vec<_> = self.names.user_functions.keys().copied().collect();
         own.sort_unstable();
-        own.extend(self.library.names().filter(|name| !name.starts_with('_')));
+        own.extend(self.library.public_names());
         own
     }
 }

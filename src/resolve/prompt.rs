@@ -23,13 +23,9 @@ impl<'a> Definitions<'a> {
 
     /// Makes a variable, or finds it.
     pub fn declare(&mut self, name: &'a str) -> Global {
-        let globals = &mut self.resolved.globals;
-        let position = globals.iter().position(|&known| known == name).unwrap_or_else(|| {
-            globals.push(name);
-            globals.len() - 1
-        });
-        self.names.script_variables.insert(name, Some(Global(position as u32)));
-        Global(position as u32)
+        let global = self.resolved.lasting_global(name);
+        self.names.script_variables.insert(name, Some(global));
+        global
     }
 
     /// For a variable that an entry failed to give its first value.
@@ -57,11 +53,6 @@ impl<'a> Resolver<'a, '_> {
         {
             self.resolved.functions[entry.0 as usize].body = Body::Pending;
         }
-    }
-
-    pub(super) fn earlier_global(&self, name: &str) -> Option<Global> {
-        let globals = self.is_at_prompt().then_some(&self.resolved.globals)?;
-        Some(Global(globals.iter().position(|&known| known == name)? as u32))
     }
 
     /// Moves the function that was added last into the place of an earlier one of its name.

@@ -252,6 +252,21 @@ pub struct Arm<'a, B> {
     pub body: B,
 }
 
+impl<'a> Resolved<'a> {
+    pub fn add_global(&mut self, name: &'a str) -> Global {
+        self.globals.push(name);
+        Global(self.globals.len() as u32 - 1)
+    }
+
+    /// For the prompt, where a name keeps its global for ever.
+    pub fn lasting_global(&mut self, name: &'a str) -> Global {
+        match self.globals.iter().position(|&known| known == name) {
+            Some(position) => Global(position as u32),
+            None => self.add_global(name),
+        }
+    }
+}
+
 impl Function<'_> {
     pub fn is_constructor(&self) -> bool {
         matches!(self.body, Body::Constructor { .. })
