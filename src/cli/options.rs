@@ -208,7 +208,7 @@ impl Source {
 }
 
 impl Arguments {
-    /// `jme`, `jme -e STATEMENTS` or `jme PROGRAM.jme`. Setting up clap is a tenth of a short run.
+    /// `jme`, `jme -e STATEMENTS` or `jme PROGRAM.jme`. Setting up clap would slow a short run.
     fn plain(words: &[OsString]) -> Option<Self> {
         let words: Vec<_> =
             words.iter().skip(1).map(|word| word.to_str()).collect::<Option<_>>()?;

@@ -12,7 +12,7 @@ use super::double_double::DoubleDouble;
 const LANES: usize = 8;
 /// Memory delivers more from several places at once than from one.
 const STREAMS: usize = 4;
-/// In a virtual machine, asking the processor what it can do takes a tenth of a short run.
+/// In a virtual machine, asking the processor what it can do would slow a short run.
 pub const WORTH_VECTORS: usize = 256;
 /// The share of one thread. It is fixed, so that no result depends on the number of cores.
 const BLOCK: usize = 1 << 18;

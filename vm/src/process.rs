@@ -1,6 +1,6 @@
 //! How the `jme` process ends: of its own accord, or by Ctrl-C.
 //!
-//! The `ctrlc` crate starts a thread, which is a tenth of a short run, and leaves a read that
+//! The `ctrlc` crate starts a thread, which slows a short run, and leaves a read that
 //! is waiting for input to go on waiting. So it is used only where there are no signals.
 
 /// Skips the allocator's farewell, which hands back memory that the system is about to take.

@@ -1,4 +1,4 @@
-//! Division by a literal, as a multiplication, which takes a quarter of the time.
+//! Division by a literal, as a multiplication, which is quicker.
 
 #[derive(Clone, Copy)]
 #[repr(C, packed)]
