@@ -4,10 +4,11 @@ use std::{fmt, io};
 
 use bumpalo::Bump;
 
+use crate::builtins::World;
 use crate::diagnostics::{Diagnostic, Origin, Sources, render};
-use crate::files;
+use crate::files::{self, Console};
 use crate::load::{Input, LibraryChoice};
-use crate::runtime::{Console, Ending, Executable, Manner, World};
+use crate::runtime::{Ending, Executable, Manner};
 use crate::syntax::{self, Form};
 
 /// A compiled program, with the standard library.

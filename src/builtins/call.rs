@@ -8,7 +8,7 @@ use jme_vm::operators::Numbers;
 use jme_vm::value::{Elements, Map, Table, Text, Value, Vector};
 use jme_vm::{Fault, Outcome};
 
-use crate::runtime::World;
+use super::World;
 
 pub struct Call<'a, 'world> {
     pub world: &'a mut World<'world>,

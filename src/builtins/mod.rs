@@ -25,6 +25,7 @@ mod tables;
 mod text;
 mod types;
 mod vectors;
+mod world;
 
 use jme_vm::Outcome;
 use jme_vm::bytecode::Intrinsic;
@@ -32,8 +33,7 @@ use jme_vm::value::Value;
 
 pub use call::Call;
 pub use format::Specification;
-pub use patterns::Patterns;
-pub use tables::reading::OpenFiles;
+pub use world::World;
 
 pub type Native = fn(&mut Call) -> Outcome<Value>;
 

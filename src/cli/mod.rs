@@ -9,10 +9,12 @@ use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
 use jme_vm::process::{self, Patience, stop_on_control_c};
 
+use crate::builtins::World;
 use crate::diagnostics::{Diagnosed, Diagnostic, Sources};
+use crate::files::Console;
 use crate::help::Manual;
 use crate::load::{Input, LibraryChoice};
-use crate::runtime::{Console, Ending, Manner, World};
+use crate::runtime::{Ending, Manner};
 use crate::syntax::Form;
 use crate::{files, pipeline, repl};
 use options::{Action, Options, Source, Task};

@@ -1,6 +1,7 @@
 //! Files, as every reader and writer sees them: `"-"` is standard input or output, gzip is
 //! undone on the way in and done on the way out, and a failed write changes nothing.
 
+mod console;
 pub mod dates;
 mod decode;
 mod open;
@@ -10,6 +11,7 @@ mod write;
 
 use std::path::Path;
 
+pub use console::{Console, allows_colour};
 pub use decode::{decode_source, with_line_feeds};
 pub use open::{Opened, encoding_named, open, read_text, text_of};
 pub use stoppable::Stoppable;

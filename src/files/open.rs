@@ -10,9 +10,8 @@ use jme_vm::wording::did_you_mean;
 use jme_vm::{Fault, Outcome, fail};
 
 use super::decode::{decode, with_line_feeds};
-use super::{STANDARD, Stoppable, folder_of, missing_folder};
+use super::{Console, STANDARD, Stoppable, folder_of, missing_folder};
 use crate::diagnostics::describe_io;
-use crate::runtime::Console;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 

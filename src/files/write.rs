@@ -8,9 +8,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use jme_vm::{Fault, Outcome};
 
-use super::{STANDARD, Stoppable, folder_of, missing_folder};
+use super::{Console, STANDARD, Stoppable, folder_of, missing_folder};
 use crate::diagnostics::describe_io;
-use crate::runtime::Console;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;

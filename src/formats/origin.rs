@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use jme_vm::Fault;
 
-use crate::runtime::Console;
+use crate::files::Console;
 
 pub struct Origin {
     /// In backticks, or `standard input`.

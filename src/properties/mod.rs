@@ -3,9 +3,11 @@
 mod fusion;
 mod programs;
 
+use crate::builtins::World;
 use crate::diagnostics::{Sources, render};
+use crate::files::Console;
 use crate::load::{Input, LibraryChoice};
-use crate::runtime::{Console, Ending, Manner, World};
+use crate::runtime::{Ending, Manner};
 use crate::syntax::Form;
 use jme_vm::fuse::Fusion;
 

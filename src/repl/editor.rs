@@ -15,7 +15,7 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Helper};
 use super::highlight::highlight;
 use super::workspace::Workspace;
 use crate::diagnostics::{Diagnosed, Diagnostic};
-use crate::runtime::allows_colour;
+use crate::files::allows_colour;
 
 const HISTORY_ENTRIES: usize = 10_000;
 

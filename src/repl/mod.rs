@@ -15,9 +15,9 @@ use std::ops::ControlFlow;
 
 use bumpalo::Bump;
 
+use crate::builtins::World;
 use crate::diagnostics::Diagnosed;
 use crate::load::{Input, LibraryChoice};
-use crate::runtime::World;
 use crate::syntax::Form;
 use editor::Editor;
 use entries::Entries;

@@ -11,11 +11,12 @@ use jme_vm::value::Value;
 
 use super::Flow;
 use super::preview::preview;
+use crate::builtins::World;
 use crate::check::{self, Enums};
 use crate::diagnostics::{Diagnosed, Diagnostic, Sources};
 use crate::load::{self, Input, Library, LibraryChoice, Loaded};
 use crate::resolve::{self, Definitions};
-use crate::runtime::{Ending, Executable, World};
+use crate::runtime::{Ending, Executable};
 use crate::syntax::Form;
 use crate::syntax::ast::Item;
 

@@ -5,8 +5,8 @@ use jme_vm::bytecode::{Address, FunctionId};
 use jme_vm::value::Value;
 use jme_vm::{Failure, Outcome, fail};
 
-use super::{Executable, World};
-use crate::builtins::Call;
+use super::Executable;
+use crate::builtins::{Call, World};
 use crate::diagnostics::{Diagnostic, Sources, Span};
 use crate::resolve::tree::Dialect;
 

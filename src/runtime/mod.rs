@@ -1,23 +1,19 @@
 //! Runs a compiled program: gives the machine its natives, and words what goes wrong.
 
-mod console;
 mod expectation;
 mod host;
 mod report;
-mod world;
 
 use jme_vm::bytecode::{Address, Program};
 use jme_vm::fuse::Fusion;
 use jme_vm::value::Value;
 use jme_vm::{Cause, Failure, Fault, Machine};
 
-use crate::builtins::Native;
+use crate::builtins::{Native, World};
 use crate::diagnostics::{Diagnostic, Origin, Sources, Span};
 use crate::resolve::tree::{Body, Dialect, Local, Resolved};
-pub use console::{Console, allows_colour};
 use expectation::Expectation;
 use host::Host;
-pub use world::World;
 
 pub struct Executable {
     pub program: Program,

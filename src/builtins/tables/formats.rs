@@ -4,11 +4,11 @@ use jme_vm::value::Value;
 use jme_vm::wording::listed;
 use jme_vm::{Fault, Outcome};
 
+use super::options::{self, option};
 use super::writing::names_json_lines;
 use crate::builtins::{Call, Natives};
 use crate::files::{self, Opened};
 use crate::formats::json::{self, JsonOptions, Layout};
-use crate::formats::options::{ReadOptions, option};
 use crate::formats::origin::Origin;
 use crate::formats::parquet;
 use crate::formats::signature::Format;
@@ -42,7 +42,7 @@ fn read_excel(call: &mut Call) -> Outcome<Value> {
     let options = SheetOptions {
         sheet: option(call, "sheet", sheet)?,
         fills_merged: option(call, "fill_merged", Call::bool)?.unwrap_or(true),
-        common: ReadOptions::from_call(call)?,
+        common: options::shared(call)?,
     };
     reading(call, |mut file, origin| spreadsheet::read(&file.read_all()?, options, origin))
 }
@@ -59,10 +59,9 @@ fn read_json(call: &mut Call) -> Outcome<Value> {
         as_lines: option(call, "lines", Call::bool)?.unwrap_or_else(|| names_json_lines(&path)),
         layout: option(call, "layout", layout)?,
         at: option(call, "at", Call::text)?.map(|at| at.to_string()),
-        common: ReadOptions::from_call(call)?,
+        common: options::shared(call)?,
     };
-    let encoding = option(call, "encoding", Call::text)?;
-    let encoding = encoding.as_deref().map(files::encoding_named).transpose()?;
+    let encoding = options::encoding(call)?;
     let mut file = files::open(&path)?;
     let (name, bytes) = (file.name.clone(), file.read_all()?);
     let format = Format::of(&bytes);
@@ -85,6 +84,6 @@ fn layout(call: &Call, position: usize) -> Outcome<Layout> {
 }
 
 fn read_parquet(call: &mut Call) -> Outcome<Value> {
-    let (path, options) = (call.text(0)?, ReadOptions::from_call(call)?);
+    let (path, options) = (call.text(0)?, options::shared(call)?);
     reading(call, |file, origin| parquet::read(&path, file, options, origin))
 }

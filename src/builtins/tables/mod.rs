@@ -1,10 +1,14 @@
 //! The primitives that the table verbs are written on.
 
 pub mod columns;
+pub mod formats;
 pub mod groups;
 pub mod joins;
 mod numbering;
+mod options;
+pub mod reading;
 pub mod rows;
+pub mod writing;
 
 use jme_vm::value::{Elements, Text, Value};
 use jme_vm::{Fault, Outcome};
@@ -27,6 +31,3 @@ fn ints(numbers: &[u32]) -> Value {
 fn in_column(fault: Fault, name: &str) -> Fault {
     fault.at(format!("in the column `{name}`"))
 }
-pub mod formats;
-pub mod reading;
-pub mod writing;

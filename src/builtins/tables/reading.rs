@@ -5,8 +5,9 @@ use std::rc::Rc;
 use jme_vm::value::{Elements, Value, Vector};
 use jme_vm::{Outcome, fail};
 
+use super::options::{self, option};
 use crate::builtins::{Call, Natives};
-use crate::formats::delimited::{Chunks, CsvOptions, Reader};
+use crate::formats::delimited::{Chunks, CsvOptions, Reader, Separator};
 
 pub const NATIVES: Natives =
     &[("read_csv", read_csv), ("_open_chunks", open_chunks), ("_next_chunk", next_chunk)];
@@ -17,10 +18,26 @@ pub const NATIVES: Natives =
 pub struct OpenFiles(Vec<(Rc<Vector>, Chunks)>);
 
 fn open(call: &mut Call) -> Outcome<Reader> {
-    let (path, options) = (call.text(0)?, CsvOptions::from_call(call)?);
+    let path = call.text(0)?;
+    let options = CsvOptions {
+        encoding: options::encoding(call)?,
+        shared: options::shared(call)?,
+        separator: option(call, "sep", separator)?,
+        unguards: option(call, "guard", Call::bool)?.unwrap_or(true),
+        ..CsvOptions::default()
+    };
     // Progress goes to standard error, and must follow what has been printed.
     call.world.console.flush()?;
     Reader::open(&path, options)
+}
+
+fn separator(call: &Call, position: usize) -> Outcome<Separator> {
+    match call.text(position)?.as_bytes() {
+        b" " => Ok(Separator::Spaces),
+        b"" => Ok(Separator::None),
+        &[byte] if !b"\"\n\r".contains(&byte) => Ok(Separator::Byte(byte)),
+        _ => Err(call.wrong(position, r#"one ASCII character, such as ";" or "\t""#)),
+    }
 }
 
 fn read_csv(call: &mut Call) -> Outcome<Value> {

@@ -21,46 +21,23 @@ mod stops;
 mod tests;
 
 use encoding_rs::Encoding;
-use jme_vm::{Fault, Outcome};
+use jme_vm::Fault;
 
-use super::options::{ReadOptions, option};
+use super::options::ReadOptions;
 use super::origin::Origin;
-use crate::builtins::Call;
-use crate::files::encoding_named;
 use blocks::Sizes;
 pub use chunks::Chunks;
 pub use reader::Reader;
-use records::{OpenQuote, Separator};
+use records::OpenQuote;
+pub use records::Separator;
 
 #[derive(Clone, Default)]
 pub struct CsvOptions {
-    shared: ReadOptions,
-    separator: Option<Separator>,
-    encoding: Option<&'static Encoding>,
-    unguards: bool,
-    sizes: Sizes,
-}
-
-impl CsvOptions {
-    pub fn from_call(call: &Call) -> Outcome<Self> {
-        let encoding = option(call, "encoding", Call::text)?;
-        Ok(Self {
-            shared: ReadOptions::from_call(call)?,
-            separator: option(call, "sep", separator)?,
-            encoding: encoding.as_deref().map(encoding_named).transpose()?,
-            unguards: option(call, "guard", Call::bool)?.unwrap_or(true),
-            sizes: Sizes::default(),
-        })
-    }
-}
-
-fn separator(call: &Call, position: usize) -> Outcome<Separator> {
-    match call.text(position)?.as_bytes() {
-        b" " => Ok(Separator::Spaces),
-        b"" => Ok(Separator::None),
-        &[byte] if !b"\"\n\r".contains(&byte) => Ok(Separator::Byte(byte)),
-        _ => Err(call.wrong(position, r#"one ASCII character, such as ";" or "\t""#)),
-    }
+    pub shared: ReadOptions,
+    pub separator: Option<Separator>,
+    pub encoding: Option<&'static Encoding>,
+    pub unguards: bool,
+    pub sizes: Sizes,
 }
 
 fn open_quote_fault(OpenQuote { line, column }: OpenQuote, origin: &Origin) -> Fault {

@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use super::Console;
-use crate::builtins::{OpenFiles, Patterns};
+use super::patterns::Patterns;
+use super::tables::reading::OpenFiles;
+use crate::files::Console;
 use crate::numerics::random::Generator;
 
 pub struct World<'a> {

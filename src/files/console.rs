@@ -6,8 +6,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use jme_vm::value::{Extent, Value};
 use jme_vm::{Cause, Fault, Outcome};
 
+use super::Stoppable;
 use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
-use crate::files::Stoppable;
 
 /// More than this are unlikely to be read, and likely to share a cause.
 const MOST_DIAGNOSTICS: usize = 10;
