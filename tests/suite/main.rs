@@ -7,6 +7,7 @@ mod csv;
 mod csv_chunks;
 mod csv_reference;
 mod documentation;
+mod editors;
 mod errors;
 mod files;
 mod formats;
