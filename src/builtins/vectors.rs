@@ -40,6 +40,7 @@ fn len(call: &mut Call) -> Outcome<Value> {
 
 fn push(call: &mut Call) -> Outcome<Value> {
     let value = call.take(1);
+    call.vector(0)?.elements_mut().make_room()?;
     call.vector(0)?.elements_mut().push(value);
     Ok(call.take(0))
 }

@@ -3,10 +3,11 @@
 mod check;
 mod options;
 
-use std::io::{self, Read};
+use std::io::{self, Write};
 
 use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
+use jme_vm::memory;
 use jme_vm::process::{self, Patience, stop_on_control_c};
 
 use crate::builtins::World;
@@ -16,7 +17,7 @@ use crate::help::Manual;
 use crate::load::{Input, LibraryChoice};
 use crate::runtime::{Ending, Manner};
 use crate::syntax::Form;
-use crate::{files, pipeline, repl};
+use crate::{files, load, pipeline, repl};
 use options::{Action, Options, Source, Task};
 
 const PROGRAM_ERROR: u8 = 1;
@@ -24,6 +25,8 @@ const USAGE_ERROR: u8 = 2;
 const INTERRUPTED: u8 = 130;
 
 pub fn main() -> ! {
+    memory::on_exhaustion(out_of_memory);
+    process::survive_file_size_limit();
     let Options { task, library, arguments } = Options::from_command_line();
     let world = World::new(Console::standard(), arguments);
     let mut command = Command { sources: Sources::default(), world, library };
@@ -33,6 +36,16 @@ pub fn main() -> ! {
     process::exit(status)
 }
 
+fn out_of_memory(wanted: usize) -> ! {
+    files::rescue_output();
+    let (wanted, help) = (memory::Size(wanted), memory::ADVICE);
+    let _ = writeln!(
+        io::stderr(),
+        "error: out of memory: there is no room for {wanted} more\nhelp: {help}"
+    );
+    process::exit(PROGRAM_ERROR)
+}
+
 fn read(source: Source) -> Diagnosed<Input> {
     match source {
         Source::Script(text) => {
@@ -40,10 +53,7 @@ fn read(source: Source) -> Diagnosed<Input> {
         }
         Source::File(path) => Input::from_file(path, Form::Program),
         Source::StandardInput => {
-            let mut bytes = Vec::new();
-            let text =
-                io::stdin().read_to_end(&mut bytes).and_then(|_| files::decode_source(bytes));
-            Input::decoded("<stdin>".into(), text, Form::Program)
+            Input::decoded("<stdin>".into(), load::read_source(io::stdin()), Form::Program)
         }
     }
 }

@@ -9,7 +9,7 @@ use std::io;
 use jme_vm::{Cause, Fault};
 
 pub use render::render;
-pub use sources::{Origin, Sources, Span};
+pub use sources::{Origin, Source, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -57,11 +57,12 @@ impl Diagnostic {
         warning
     }
 
-    /// A fault of the machine's. Only an error has anything to say.
+    /// A fault of the machine's. An exit has nothing to say.
     pub fn from_fault(fault: &Fault, span: Option<Span>) -> Box<Self> {
         let (message, help) = match fault.cause() {
             Cause::Error { message, help } => (message.as_str(), help.clone()),
             Cause::Interrupted => ("interrupted", None),
+            Cause::OutOfMemory => ("out of memory", Some(jme_vm::memory::ADVICE.into())),
             Cause::Exit(_) => ("", None),
         };
         Box::new(Self { span, help, ..*Self::unplaced(message) })

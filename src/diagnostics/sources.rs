@@ -1,6 +1,9 @@
 //! The texts of a run, laid end to end so that two offsets name a place in any of them.
 
 use std::borrow::Cow;
+use std::io;
+
+use jme_vm::memory::Size;
 
 use super::{Diagnosed, Diagnostic};
 
@@ -49,6 +52,8 @@ impl Sources {
         origin: Origin,
     ) -> Diagnosed<&Source> {
         let (name, text) = (name.into(), text.into());
+        Source::check_size(text.len())
+            .map_err(|error| Diagnostic::unplaced(format!("cannot read {name}: {error}")))?;
         // The gap of one keeps the end of a file apart from the start of the next.
         let start = self.files.last().map_or(0, |last| last.start + last.text.len() as u32 + 1);
         if start as usize + text.len() >= u32::MAX as usize {
@@ -78,6 +83,15 @@ impl Sources {
 }
 
 impl Source {
+    /// Parsing takes about a hundred times a text's size in memory.
+    pub const MOST_BYTES: usize = 64 << 20;
+
+    pub fn check_size(bytes: usize) -> io::Result<()> {
+        let problem =
+            || format!("it is over the limit of {} for source text", Size(Self::MOST_BYTES));
+        if bytes > Self::MOST_BYTES { Err(io::Error::other(problem())) } else { Ok(()) }
+    }
+
     /// Both count from 1, and the column counts characters.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
         let before =

@@ -1,7 +1,8 @@
 //! Standard output and standard error. Output is buffered, and is flushed before anything
 //! goes to standard error, so that the two stay in order.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use jme_vm::value::{Extent, Value};
 use jme_vm::{Cause, Fault, Outcome};
@@ -12,22 +13,46 @@ use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
 /// More than this are unlikely to be read, and likely to share a cause.
 const MOST_DIAGNOSTICS: usize = 10;
 
+/// A static, so that what has been printed survives running out of memory.
+static STANDARD_OUTPUT: OnceLock<Mutex<BufWriter<Stoppable<Stdout>>>> = OnceLock::new();
+
 pub struct Console<'a> {
-    output: BufWriter<Box<dyn Write + 'a>>,
+    /// `None` for standard output.
+    output: Option<BufWriter<Stoppable<Box<dyn Write + 'a>>>>,
     /// Someone is watching, so each line shows at once.
     is_terminal: bool,
 }
 
+fn buffered<W: Write>(output: W) -> BufWriter<Stoppable<W>> {
+    BufWriter::with_capacity(1 << 16, Stoppable(output))
+}
+
+/// Flushes standard output from anywhere, unless it is being written to. Allocates nothing.
+pub fn rescue_output() {
+    if let Some(Ok(mut output)) = STANDARD_OUTPUT.get().map(Mutex::try_lock) {
+        jme_vm::forget_interrupt();
+        let _ = output.flush();
+    }
+}
+
 impl<'a> Console<'a> {
     pub fn new(output: impl Write + 'a) -> Self {
-        Self {
-            output: BufWriter::with_capacity(1 << 16, Box::new(Stoppable(output))),
-            is_terminal: false,
-        }
+        Self { output: Some(buffered(Box::new(output))), is_terminal: false }
     }
 
     pub fn standard() -> Self {
-        Self { is_terminal: io::stdout().is_terminal(), ..Self::new(io::stdout()) }
+        Self { output: None, is_terminal: io::stdout().is_terminal() }
+    }
+
+    fn with_output<T>(&mut self, work: impl FnOnce(&mut dyn Write) -> T) -> T {
+        match &mut self.output {
+            Some(output) => work(output),
+            None => {
+                let output = STANDARD_OUTPUT.get_or_init(|| Mutex::new(buffered(io::stdout())));
+                // An interrupted native unwinds, and leaves the buffer whole.
+                work(&mut *output.lock().unwrap_or_else(PoisonError::into_inner))
+            }
+        }
     }
 
     pub fn has_colour(&self) -> bool {
@@ -58,7 +83,7 @@ impl<'a> Console<'a> {
     }
 
     pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
-        write(&mut self.output).map_err(output_fault)?;
+        self.with_output(write).map_err(output_fault)?;
         if self.is_terminal { self.flush() } else { Ok(()) }
     }
 
@@ -69,13 +94,13 @@ impl<'a> Console<'a> {
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
-        self.output.flush().map_err(output_fault)
+        self.with_output(|output| output.flush()).map_err(output_fault)
     }
 
     /// One line on standard error. If that cannot be written, there is nowhere to say so.
     pub fn print_error(&mut self, line: &str) {
         // Output that cannot be flushed stays buffered, and fails again at the next flush.
-        let _ = self.output.flush();
+        let _ = self.flush();
         let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
     }
 
@@ -108,7 +133,7 @@ pub fn allows_colour(stream: &impl IsTerminal) -> bool {
 /// A reader that has gone, as after `| head`, has simply seen enough.
 fn output_fault(error: io::Error) -> Fault {
     match error.kind() {
-        _ if jme_vm::is_interrupted() => Cause::Interrupted.into(),
+        _ if jme_vm::is_interrupted() => jme_vm::interruption(),
         io::ErrorKind::BrokenPipe => Cause::Exit(0).into(),
         _ => Fault::new(format!("cannot write the output: {}", describe_io(&error))),
     }

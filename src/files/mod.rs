@@ -4,6 +4,7 @@
 mod console;
 pub mod dates;
 mod decode;
+mod gzip;
 mod open;
 mod stoppable;
 mod stream;
@@ -11,7 +12,7 @@ mod write;
 
 use std::path::Path;
 
-pub use console::{Console, allows_colour};
+pub use console::{Console, allows_colour, rescue_output};
 pub use decode::{decode_source, with_line_feeds};
 pub use open::{Opened, encoding_named, open, read_text, text_of};
 pub use stoppable::Stoppable;

@@ -5,17 +5,14 @@ use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::Path;
 
 use encoding_rs::Encoding;
-use flate2::read::MultiGzDecoder;
 use jme_vm::wording::did_you_mean;
-use jme_vm::{Fault, Outcome, fail};
+use jme_vm::{Fault, Outcome, fail, memory};
 
 use super::decode::{decode, with_line_feeds};
-use super::{Console, STANDARD, Stoppable, folder_of, missing_folder};
+use super::{Console, STANDARD, Stoppable, folder_of, gzip, missing_folder};
 use crate::diagnostics::describe_io;
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
-
-/// The most that is read whole, so that a small compressed file cannot exhaust the memory.
+/// The most that is read whole, since a device or a pipe may have no end.
 const MOST_GIBIBYTES: u64 = 2;
 
 /// A file's contents, with any compression undone.
@@ -39,12 +36,14 @@ pub fn open(path: &str) -> Outcome<Opened> {
         }
     };
     let mut start = Vec::new();
-    (source.by_ref().take(GZIP_MAGIC.len() as u64).read_to_end(&mut start))
+    (source.by_ref().take(gzip::MAGIC.len() as u64).read_to_end(&mut start))
         .map_err(|error| read_fault(&name, &error))?;
-    let is_compressed = start == GZIP_MAGIC;
+    let is_compressed = start == gzip::MAGIC;
     let whole = Cursor::new(start).chain(source);
     Ok(match is_compressed {
-        true => Opened { name, reader: Box::new(MultiGzDecoder::new(whole)), length: None },
+        true => {
+            Opened { name, reader: Box::new(Stoppable(gzip::Unpacked::new(whole))), length: None }
+        }
         false => Opened { name, reader: Box::new(whole), length },
     })
 }
@@ -55,8 +54,9 @@ impl Opened {
         let expected = self.length.unwrap_or(0);
         let mut bytes = Vec::new();
         if expected <= limit {
-            (bytes.try_reserve_exact(expected as usize).map_err(io::Error::from))
-                .and_then(|()| self.reader.by_ref().take(limit + 1).read_to_end(&mut bytes))
+            memory::check_room(expected as usize)?;
+            bytes.reserve_exact(expected as usize);
+            (self.reader.by_ref().take(limit + 1).read_to_end(&mut bytes))
                 .map_err(|error| read_fault(&self.name, &error))?;
         }
         if expected.max(bytes.len() as u64) > limit {

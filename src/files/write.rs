@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use jme_vm::{Fault, Outcome};
+use jme_vm::{Fault, Outcome, process};
 
 use super::{Console, STANDARD, Stoppable, folder_of, missing_folder};
 use crate::diagnostics::describe_io;
@@ -101,7 +101,10 @@ impl Temporary {
         loop {
             let path = folder.join(format!(".jme-{}-{attempt}.tmp", std::process::id()));
             match File::create_new(&path) {
-                Ok(file) => return Ok(Self { path, file }),
+                Ok(file) => {
+                    process::remove_at_exit(Some(&path));
+                    return Ok(Self { path, file });
+                }
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => attempt += 1,
                 Err(error) => return Err(error),
             }
@@ -112,6 +115,7 @@ impl Temporary {
 impl Drop for Temporary {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.path);
+        process::remove_at_exit(None);
     }
 }
 

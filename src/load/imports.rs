@@ -1,12 +1,13 @@
 //! Reads a program and the files that it imports.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use bumpalo::Bump;
 use foldhash::HashSet;
 
-use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, Span, describe_io};
+use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Source, Sources, Span, describe_io};
 use crate::files;
 use crate::syntax::ast::Item;
 use crate::syntax::{self, Form};
@@ -22,7 +23,7 @@ pub struct Input {
 
 impl Input {
     pub fn from_file(path: PathBuf, form: Form) -> Diagnosed<Self> {
-        let input = Self::decoded(path.display().to_string(), read_source(&path), form)?;
+        let input = Self::decoded(path.display().to_string(), read_source_file(&path), form)?;
         Ok(Self { path: Some(path), ..input })
     }
 
@@ -41,8 +42,16 @@ impl Input {
     }
 }
 
-pub fn read_source(path: &Path) -> io::Result<String> {
-    fs::read(path).and_then(files::decode_source)
+/// Stops at the limit, since the text may have no end.
+pub fn read_source(reader: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    reader.take(Source::MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Source::check_size(bytes.len())?;
+    files::decode_source(bytes)
+}
+
+pub fn read_source_file(path: &Path) -> io::Result<String> {
+    read_source(File::open(path)?)
 }
 
 pub struct Loaded<'a> {
@@ -124,7 +133,7 @@ impl Loader<'_, '_> {
         if !self.done.insert(identity) {
             return Ok(());
         }
-        let text = read_source(&path).map_err(unreadable)?;
+        let text = read_source_file(&path).map_err(unreadable)?;
         self.file(Input { name, text, form: Form::Program, path: Some(path) }).map(drop)
     }
 }

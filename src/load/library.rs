@@ -9,7 +9,7 @@ use std::{fs, io};
 use bumpalo::Bump;
 use foldhash::HashMap;
 
-use super::imports::read_source;
+use super::imports::read_source_file;
 use crate::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, describe_io};
 use crate::syntax::ast::Item;
 use crate::syntax::{self, Form};
@@ -80,7 +80,7 @@ fn read_folder(folder: &Path, prefix: &str, files: &mut Vec<LibraryFile>) -> Dia
         if path.is_dir() && !path.is_symlink() {
             read_folder(&path, &format!("{name}/"), files)?;
         } else if path.extension().is_some_and(|extension| extension == "jme") {
-            let text = read_source(&path).map_err(|error| unreadable(&path, error))?;
+            let text = read_source_file(&path).map_err(|error| unreadable(&path, error))?;
             files.push(LibraryFile { name, text: text.into() });
         }
     }

@@ -3,5 +3,5 @@
 mod imports;
 mod library;
 
-pub use imports::{Input, Loaded, load};
+pub use imports::{Input, Loaded, load, read_source};
 pub use library::{Library, LibraryChoice, LibraryFile};

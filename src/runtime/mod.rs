@@ -121,7 +121,7 @@ impl Executable {
         Err(match *failure.fault.cause() {
             Cause::Exit(status) => Ending::Exited(status),
             Cause::Interrupted => Ending::Interrupted(host.explain(&failure)),
-            Cause::Error { .. } => Ending::Failed(host.explain(&failure)),
+            Cause::Error { .. } | Cause::OutOfMemory => Ending::Failed(host.explain(&failure)),
         })
     }
 

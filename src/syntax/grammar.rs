@@ -20,7 +20,7 @@ pub fn pairs(input: Input<'_>) -> Diagnosed<Pairs<'_, Rule>> {
     let run = || Grammar::parse(rule, input.text);
     // pest gives up when the stack runs low. Few texts need a larger one, so only those pay for it.
     let result = match run() {
-        Err(error) if ran_out_of_stack(&error) => stacker::grow(DEEP_STACK, run),
+        Err(error) if ran_out_of_stack(&error) => jme_vm::memory::with_stack_of(DEEP_STACK, run),
         result => result,
     };
     result.map_err(|error| {

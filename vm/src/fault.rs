@@ -12,6 +12,7 @@ pub enum Cause {
         help: Option<String>,
     },
     Interrupted,
+    OutOfMemory,
     Exit(u8),
 }
 

@@ -2,24 +2,37 @@
 //! its checkpoints.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 
-use crate::{Cause, Outcome};
+use crate::{Cause, Fault, Outcome};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// A [`Reason`], or zero.
+static INTERRUPTED: AtomicU8 = AtomicU8::new(0);
+
+pub(crate) enum Reason {
+    User = 1,
+    Memory,
+}
 
 /// Safe in a signal handler.
-pub(crate) fn interrupt() {
-    INTERRUPTED.store(true, Ordering::Relaxed);
+pub(crate) fn interrupt(reason: Reason) {
+    INTERRUPTED.store(reason as u8, Ordering::Relaxed);
 }
 
 pub fn forget_interrupt() {
-    INTERRUPTED.store(false, Ordering::Relaxed);
+    INTERRUPTED.store(0, Ordering::Relaxed);
 }
 
 #[inline(always)]
 pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    INTERRUPTED.load(Ordering::Relaxed) != 0
+}
+
+/// The fault for a run that [`is_interrupted`].
+#[cold]
+pub fn interruption() -> Fault {
+    let is_memory = INTERRUPTED.load(Ordering::Relaxed) == Reason::Memory as u8;
+    if is_memory { Cause::OutOfMemory } else { Cause::Interrupted }.into()
 }
 
 struct Stopped;
@@ -39,6 +52,6 @@ pub fn stoppable<T>(native: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     match panic::catch_unwind(AssertUnwindSafe(native)) {
         Ok(outcome) if outcome.is_ok() || !is_interrupted() => outcome,
         Err(payload) if !payload.is::<Stopped>() => panic::resume_unwind(payload),
-        _ => Err(Cause::Interrupted.into()),
+        _ => Err(interruption()),
     }
 }

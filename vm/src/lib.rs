@@ -4,7 +4,7 @@
 //! bytecode --verify--> depths --fuse--> operations --machine--> values
 //! ```
 //!
-//! The crate reads no files and prints nothing: native functions belong to the [`Host`].
+//! The crate does no input or output for a program: native functions belong to the [`Host`].
 //! It is the `jme` crate's engine and has no stable interface of its own.
 
 pub mod bytecode;
@@ -13,6 +13,7 @@ pub mod fuse;
 mod interrupt;
 #[allow(unsafe_code)]
 mod machine;
+pub mod memory;
 pub mod operators;
 #[allow(unsafe_code)]
 pub mod process;
@@ -20,10 +21,6 @@ pub mod value;
 pub mod wording;
 
 pub use fault::{Cause, Fault, Outcome};
-pub use interrupt::{checkpoint, forget_interrupt, is_interrupted, stoppable};
+pub use interrupt::{checkpoint, forget_interrupt, interruption, is_interrupted, stoppable};
 pub use machine::{ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine};
-
-/// Runs one level of a recursion whose depth the user decides, on more stack if need be.
-pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 8 << 20, level)
-}
+pub use memory::with_stack;

@@ -11,10 +11,25 @@ pub fn with_article(noun: &str) -> String {
     format!("{article} {noun}")
 }
 
+/// Data must not be able to move a terminal's cursor, or reorder its line.
+pub fn escape_controls(text: &str) -> String {
+    let reorders =
+        |character| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match character.is_control() || reorders(character) {
+            true => escaped.extend(character.escape_default()),
+            false => escaped.push(character),
+        }
+    }
+    escaped
+}
+
 /// The first few names in backticks, with a count of the others.
 pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
-    let shown: Vec<_> = names.by_ref().take(12).map(|name| format!("`{name}`")).collect();
+    let shown: Vec<_> =
+        names.by_ref().take(12).map(|name| format!("`{}`", escape_controls(name))).collect();
     match names.count() {
         0 => shown.join(", "),
         others => format!("{} and {others} more", shown.join(", ")),
@@ -26,7 +41,8 @@ pub fn did_you_mean<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<String> {
-    let wanted = name.to_lowercase();
+    // The distance takes time in proportion to the square of the length.
+    let wanted = Some(name).filter(|name| name.len() <= 200)?.to_lowercase();
     let length = wanted.chars().count();
     let allowed = if length < 3 { 0 } else { length / 3 };
     let (_, nearest) = candidates

@@ -70,7 +70,7 @@ impl<'a> Builder<'a> {
         };
         // `PrattParser` recurses out of reach of `with_stack`, so its room is made beforehand.
         let room = levels * STACK_PER_OPERATOR;
-        self.nested(levels, place, || stacker::maybe_grow(room, room + (1 << 20), shape))
+        self.nested(levels, place, || jme_vm::memory::with_stack_of(room, shape))
     }
 
     fn prefix(&self, pair: &Pair<'a>, operand: Term<'a>) -> Term<'a> {

@@ -11,7 +11,7 @@ use crate::fuse::forms::narrow_forms;
 use crate::fuse::operation::{Binary, Jump, Operand, Operation, Step, Test};
 use crate::operators::{self, Arithmetic, Comparison};
 use crate::value::{Elements, Matrix, Text, Value, equal};
-use crate::{Cause, Fault, Outcome, fail, is_interrupted};
+use crate::{Fault, Outcome, fail, is_interrupted};
 
 /// The running operation's view of its frame.
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ impl Machine<'_> {
         host: &mut dyn Host,
     ) -> Outcome<Position> {
         if is_interrupted() {
-            return Err(Cause::Interrupted.into());
+            return Err(crate::interruption());
         }
         let it = Operands { here, frame: self.frame(here.frame) };
         // SAFETY: the caller's promise; operations do not move while the machine runs.

@@ -8,7 +8,7 @@ use std::alloc::Layout;
 use bumpalo::Bump;
 
 use crate::value::Value;
-use crate::{Fault, Outcome};
+use crate::{Fault, Outcome, memory};
 
 /// 768 MiB of address space, which fits in what the allocator reserves anyway.
 const SLOTS: usize = 3 << 24;
@@ -23,14 +23,16 @@ pub(super) struct Stack {
 }
 
 impl Stack {
-    /// Settles for less where address space is capped.
+    /// Leaves most of a capped address space to the heap, and settles for what it can get.
     pub fn new() -> Outcome<Self> {
         let arena = Bump::new();
-        let (start, slots) = std::iter::successors(Some(SLOTS), |slots| Some(slots / 8))
+        let most = SLOTS.min(memory::address_space() / 4 / size_of::<Value>());
+        let (start, slots) = std::iter::successors(Some(most), |slots| Some(slots / 8))
             .take_while(|&slots| slots >= FEWEST_SLOTS)
             .find_map(|slots| {
-                let memory = arena.try_alloc_layout(Layout::array::<Value>(slots).ok()?).ok()?;
-                Some((memory.cast::<Value>().as_ptr(), slots))
+                let layout = Layout::array::<Value>(slots).ok()?;
+                let start = memory::optionally(|| arena.try_alloc_layout(layout)).ok()?;
+                Some((start.cast::<Value>().as_ptr(), slots))
             })
             .ok_or_else(|| Fault::new("there is not enough memory to start"))?;
         Ok(Self { _arena: arena, start, ready: start, end: start.wrapping_add(slots) })

@@ -18,7 +18,7 @@ impl Machine<'_> {
     ) -> Result<Position, Failure> {
         let handler = match fault.cause() {
             Cause::Error { .. } => self.handlers.pop(),
-            Cause::Interrupted | Cause::Exit(_) => None,
+            Cause::Interrupted | Cause::OutOfMemory | Cause::Exit(_) => None,
         };
         let outermost = handler.as_ref().map_or(0, |handler| handler.callers);
         let failure = Failure { fault, calls: self.active_calls(failed_at, outermost) };

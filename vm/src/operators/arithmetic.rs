@@ -88,6 +88,9 @@ impl Arithmetic {
                 Ok(Value::Int(result))
             }
             (Value::String(mut left), Value::String(right)) if self == Self::Add => {
+                if left.grows_much(&right) {
+                    crate::memory::check_room(2 * (left.len() + right.len()))?;
+                }
                 left.append(&right);
                 Ok(Value::String(left))
             }

@@ -39,7 +39,8 @@ pub fn range_bound(value: &Value) -> Outcome<i64> {
 
 pub fn range(start: &Value, end: &Value) -> Outcome<Value> {
     let (start, end) = (range_bound(start)?, range_bound(end)?);
-    check_length((i128::from(end) - i128::from(start)).max(0) as u128)?;
+    let length = check_length((i128::from(end) - i128::from(start)).max(0) as u128)?;
+    crate::memory::check_room(length * size_of::<i64>())?;
     Ok(match start {
         i64::MIN => (start..end).collect(),
         _ => Elements::Ints((start..end).collect()).into(),

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rayon::prelude::*;
 
 use crate::value::{Buffer, Date, Elements, Matrix, Nullable, Unboxed, Value, WORTH_THREADS};
-use crate::{Cause, Fault, Outcome, fail, is_interrupted, with_stack};
+use crate::{Fault, Outcome, fail, is_interrupted, with_stack};
 
 /// One operand of an unboxed loop.
 pub(super) enum Lane<'a, T: Clone> {
@@ -243,7 +243,7 @@ impl Shape {
             None => fault.at(format!("at index {at}")),
         };
         let step = |at| match is_interrupted() {
-            true => Err(Cause::Interrupted.into()),
+            true => Err(crate::interruption()),
             false => element(at).map_err(|fault| place(fault, at)),
         };
         nested(|| (0..length).map(step).collect())

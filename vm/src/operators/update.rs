@@ -166,6 +166,7 @@ fn update_matrix(matrix: &Matrix, path: &[Value], value: Value) -> Outcome<()> {
 
 fn update_element(cells: &Vector, position: usize, path: &[Value], value: Value) -> Outcome<()> {
     if path.is_empty() {
+        cells.elements().check_first_store(&value)?;
         cells.elements_mut().set(position, value);
         return Ok(());
     }

@@ -29,6 +29,15 @@ impl<T: Clone> Buffer<T> {
         }
     }
 
+    /// Shared items have no room to spare, since adding one copies them.
+    #[inline]
+    pub fn capacity(&self) -> usize {
+        match self {
+            Self::Owned(items) => items.capacity(),
+            Self::Shared(items) => items.len(),
+        }
+    }
+
     #[cold]
     fn unshare(&mut self) {
         *self = Self::Owned(mem::take(self).into_vec());

@@ -4,9 +4,8 @@ use std::fmt::{self, Write};
 
 use foldhash::HashSet;
 
-use super::{Extent, Value, Vector};
-use crate::with_stack;
-use crate::wording::{counted, with_article};
+use super::{Extent, Text, Value, Vector};
+use crate::wording::{counted, escape_controls, with_article};
 
 /// C's `%.12g`, with a point added to whatever would look like an Int.
 pub fn format_float(float: f64) -> String {
@@ -52,20 +51,6 @@ pub fn quote(text: &str) -> String {
         }
     }
     quoted + "\""
-}
-
-/// Data must not be able to move a terminal's cursor, or reorder its line.
-pub fn escape_controls(text: &str) -> String {
-    let reorders =
-        |character| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut escaped = String::new();
-    for character in text.chars() {
-        match character.is_control() || reorders(character) {
-            true => escaped.extend(character.escape_default()),
-            false => escaped.push(character),
-        }
-    }
-    escaped
 }
 
 impl fmt::Display for Value {
@@ -138,19 +123,42 @@ impl Write for Clip {
     }
 }
 
+/// Keeps its own list of what is left to write, since values may nest millions deep.
 struct Printer<'a> {
     out: &'a mut dyn Write,
     exact: bool,
+    /// The next step is the last.
+    steps: Vec<Step>,
     /// The vectors being printed; only through one of these can a value contain itself.
     open: HashSet<*const Vector>,
 }
 
+enum Step {
+    Text(&'static str),
+    Value(Value),
+    /// Of a vector or a matrix, from a position on.
+    Cells(Value, usize),
+}
+
 impl<'a> Printer<'a> {
     fn new(out: &'a mut dyn Write, exact: bool) -> Self {
-        Self { out, exact, open: HashSet::default() }
+        Self { out, exact, steps: Vec::new(), open: HashSet::default() }
     }
 
     fn value(&mut self, value: &Value) -> fmt::Result {
+        self.begin(value)?;
+        while let Some(step) = self.steps.pop() {
+            match step {
+                Step::Text(text) => self.out.write_str(text)?,
+                Step::Value(value) => self.begin(&value)?,
+                Step::Cells(owner, start) => self.cells(&owner, start)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a scalar, or the start of anything else.
+    fn begin(&mut self, value: &Value) -> fmt::Result {
         match value {
             Value::Null | Value::Absent | Value::Cell(_) => self.out.write_str("null"),
             Value::Bool(truth) => write!(self.out, "{truth}"),
@@ -160,30 +168,28 @@ impl<'a> Printer<'a> {
             Value::Date(date) => write!(self.out, "{date}"),
             Value::String(text) if self.exact => self.out.write_str(&quote(text)),
             Value::String(text) => self.out.write_str(text),
-            Value::Vector(vector) => self.cells(vector, usize::MAX),
-            Value::Matrix(matrix) => self.cells(matrix.cells(), matrix.columns()),
+            Value::Vector(_) | Value::Matrix(_) => {
+                if !value.as_cells().is_some_and(|cells| self.open.insert(cells)) {
+                    return self.out.write_str("[...]");
+                }
+                self.steps.push(Step::Cells(value.clone(), 0));
+                self.out.write_str("[")
+            }
             Value::Map(map) => {
                 if let Some(report) = map.report().filter(|_| !self.exact) {
                     return self.out.write_str(report);
                 }
                 let mut entries: Vec<_> = map.iter().collect();
                 entries.sort_unstable_by(|(left, _), (right, _)| right.as_str().cmp(left));
-                self.out.write_str("|")?;
-                for (position, (key, value)) in entries.into_iter().enumerate() {
-                    self.out.write_str(if position == 0 { "" } else { ", " })?;
-                    self.value(&key.clone().into())?;
-                    self.out.write_str("=>")?;
-                    with_stack(|| self.value(value))?;
-                }
-                self.out.write_str("|")
+                let entries =
+                    entries.into_iter().map(|(key, value)| labelled(key, "=>", value.clone()));
+                self.list(["|", ", ", "|"], entries)
             }
             Value::Table(table) if self.exact => {
-                self.out.write_str("table(")?;
-                for (position, (name, column)) in table.columns().enumerate() {
-                    write!(self.out, "{}{}: ", if position == 0 { "" } else { ", " }, quote(name))?;
-                    self.value(&column.clone().into())?;
-                }
-                self.out.write_str(")")
+                let columns = table
+                    .columns()
+                    .map(|(name, column)| labelled(name, ": ", column.clone().into()));
+                self.list(["table(", ", ", ")"], columns)
             }
             Value::Table(table) => self.out.write_str(&table.render(Extent::default())),
             Value::Function(closure) => match &closure.signature.name {
@@ -192,31 +198,48 @@ impl<'a> Printer<'a> {
             },
             Value::Variant(variant) => {
                 self.out.write_str(&variant.constructor.name)?;
-                for (position, field) in variant.fields.iter().enumerate() {
-                    self.out.write_str(if position == 0 { "(" } else { "," })?;
-                    with_stack(|| self.value(field))?;
-                }
-                self.out.write_str(if variant.fields.is_empty() { "" } else { ")" })
+                let fields = variant.fields.iter().map(|field| [Step::Value(field.clone())]);
+                if variant.fields.is_empty() { Ok(()) } else { self.list(["(", ",", ")"], fields) }
             }
         }
     }
 
-    fn cells(&mut self, cells: &Vector, columns: usize) -> fmt::Result {
-        if !self.open.insert(cells) {
-            return self.out.write_str("[...]");
+    fn list<const STEPS: usize>(
+        &mut self,
+        [opening, separator, closing]: [&'static str; 3],
+        items: impl Iterator<Item = [Step; STEPS]>,
+    ) -> fmt::Result {
+        let first = self.steps.len();
+        for (position, item) in items.enumerate() {
+            self.steps.extend((position > 0).then_some(Step::Text(separator)));
+            self.steps.extend(item);
         }
-        self.out.write_str("[")?;
-        with_stack(|| {
-            cells.elements().iter().enumerate().try_for_each(|(position, value)| {
-                if position > 0 {
-                    self.out.write_str(if position % columns == 0 { ";\n " } else { "," })?;
-                }
-                self.value(&value)
-            })
-        })?;
+        self.steps.push(Step::Text(closing));
+        self.steps[first..].reverse();
+        self.out.write_str(opening)
+    }
+
+    fn cells(&mut self, owner: &Value, start: usize) -> fmt::Result {
+        let Some(cells) = owner.as_cells() else { return Ok(()) };
+        let columns = if let Value::Matrix(matrix) = owner { matrix.columns() } else { usize::MAX };
+        let (elements, waiting) = (cells.elements(), self.steps.len());
+        for position in start..elements.len() {
+            if position > 0 {
+                self.out.write_str(if position % columns == 0 { ";\n " } else { "," })?;
+            }
+            self.begin(&elements.get(position).unwrap_or_default())?;
+            if self.steps.len() > waiting {
+                self.steps.insert(waiting, Step::Cells(owner.clone(), position + 1));
+                return Ok(());
+            }
+        }
         self.open.remove(&std::ptr::from_ref(cells));
         self.out.write_str("]")
     }
+}
+
+fn labelled(label: &Text, mark: &'static str, value: Value) -> [Step; 3] {
+    [Step::Value(label.clone().into()), Step::Text(mark), Step::Value(value)]
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rayon::prelude::*;
 
 use super::{Buffer, Date, Nullable, Texts, Truth, Unboxed, Value, release};
+use crate::memory::{LARGE, check_room};
 use crate::{Outcome, fail};
 
 /// Positions fit in 32 bits, which halves the memory that sorting and grouping need.
@@ -20,10 +21,12 @@ pub const WORTH_THREADS: usize = 1 << 17;
 /// Gathers as `null`.
 pub const NO_POSITION: u32 = u32::MAX;
 
+/// Also fails if there is no memory for even a byte each.
 pub fn check_length(length: u128) -> Outcome<usize> {
     if length > MAX_ELEMENTS as u128 {
         fail!("cannot make {length} elements: the limit is {MAX_ELEMENTS}");
     }
+    check_room(length as usize)?;
     Ok(length as usize)
 }
 
@@ -119,6 +122,51 @@ impl Elements {
             self.widen_for(&value, 0);
             self.set(position, value);
         }
+    }
+
+    /// Whether one more element might take much memory, or be one too many.
+    #[inline]
+    pub(crate) fn is_large_and_full(&self) -> bool {
+        let (length, capacity) = match_unboxed! { self,
+            items => (items.len(), items.capacity()),
+            Self::Nulls(length) => (*length, MAX_ELEMENTS),
+            Self::Texts(texts) => (texts.codes.len(), texts.codes.capacity()),
+            Self::Values(values) => (values.len(), values.capacity()),
+        };
+        length == capacity && length >= LARGE / size_of::<Value>() / 2
+    }
+
+    /// For before a [`Elements::push`] that a program asks for. The capacity stops at the limit,
+    /// so a push that finds room needs no check.
+    pub fn make_room(&mut self) -> Outcome<()> {
+        fn grow<T: Clone>(items: &mut Buffer<T>) -> Outcome<()> {
+            let capacity = MAX_ELEMENTS.min(2 * items.len());
+            check_room(capacity * size_of::<T>())?;
+            let more = capacity - items.len();
+            items.to_mut().reserve_exact(more);
+            Ok(())
+        }
+        if !self.is_large_and_full() {
+            return Ok(());
+        }
+        check_length(self.len() as u128 + 1)?;
+        match_unboxed! { self,
+            items => grow(items),
+            Self::Nulls(_) => Ok(()),
+            Self::Texts(texts) => grow(&mut texts.codes),
+            Self::Values(values) => grow(values),
+        }
+    }
+
+    /// `new [n]` takes its memory only when it is first stored into.
+    pub(crate) fn check_first_store(&self, value: &Value) -> Outcome<()> {
+        let width = match value {
+            Value::Null => 0,
+            Value::Bool(_) => size_of::<Truth>(),
+            Value::Int(_) | Value::Float(_) | Value::Date(_) => size_of::<f64>(),
+            _ => size_of::<Value>(),
+        };
+        if let Self::Nulls(length) = self { check_room(length * width) } else { Ok(()) }
     }
 
     #[inline]

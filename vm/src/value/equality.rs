@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use super::{Elements, Value, Vector};
-use crate::with_stack;
+use super::{Elements, Value};
 
 /// The order of two scalars. The outer `None` means that their types have no common order;
 /// the inner one, that a NaN is involved.
@@ -34,44 +33,65 @@ fn order_exactly(int: i64, float: f64) -> Option<Ordering> {
 
 /// Compares whole values. A NaN equals a NaN here, so that every value equals its copy.
 pub fn equal(left: &Value, right: &Value) -> bool {
-    Comparer::default().values(left, right)
+    let mut comparer = Comparer::default();
+    let mut is_equal = comparer.compare(left, right);
+    while is_equal && let Some((left, right)) = comparer.waiting.pop() {
+        is_equal = comparer.compare(&left, &right);
+    }
+    is_equal
 }
 
+/// Works through a list, since values may nest millions deep.
 #[derive(Default)]
 struct Comparer {
-    /// Pairs already begun. Any difference ends the whole comparison, so a pair that comes up
-    /// again, as in a vector that contains itself, can count as equal.
-    begun: HashSet<(*const Vector, *const Vector)>,
+    waiting: Vec<(Value, Value)>,
+    /// Any difference ends the whole comparison, so a pair that comes up again, as in a vector
+    /// that contains itself, can count as equal.
+    seen: HashSet<(*const (), *const ())>,
+}
+
+/// For a value that holds others.
+fn address(value: &Value) -> Option<*const ()> {
+    match value {
+        Value::Vector(vector) => Some(Rc::as_ptr(vector).cast()),
+        Value::Matrix(matrix) => Some(Rc::as_ptr(matrix).cast()),
+        Value::Map(map) => Some(Rc::as_ptr(map).cast()),
+        Value::Table(table) => Some(Rc::as_ptr(table).cast()),
+        Value::Variant(variant) => Some(Rc::as_ptr(variant).cast()),
+        _ => None,
+    }
 }
 
 impl Comparer {
-    fn values(&mut self, left: &Value, right: &Value) -> bool {
+    /// False if they differ. Containers inside them are left waiting.
+    fn compare(&mut self, left: &Value, right: &Value) -> bool {
         match (left, right) {
             (Value::Null, Value::Null) => true,
             (Value::Float(left), Value::Float(right)) if left.is_nan() => right.is_nan(),
-            (Value::Vector(left), Value::Vector(right)) => self.vectors(left, right),
+            (Value::Vector(left), Value::Vector(right)) => {
+                self.elements(&left.elements(), &right.elements())
+            }
             (Value::Matrix(left), Value::Matrix(right)) => {
                 (left.rows(), left.columns()) == (right.rows(), right.columns())
-                    && self.vectors(left.cells(), right.cells())
+                    && self.elements(&left.cells().elements(), &right.cells().elements())
             }
-            (Value::Map(left), Value::Map(right)) => with_stack(|| {
+            (Value::Map(left), Value::Map(right)) => {
                 left.len() == right.len()
                     && left.iter().all(|(key, value)| {
-                        right.get(key).is_some_and(|other| self.values(value, other))
+                        right.get(key).is_some_and(|other| self.parts(value, other))
                     })
-            }),
+            }
             (Value::Table(left), Value::Table(right)) => {
                 let mut columns = left.columns().zip(right.columns());
                 left.names().eq(right.names())
                     && left.groups == right.groups
                     && columns.all(|((_, left), (_, right))| self.elements(left, right))
             }
-            (Value::Variant(left), Value::Variant(right)) => with_stack(|| {
+            (Value::Variant(left), Value::Variant(right)) => {
                 let mut fields = left.fields.iter().zip(&right.fields);
-                Rc::ptr_eq(left, right)
-                    || Rc::ptr_eq(&left.constructor, &right.constructor)
-                        && fields.all(|(left, right)| self.values(left, right))
-            }),
+                Rc::ptr_eq(&left.constructor, &right.constructor)
+                    && fields.all(|(left, right)| self.parts(left, right))
+            }
             (Value::Function(left), Value::Function(right)) => {
                 Rc::ptr_eq(left, right)
                     || left.function == right.function && left.captures.is_empty()
@@ -80,17 +100,18 @@ impl Comparer {
         }
     }
 
-    fn vectors(&mut self, left: &Vector, right: &Vector) -> bool {
-        let may_nest = matches!(*left.elements(), Elements::Values(_));
-        if may_nest && !self.begun.insert((left, right)) {
-            return true;
+    fn parts(&mut self, left: &Value, right: &Value) -> bool {
+        let (Some(first), Some(second)) = (address(left), address(right)) else {
+            return self.compare(left, right);
+        };
+        if first != second && self.seen.insert((first, second)) {
+            self.waiting.push((left.clone(), right.clone()));
         }
-        self.elements(&left.elements(), &right.elements())
+        true
     }
 
     fn elements(&mut self, left: &Elements, right: &Elements) -> bool {
         let mut pairs = left.iter().zip(right.iter());
-        left.len() == right.len()
-            && with_stack(|| pairs.all(|(left, right)| self.values(&left, &right)))
+        left.len() == right.len() && pairs.all(|(left, right)| self.parts(&left, &right))
     }
 }

@@ -24,7 +24,7 @@ use std::rc::Rc;
 
 pub use buffer::Buffer;
 pub use date::Date;
-pub use display::{escape_controls, format_float, format_float_exactly, quote};
+pub use display::{format_float, format_float_exactly, quote};
 pub use elements::{Elements, MAX_ELEMENTS, NO_POSITION, WORTH_THREADS, check_length};
 pub use equality::{equal, order};
 pub use function::Closure;

@@ -28,7 +28,8 @@ pub struct Rows {
 impl Rows {
     fn pad<T: Nullable>(self, items: &mut Vec<T>) {
         // It is only a forecast, so failing to meet it is no error.
-        let _ = items.try_reserve_exact(self.expected.saturating_sub(items.len()));
+        let more = self.expected.saturating_sub(items.len());
+        let _ = jme_vm::memory::optionally(|| items.try_reserve_exact(more));
         items.resize(self.before, T::NULL);
     }
 

@@ -151,16 +151,19 @@ pub unsafe fn join_short(frame: Frame, of: &Binary) -> Option<()> {
     Some(())
 }
 
-/// Joining strings cannot fail, so even a global may be taken and grown in place.
+/// Once begun, joining strings cannot fail, so even a global may be taken and grown in place.
 #[inline(always)]
 unsafe fn join(frame: Frame, of: &Binary) -> Option<()> {
     // SAFETY: the operands are this frame's; the references end before anything is written.
     unsafe {
-        let (Value::String(_), Value::String(right)) =
+        let (Value::String(left), Value::String(right)) =
             (frame.at(&of.left).get(), frame.at(&of.right).get())
         else {
             return None;
         };
+        if left.grows_much(right) {
+            return None;
+        }
         let is_spent = of.left.owned || of.left.is_at(of.target);
         let right = right.clone();
         let Value::String(mut joined) = frame.fetch(&of.left.with_owned(is_spent)) else {

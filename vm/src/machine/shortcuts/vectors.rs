@@ -225,11 +225,17 @@ pub unsafe fn push(frame: Frame, container: &Operand, source: &Operand) -> Optio
     unsafe {
         let Value::Vector(vector) = frame.at(container).get() else { return None };
         match (elements_mut(vector), frame.at(source).get()) {
-            (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int)) if !int.is_null() => {
+            (Elements::Ints(Buffer::Owned(ints)), &Value::Int(int))
+                if !int.is_null() && ints.len() != ints.capacity() =>
+            {
                 ints.push(int)
             }
-            (Elements::Floats(Buffer::Owned(floats)), &Value::Float(float)) => floats.push(float),
-            (elements, _) => push_other(elements, frame.fetch(source)),
+            (Elements::Floats(Buffer::Owned(floats)), &Value::Float(float))
+                if floats.len() != floats.capacity() =>
+            {
+                floats.push(float)
+            }
+            (elements, _) => push_other(frame, elements, source)?,
         }
         frame.finish_with(container);
     }
@@ -237,6 +243,7 @@ pub unsafe fn push(frame: Frame, container: &Operand, source: &Operand) -> Optio
 }
 
 #[inline(never)]
-fn push_other(elements: &mut Elements, value: Value) {
-    elements.push(value);
+unsafe fn push_other(frame: Frame, elements: &mut Elements, source: &Operand) -> Option<()> {
+    // SAFETY: the operand is this frame's.
+    (!elements.is_large_and_full()).then(|| elements.push(unsafe { frame.fetch(source) }))
 }

@@ -6,8 +6,8 @@ use std::fmt::Write;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::{Table, column_type};
-use crate::value::{Date, Elements, Value, escape_controls};
-use crate::wording::{counted, listed};
+use crate::value::{Date, Elements, Value};
+use crate::wording::{counted, escape_controls, listed};
 
 /// How much of a table to show.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Strings, in one word.
 //!
 //! Up to seven bytes lie in the word itself, so making, comparing and hashing a short string
-//! touches no memory. A longer one is counted, and remembers its hash.
+//! touches no memory. A longer one is counted, and remembers its hash and its length.
 
 mod growing;
 mod hashing;
@@ -12,6 +12,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::{fmt, ops};
 
+use crate::memory::LARGE;
 use growing::Prefix;
 pub(super) use hashing::{Borrowed, ByStoredHash};
 use medium::Medium;
@@ -20,6 +21,8 @@ pub use word::Text;
 struct Long {
     /// Zero until it is first needed.
     hash: Cell<u64>,
+    /// Of characters. Zero until it is first needed, and then kept up as the string grows.
+    count: Cell<usize>,
     characters: Characters,
 }
 
@@ -65,7 +68,7 @@ impl Characters {
 
 impl Text {
     fn of(characters: Characters) -> Self {
-        Self::from_long(Long { hash: Cell::new(0), characters })
+        Self::from_long(Long { hash: Cell::new(0), count: Cell::new(0), characters })
     }
 
     /// Takes time in proportion to the suffix, however the text is held, if it is the one that
@@ -74,12 +77,24 @@ impl Text {
     pub fn append(&mut self, suffix: &Text) {
         match self.short_with(suffix) {
             Some(short) => *self = short,
-            None => self.append_long(suffix),
+            None => {
+                let known = self.long().map_or(0, |long| long.count.get());
+                self.append_long(suffix);
+                if let (Some(long), 1..) = (self.long(), known) {
+                    long.count.set(known + suffix.character_count());
+                }
+            }
         }
     }
 
+    /// Whether appending is a large enough step to ask first if there is memory for it.
+    #[inline]
+    pub(crate) fn grows_much(&self, suffix: &Text) -> bool {
+        (self.len() + suffix.len()) / LARGE > self.len() / LARGE
+    }
+
     fn append_long(&mut self, suffix: &str) {
-        if let Some(Long { hash, characters }) = self.long_mut() {
+        if let Some(Long { hash, characters, .. }) = self.long_mut() {
             hash.set(0);
             let pushed = match characters {
                 Characters::Medium(medium) => medium.push(suffix),
@@ -99,7 +114,12 @@ impl Text {
 
     #[inline]
     pub fn character_count(&self) -> usize {
-        if self.is_ascii() { self.len() } else { self.chars().count() }
+        let count = || if self.is_ascii() { self.len() } else { self.chars().count() };
+        let Some(long) = self.long() else { return count() };
+        if long.count.get() == 0 {
+            long.count.set(count());
+        }
+        long.count.get()
     }
 
     /// An Int in decimal.
