@@ -7,6 +7,7 @@ use jme_vm::value::{Elements, Value};
 use jme_vm::{Fault, Outcome};
 
 use super::broadcast::each_value;
+use super::rounding::truncated;
 use super::{Call, Natives};
 
 pub const NATIVES: Natives = &[
@@ -24,13 +25,13 @@ fn to_text(value: Value) -> Value {
 }
 
 fn to_int(value: Value) -> Outcome<Value> {
-    const LIMIT: f64 = -(i64::MIN as f64);
     let too_large = || refusal(&value, "an Int").with_help("an Int must fit in 64 bits");
     match value {
         Value::Int(_) => Ok(value),
         Value::Bool(truth) => Ok(Value::Int(truth.into())),
-        Value::Float(float) if (-LIMIT..LIMIT).contains(&float) => Ok(Value::Int(float as i64)),
-        Value::Float(float) if float.is_finite() => Err(too_large()),
+        Value::Float(float) if float.is_finite() => {
+            truncated(float).map(Value::Int).ok_or_else(too_large)
+        }
         Value::String(ref text) => text.trim().parse().map(Value::Int).map_err(|error| {
             match (error.kind(), text.trim().parse().is_ok_and(f64::is_finite)) {
                 (IntErrorKind::PosOverflow | IntErrorKind::NegOverflow, _) => too_large(),

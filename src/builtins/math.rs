@@ -37,7 +37,7 @@ pub fn overflow(result: &str) -> Fault {
         .with_help("multiply by `1.0` first for an approximate result")
 }
 
-fn number(value: &Value) -> Outcome<f64> {
+pub fn number(value: &Value) -> Outcome<f64> {
     value.as_number().ok_or_else(|| not_a_number(value))
 }
 
@@ -69,18 +69,13 @@ fn log(call: &mut Call) -> Outcome<Value> {
 }
 
 fn atan2(call: &mut Call) -> Outcome<Value> {
-    let has_elements = call.arguments.iter().any(|value| value.as_cells().is_some());
-    broadcast::each(call, |[y, x]| match has_elements && (y.is_null() || x.is_null()) {
-        true => Ok(Value::Null),
-        false => Ok(number(&y)?.atan2(number(&x)?).into()),
-    })
+    broadcast::each_present(call, |[y, x]| Ok(number(y)?.atan2(number(x)?).into()))
 }
 
 fn each_number(call: &mut Call, function: impl Fn(f64) -> Value) -> Outcome<Value> {
     map_cells(call.take(0), &|_| None, &mut |value| number(&value).map(&function))
 }
 
-/// Applies `function` to the first argument, in place if nobody else holds it.
 fn each_test(call: &mut Call, test: impl Fn(f64) -> bool) -> Outcome<Value> {
     let truth = |float: &f64| if float.is_null() { Truth::Null } else { test(*float).into() };
     let unboxed = |elements: &mut Elements| {
@@ -89,6 +84,7 @@ fn each_test(call: &mut Call, test: impl Fn(f64) -> bool) -> Outcome<Value> {
     map_cells(call.take(0), &unboxed, &mut |value| Ok(test(number(&value)?).into()))
 }
 
+/// Applies `function` to the first argument, in place if nobody else holds it.
 pub fn each_float(call: &mut Call, function: impl Fn(f64) -> f64) -> Outcome<Value> {
     if let Some(number) = call.value(0).as_number() {
         return Ok(function(number).into());

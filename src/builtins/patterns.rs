@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use jme_vm::value::{Text, Value, check_length};
-use jme_vm::{Fault, Outcome};
+use jme_vm::value::{Text, Value};
+use jme_vm::{Fault, Outcome, checkpoint};
 use regex::Regex;
 
-use super::text::each_text;
+use super::text::{check_size, each_text};
 use super::{Call, Natives};
 
 pub const NATIVES: Natives = &[
@@ -65,15 +65,20 @@ fn search(call: &mut Call, answer: fn(&Regex, &str) -> Value) -> Outcome<Value> 
     each_text(call.take(0), |text| Ok(answer(&regex, text)))
 }
 
+/// Each search may read all the rest of the text, so together they can take very long.
+fn interruptible<T>(searches: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+    searches.inspect(|_| checkpoint())
+}
+
 /// Of each match: the first group that took part, or all of it if the pattern has no groups.
 fn extracts<'a>(regex: &Regex, text: &'a str) -> impl Iterator<Item = Option<&'a str>> {
     let first = usize::from(regex.captures_len() > 1);
-    (regex.captures_iter(text))
+    interruptible(regex.captures_iter(text))
         .map(move |groups| groups.iter().skip(first).flatten().next().map(|group| group.as_str()))
 }
 
 pub fn split(call: &mut Call) -> Outcome<Value> {
-    search(call, |regex, text| regex.split(text).collect())
+    search(call, |regex, text| interruptible(regex.split(text)).collect())
 }
 
 pub fn replace(call: &mut Call) -> Outcome<Value> {
@@ -81,10 +86,10 @@ pub fn replace(call: &mut Call) -> Outcome<Value> {
     check_references(&regex, &replacement)?;
     each_text(call.take(0), |text| {
         let (mut result, mut done) = (String::new(), 0);
-        for groups in regex.captures_iter(text) {
+        for groups in interruptible(regex.captures_iter(text)) {
             result += &text[done..groups.get_match().start()];
             groups.expand(&replacement, &mut result);
-            check_length(result.len() as u128)?;
+            check_size(result.len() as u128)?;
             done = groups.get_match().end();
         }
         Ok((result + &text[done..]).into())

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
+use jme_vm::Outcome;
 use jme_vm::operators::{Arithmetic, map_cells};
 use jme_vm::value::{Elements, Nullable, Unboxed, Value};
-use jme_vm::{Fault, Outcome};
 
-use super::math::{not_a_number, overflow};
+use super::math::{not_a_number, number, overflow};
 use super::{Call, Natives, broadcast};
 
 pub const NATIVES: Natives = &[
@@ -21,10 +21,16 @@ pub const NATIVES: Natives = &[
     }),
 ];
 
+/// The number without its fraction, if that fits an Int.
+#[inline]
+pub fn truncated(float: f64) -> Option<i64> {
+    const LIMIT: f64 = -(i64::MIN as f64);
+    (-LIMIT..LIMIT).contains(&float).then_some(float as i64)
+}
+
 /// An Int if there is one for this whole number, and otherwise the Float itself.
 pub fn whole(float: f64) -> Value {
-    let limit = -(i64::MIN as f64);
-    if (-limit..limit).contains(&float) { Value::Int(float as i64) } else { Value::Float(float) }
+    truncated(float).map_or(Value::Float(float), Value::Int)
 }
 
 fn quotient(call: &mut Call) -> Outcome<Value> {
@@ -35,12 +41,10 @@ fn quotient(call: &mut Call) -> Outcome<Value> {
     if call.arguments.iter().all(is_whole) {
         return Arithmetic::Divide.apply(call.take(0), call.take(1));
     }
-    broadcast::each_present(call, |[a, b]| {
-        let quotient = Arithmetic::Divide.apply(a.clone(), b.clone())?;
-        let (&Value::Float(quotient), Some(a), Some(b)) = (&quotient, a.as_number(), b.as_number())
-        else {
-            return Ok(quotient);
-        };
+    broadcast::each_present(call, |[dividend, divisor]| {
+        let (a, b) = (number(dividend)?, number(divisor)?);
+        let quotient = Arithmetic::Divide.apply(dividend.clone(), divisor.clone())?;
+        let Value::Float(quotient) = quotient else { return Ok(quotient) };
         // `floor(a / b)` would disagree with `%` where the division itself rounds up to a whole number.
         let fraction = Arithmetic::Remainder.on_floats(a, b) / b;
         Ok(whole((quotient - if fraction.is_nan() { 0.0 } else { fraction }).round_ties_even()))
@@ -74,7 +78,7 @@ fn each_to_digits(call: &mut Call, digits: i32) -> Outcome<Value> {
     })
 }
 
-fn round_int(int: i64, digits: i32) -> Result<i64, Fault> {
+fn round_int(int: i64, digits: i32) -> Outcome<i64> {
     let unit = 10_i128.pow(digits.clamp(-20, 0).unsigned_abs());
     let (units, rest) = (i128::from(int).div_euclid(unit), i128::from(int).rem_euclid(unit));
     let goes_up = (2 * rest, units & 1) > (unit, 0);

@@ -3,8 +3,8 @@
 use std::hash::{Hash, Hasher};
 
 use foldhash::HashSet;
-use jme_vm::Outcome;
 use jme_vm::value::{Elements, Value, equal};
+use jme_vm::{Outcome, checkpoint};
 
 use super::{Call, Natives, broadcast};
 
@@ -13,7 +13,7 @@ pub const NATIVES: Natives = &[("index_of", index_of), ("unique", unique), ("is_
 fn index_of(call: &mut Call) -> Outcome<Value> {
     let position = match call.value(0) {
         Value::Vector(vector) => {
-            vector.elements().iter().position(|element| equal(&element, call.value(1)))
+            vector.elements().iter().position(|element| is_same(&element, call.value(1)))
         }
         Value::String(text) => {
             text.find(call.text(1)?.as_str()).map(|offset| text[..offset].chars().count())
@@ -49,11 +49,17 @@ fn is_in(call: &mut Call) -> Outcome<Value> {
     broadcast::each(call, |[value]| Ok(choices.contains(&Key(value)).into()))
 }
 
+/// Each comparison may be of two large values.
+fn is_same(first: &Value, second: &Value) -> bool {
+    checkpoint();
+    equal(first, second)
+}
+
 struct Key(Value);
 
 impl PartialEq for Key {
     fn eq(&self, other: &Self) -> bool {
-        equal(&self.0, &other.0)
+        is_same(&self.0, &other.0)
     }
 }
 
@@ -61,6 +67,7 @@ impl Eq for Key {}
 
 impl Hash for Key {
     fn hash<H: Hasher>(&self, state: &mut H) {
+        checkpoint();
         hash(&self.0, state, &mut { CONTAINERS_HASHED });
     }
 }

@@ -18,7 +18,6 @@ pub const NATIVES: Natives = &[
     ("_average", average),
 ];
 
-#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
 pub fn present<T: Nullable>(items: &[T]) -> usize {
     #[multiversion(targets("x86_64+avx2"))]
     fn widely<T: Nullable>(items: &[T]) -> usize {

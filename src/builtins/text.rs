@@ -1,7 +1,7 @@
 //! Functions of text. Positions and widths count characters.
 
-use jme_vm::value::{Value, check_length};
-use jme_vm::{Fault, Outcome, fail};
+use jme_vm::value::{MAX_ELEMENTS, Value};
+use jme_vm::{Fault, Outcome, checkpoint, fail};
 
 use super::broadcast::{each_present, each_value};
 use super::{Call, Natives, patterns};
@@ -19,6 +19,14 @@ pub const NATIVES: Natives = &[
     ("join_text", join_text),
     ("replace", replace),
 ];
+
+/// For a result that its arguments' sizes multiply up to.
+pub fn check_size(bytes: u128) -> Outcome<()> {
+    if bytes > MAX_ELEMENTS as u128 {
+        fail!("cannot make {bytes} bytes of text: the limit is {MAX_ELEMENTS}");
+    }
+    Ok(())
+}
 
 fn test_pairs(call: &mut Call, test: fn(&str, &str) -> bool) -> Outcome<Value> {
     each_present(call, |[text, part]| Ok(test(text_of(text)?, text_of(part)?).into()))
@@ -54,7 +62,7 @@ fn count(value: &Value, parameter: &str) -> Outcome<usize> {
 }
 
 fn pad(call: &mut Call) -> Outcome<Value> {
-    let width = check_length(count(call.value(1), "width")? as u128)?;
+    let width = count(call.value(1), "width")?;
     let halves_before = match call.text(2)?.as_str() {
         "left" => 2,
         "both" => 1,
@@ -65,6 +73,7 @@ fn pad(call: &mut Call) -> Outcome<Value> {
     if fill.chars().count() != 1 {
         return Err(call.wrong(3, "one character"));
     }
+    check_size(width as u128 * fill.len() as u128)?;
     each_text(call.take(0), |text| {
         let room = width.saturating_sub(text.chars().count());
         let before = room * halves_before / 2;
@@ -108,7 +117,8 @@ fn joined(pieces: impl Iterator<Item = Value>, separator: &str) -> Outcome<Value
             Value::String(piece) => text += &piece,
             _ => text += &piece.to_string(),
         }
-        check_length(text.len() as u128)?;
+        check_size(text.len() as u128)?;
+        checkpoint();
     }
     Ok(text.into())
 }
@@ -124,7 +134,9 @@ fn replace(call: &mut Call) -> Outcome<Value> {
     each_text(call.take(0), |text| {
         if replacement.len() > pattern.len() {
             let count = text.matches(pattern.as_str()).count();
-            check_length(count as u128 * replacement.len() as u128)?;
+            check_size(
+                text.len() as u128 + count as u128 * (replacement.len() - pattern.len()) as u128,
+            )?;
         }
         Ok(text.replace(pattern.as_str(), &replacement).into())
     })

@@ -15,7 +15,6 @@ pub const NATIVES: Natives = &[
     }),
     ("is_missing", |call| is_missing(call.value(0))),
     ("equal", |call| Ok(equal(call.value(0), call.value(1)).into())),
-    ("_spelling", |call| Ok(call.value(0).repr().into())),
 ];
 
 fn is_missing(value: &Value) -> Outcome<Value> {

@@ -66,7 +66,7 @@ fn fill(call: &mut Call) -> Outcome<Value> {
     };
     let length = check_length(length as u128)?;
     Ok(match value.as_cells() {
-        Some(_) => (0..length).map(|_| copy(value)).collect(),
+        Some(_) => (0..length).inspect(|_| jme_vm::checkpoint()).map(|_| copy(value)).collect(),
         None => Elements::filled(value, length).into(),
     })
 }

@@ -17,9 +17,10 @@ fn format(call: &mut Call) -> Outcome<Value> {
     let (value, text) = (call.value(0), call.text(1)?);
     let specification = Specification::parse(&text)?;
     let Some(cells) = value.as_cells() else { return Ok(specification.apply(value)?.into()) };
-    let element = |(position, element)| match specification.apply(&element) {
-        Ok(text) => Ok(Value::from(text)),
-        Err(fault) => Err(fault.at(format!("at index {position}"))),
+    let element = |(position, element)| {
+        jme_vm::checkpoint();
+        let text = specification.apply(&element);
+        text.map(Value::from).map_err(|fault| fault.at(format!("at index {position}")))
     };
     Ok(value
         .shaped_alike(cells.elements().iter().enumerate().map(element).collect::<Outcome<_>>()?))

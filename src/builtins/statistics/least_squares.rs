@@ -16,7 +16,7 @@ pub const NATIVES: Natives = &[("_least_squares", fit), ("_combine_columns", com
 fn fit(call: &mut Call) -> Outcome<Value> {
     let response = call.vector(1)?.snapshot();
     let response = floats(&response)?;
-    let weights = (!call.value(2).is_null()).then(|| elements(call.value(2))).transpose()?;
+    let weights = call.optional(2, |call, position| elements(call.value(position)))?;
     let weights = weights.as_ref().map(|weights| factor(weights, response.len())).transpose()?;
     let fit = |columns: &[Column]| least_squares::fit(columns, &response, weights.as_deref());
     let fields = match with_columns(call, response.len(), fit)? {

@@ -1,7 +1,7 @@
 //! Finding the groups of a table, and handing them out one at a time.
 
 use jme_vm::Outcome;
-use jme_vm::value::{Buffer, Map, NO_POSITION, Table, Text, Value};
+use jme_vm::value::{Buffer, Map, NO_POSITION, Table, Value};
 
 use super::numbering::{Buckets, Numbering};
 use super::{ints, names};
@@ -22,7 +22,7 @@ pub const NATIVES: Natives = &[
 ];
 
 fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
-    fields.into_iter().map(|(name, value)| (Text::from(name), value)).collect::<Map>().into()
+    Map::from_iter(fields).into()
 }
 
 fn groups(call: &mut Call) -> Outcome<Value> {

@@ -8,6 +8,7 @@ use jme_vm::{Fault, Outcome};
 
 use super::numbering::{Buckets, slot};
 use super::{in_column, names};
+use crate::builtins::rounding::truncated;
 use crate::builtins::sorting::{NULL_KEY, sort_keys};
 use crate::builtins::{Call, Natives};
 
@@ -106,11 +107,8 @@ fn check_related(left: (&Text, &Elements), right: (&Text, &Elements)) -> Outcome
 
 /// A Float that equals no Int becomes `null`, which matches nothing.
 fn exact_ints(floats: &[f64]) -> Elements {
-    const LIMIT: f64 = -(i64::MIN as f64);
-    let exact = |&float: &f64| match float.abs() < LIMIT && float as i64 as f64 == float {
-        true => float as i64,
-        false => i64::NULL,
-    };
+    let exact =
+        |&float: &f64| truncated(float).filter(|&int| int as f64 == float).unwrap_or(i64::NULL);
     Elements::Ints(floats.iter().map(exact).collect())
 }
 

@@ -16,6 +16,7 @@ impl Numbering {
     /// With no names, the rows are all alike.
     pub fn of_rows(table: &Table, names: &[Text]) -> Outcome<Self> {
         let mut columns = names.iter().map(|name| {
+            jme_vm::checkpoint();
             Self::of_column(table.column(name)?).map_err(|fault| super::in_column(fault, name))
         });
         let alike = || Ok(Self { numbers: vec![0; table.height()], count: table.height().min(1) });

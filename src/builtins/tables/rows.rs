@@ -49,6 +49,7 @@ pub fn stack(arguments: &[Value]) -> Outcome<Value> {
         if stacked.has_column(name) {
             continue;
         }
+        jme_vm::checkpoint();
         let mut column = Elements::default();
         for table in &tables {
             match table.has_column(name) {

@@ -53,7 +53,7 @@ fn write_csv(call: &mut Call) -> Outcome<Value> {
         None => b',',
         Some(&[byte]) if byte == decimal_mark => fail!("`sep` and `decimal` must differ"),
         Some(&[byte]) if !byte.is_ascii_alphanumeric() && !b"\"'\n\r+-:".contains(&byte) => byte,
-        Some(_) => return Err(call.wrong(2, "one character that no number or date holds")),
+        Some(_) => return Err(call.wrong(2, "one ASCII character that no number or date holds")),
     };
     let missing = match call.optional(4, Call::text)? {
         Some(text) if text.contains([separator.into(), '"', '\n', '\r']) => {

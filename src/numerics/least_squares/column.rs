@@ -40,6 +40,7 @@ impl<'a> Column<'a> {
     /// The column with its factors brought near 1, where squares neither overflow nor vanish,
     /// and the power of two that undoes that.
     pub(super) fn scaled(mut self) -> (Self, i32) {
+        jme_vm::checkpoint();
         let mut total = 0;
         for (factor, scale) in &mut self.factors {
             let exponent = libm::frexp(largest(factor)).1.max(f64::MIN_EXP);
@@ -81,6 +82,7 @@ fn combine_strip(
     multiples: &[DoubleDouble],
     rows: Range<usize>,
 ) -> Vec<DoubleDouble> {
+    jme_vm::checkpoint();
     let (mut total, mut term) = (Strip::default(), Strip::default());
     total.fill(DoubleDouble::ZERO, rows.len());
     for (column, &multiple) in columns.iter().zip(multiples) {

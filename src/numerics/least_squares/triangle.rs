@@ -51,7 +51,6 @@ impl Triangle {
         let mut triangle = Self::zero(columns.len());
         let mut strips = vec![Strip::default(); columns.len()];
         for rows in pieces(rows, ROWS) {
-            jme_vm::checkpoint();
             load(columns, rows, &mut strips);
             absorb(&mut triangle, &mut strips);
         }
@@ -81,6 +80,7 @@ fn load(columns: &[Column<'_>], rows: Range<usize>, strips: &mut [Strip]) {
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn absorb(triangle: &mut Triangle, strips: &mut [Strip]) {
     for (column, row) in triangle.rows.iter_mut().enumerate() {
+        jme_vm::checkpoint();
         let (done, later) = strips.split_at_mut(column + 1);
         let pivot = &done[column];
         let squares = pivot.dot(pivot);
