@@ -11,7 +11,7 @@ use super::Stoppable;
 use crate::diagnostics::{Diagnostic, Sources, describe_io, render};
 
 /// More than this are unlikely to be read, and likely to share a cause.
-const MOST_DIAGNOSTICS: usize = 10;
+pub const MOST_DIAGNOSTICS: usize = 10;
 
 /// A static, so that what has been printed survives running out of memory.
 static STANDARD_OUTPUT: OnceLock<Mutex<BufWriter<Stoppable<Stdout>>>> = OnceLock::new();

@@ -4,7 +4,7 @@
 mod console;
 pub mod dates;
 mod decode;
-mod gzip;
+mod expansion;
 mod open;
 mod stoppable;
 mod stream;
@@ -12,8 +12,9 @@ mod write;
 
 use std::path::Path;
 
-pub use console::{Console, allows_colour, rescue_output};
+pub use console::{Console, MOST_DIAGNOSTICS, allows_colour, rescue_output};
 pub use decode::{decode_source, with_line_feeds};
+pub use expansion::check_expansion;
 pub use open::{Opened, encoding_named, open, read_text, text_of};
 pub use stoppable::Stoppable;
 pub use stream::{Damage, TextStream};

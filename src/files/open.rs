@@ -9,7 +9,7 @@ use jme_vm::wording::did_you_mean;
 use jme_vm::{Fault, Outcome, fail, memory};
 
 use super::decode::{decode, with_line_feeds};
-use super::{Console, STANDARD, Stoppable, folder_of, gzip, missing_folder};
+use super::{Console, STANDARD, Stoppable, expansion, folder_of, missing_folder};
 use crate::diagnostics::describe_io;
 
 /// The most that is read whole, since a device or a pipe may have no end.
@@ -36,14 +36,16 @@ pub fn open(path: &str) -> Outcome<Opened> {
         }
     };
     let mut start = Vec::new();
-    (source.by_ref().take(gzip::MAGIC.len() as u64).read_to_end(&mut start))
+    (source.by_ref().take(expansion::GZIP_MAGIC.len() as u64).read_to_end(&mut start))
         .map_err(|error| read_fault(&name, &error))?;
-    let is_compressed = start == gzip::MAGIC;
+    let is_compressed = start == expansion::GZIP_MAGIC;
     let whole = Cursor::new(start).chain(source);
     Ok(match is_compressed {
-        true => {
-            Opened { name, reader: Box::new(Stoppable(gzip::Unpacked::new(whole))), length: None }
-        }
+        true => Opened {
+            name,
+            reader: Box::new(Stoppable(expansion::Unpacked::new(whole))),
+            length: None,
+        },
         false => Opened { name, reader: Box::new(whole), length },
     })
 }

@@ -35,24 +35,36 @@ impl Dialect {
         let mut header = Vec::from(if self.has_byte_order_mark { "\u{feff}" } else { "" });
         let mut columns = Vec::new();
         for (position, (name, elements)) in table.columns().enumerate() {
+            let quotes_all = self.quotes_all(elements);
             if self.has_header {
-                // A reader guesses the separator from the names.
-                let misleads = name.contains(SEPARATORS) || reads_as_other([name.as_str()]);
-                self.push_text(name, misleads || is_alone && name.contains(' '), &mut header);
+                // A reader guesses the separator from the names. It takes a file with nothing
+                // outside quotes for one whose quotes mean nothing, so no others get any.
+                let looks_spaced = is_alone && !quotes_all && name.contains(' ');
+                self.push_text(name, name.contains(SEPARATORS) || looks_spaced, &mut header);
                 header.push(if position + 1 == table.width() { b'\n' } else { self.separator });
             }
-            let column = self.column(elements, is_alone);
+            let column = self.column(elements, is_alone, quotes_all);
             columns.push(column.map_err(|fault| fault.at(format!("in the column `{name}`")))?);
         }
         Ok(Prepared { dialect: self, header, columns, height: table.height() })
     }
 
-    fn column<'a>(&self, elements: &'a Elements, is_alone: bool) -> Outcome<Column<'a>> {
+    /// Whether it is text that would, without quotes, be read as something else.
+    fn quotes_all(&self, elements: &Elements) -> bool {
+        let Elements::Texts(texts) = elements else { return false };
+        let used = || used_texts(texts).flatten().map(|text| text.as_str());
+        // Among bare codes like `DE`, a missing value written as `NA` would pass for one more.
+        used().all(reads_as_other)
+            || self.missing == "NA" && used().all(is_code) && texts.codes.contains(&Code::NULL)
+    }
+
+    fn column<'a>(
+        &self,
+        elements: &'a Elements,
+        is_alone: bool,
+        quotes_all: bool,
+    ) -> Outcome<Column<'a>> {
         if let Elements::Texts(texts) = elements {
-            let used = || used_texts(texts).flatten().map(|text| text.as_str());
-            // Among bare codes like `DE`, a missing value written as `NA` would pass for one more.
-            let quotes_all = reads_as_other(used())
-                || self.missing == "NA" && used().all(is_code) && texts.codes.contains(&Code::NULL);
             return Ok(Column::coded(texts, |text, bytes| {
                 self.push_text(text, quotes_all || is_alone && text.contains(SEPARATORS), bytes)
             }));
@@ -93,15 +105,11 @@ impl Dialect {
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 
-/// Whether a column of these texts would, without quotes, be read as something other than text.
-fn reads_as_other<'a>(texts: impl IntoIterator<Item = &'a str>) -> bool {
+fn reads_as_other(text: &str) -> bool {
     // One code like `02134` keeps its whole column text.
-    let is_padded = |text: &str| {
-        text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
-    };
-    let is_other =
-        |text: &str| is_missing_marker(text.trim()) || is_value(text) && !is_padded(text);
-    texts.into_iter().all(is_other)
+    let is_padded =
+        text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
+    is_missing_marker(text.trim()) || is_value(text) && !is_padded
 }
 
 impl Prepared<'_> {

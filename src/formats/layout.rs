@@ -22,12 +22,19 @@ const FENCE: &str = "```";
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     pub line: usize,
+    /// How many line ends its cells hold.
+    pub extra_lines: usize,
     pub cells: Vec<String>,
 }
 
 impl Row {
     fn filled(&self) -> impl Iterator<Item = &str> + Clone {
         self.cells.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether empty lines lie between it and a later row.
+    fn is_apart_from(&self, later: &Self) -> bool {
+        self.line + self.extra_lines + 1 < later.line
     }
 
     pub fn is_empty(&self) -> bool {
@@ -139,7 +146,7 @@ fn follows_titles(above: &[Row], header: &Row, below: &[Row]) -> bool {
         return false;
     }
     let titles = || above.iter().filter(|row| !row.is_empty());
-    let has_gap = titles().next_back().is_some_and(|title| title.line + 1 < header.line);
+    let has_gap = titles().next_back().is_some_and(|title| title.is_apart_from(header));
     let is_phrase = above[0].first().contains([' ', ':']) || above[0].is_cut_prose();
     let stands_out = stands_out(header, below) || header.has_series();
     if names == 1 && header.cells.len() == 1 {
@@ -206,8 +213,8 @@ pub fn count_notes(last: &[Row], body: &[Row], width: usize) -> usize {
         let row = &last[position];
         let above = &body[..body.partition_point(|each| each.line < row.line)];
         let before = last[..position].iter().rfind(|row| !row.is_empty());
-        let has_gap = before.is_some_and(|before| before.line + 1 < row.line)
-            && above.windows(2).filter(|pair| pair[0].line + 1 < pair[1].line).count() * 2
+        let has_gap = before.is_some_and(|before| before.is_apart_from(row))
+            && above.windows(2).filter(|pair| pair[0].is_apart_from(&pair[1])).count() * 2
                 < above.len();
         !above.is_empty() && is_note(row, above, width, has_gap)
     };

@@ -35,6 +35,7 @@ fn is_text(cell: &Value) -> bool {
 
 impl Stored<'_> {
     pub fn column(&self, rules: &Rules, origin: &mut Origin) -> Outcome<Elements> {
+        jme_vm::checkpoint();
         let kind = rules.options.kind_of(self.name);
         if self.cells.iter().all(|cell| cell.is_null() || is_text(cell)) {
             return self.read(is_text, rules, origin);

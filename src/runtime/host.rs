@@ -8,6 +8,7 @@ use jme_vm::{Failure, Outcome, fail};
 use super::Executable;
 use crate::builtins::{Call, World};
 use crate::diagnostics::{Diagnostic, Sources, Span};
+use crate::files::MOST_DIAGNOSTICS;
 use crate::resolve::tree::Dialect;
 
 pub(super) struct Host<'a, 'world> {
@@ -43,7 +44,8 @@ impl jme_vm::Host for Host<'_, '_> {
         let span = self.executable.span(address);
         // Dividing a vector by a scalar is classic, and a classic program never warns.
         let is_classic = vectors < 2 && self.executable.dialect == Dialect::Classic;
-        if !is_classic && !self.sources.is_library(span) && self.warned.insert(span) {
+        let is_wanted = !is_classic && self.warned.len() < MOST_DIAGNOSTICS;
+        if is_wanted && !self.sources.is_library(span) && self.warned.insert(span) {
             let warning = Diagnostic::warning(
                 "dividing Ints rounds down, and here a remainder is lost",
                 span,

@@ -287,3 +287,22 @@ fn errors_name_the_place_and_a_remedy() {
         is_right.then_some(()).ok_or_else(|| format!("{input:?} {options}\n{stderr}"))
     });
 }
+
+#[test]
+fn what_is_inside_quotes_does_not_sway_the_layout() {
+    check(&[
+        ("a,\"b;c\"\n\";\",x\n", "", r#"a:String[";"] b;c:String["x"]"#, &[]),
+        // A cell of several lines is no gap, so no notes start after it.
+        (
+            "a,b\n1,\"x\ny\"\nnone,\n",
+            "",
+            r#"a:String["1","none"] b:String["x\ny",null]"#,
+            &["`none` on line 4"],
+        ),
+    ]);
+}
+
+#[test]
+fn a_number_that_stands_for_missing_does_not_set_the_type() {
+    check(&[("a,b\n1,2\n-999.00,-9.5\n", "na: [-999, -9.5]", "a:Int[1,null] b:Int[2,null]", &[])]);
+}

@@ -3,27 +3,20 @@
 use std::fs;
 use std::path::Path;
 
+use fastrand::Rng;
 use tempfile::tempdir;
 
 use crate::support::{ROOT, check_all, finish, jme, run};
 
-/// SplitMix64.
-struct Random(u64);
+struct Random(Rng);
 
 impl Random {
-    fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
-    }
-
     fn below(&mut self, limit: usize) -> usize {
-        (self.next() % limit as u64) as usize
+        self.0.usize(..limit)
     }
 
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
-        choices[self.below(choices.len())]
+        self.0.choice(choices).unwrap()
     }
 
     /// The source of one value of a column of that kind.
@@ -42,9 +35,9 @@ impl Random {
         ];
         match kind {
             0 => self.pick(&["true", "false"]).into(),
-            1 => ((self.next() as i64 >> self.below(64)).max(-i64::MAX)).to_string(),
+            1 => ((self.0.i64(..) >> self.below(64)).max(-i64::MAX)).to_string(),
             2 => self.pick(&["(-9223372036854775807 - 1)", "9223372036854775807", "0"]).into(),
-            3 => match f64::from_bits(self.next()) {
+            3 => match f64::from_bits(self.0.u64(..)) {
                 float if float.is_finite() => format!("{float:e}"),
                 _ => "0.0".into(),
             },
@@ -111,7 +104,7 @@ fn random_tables_read_back_as_they_were_written() {
             for (each in [t, back]) {{
               print(repr([columns(each), map(columns(each), name => each[name])]));
             }}",
-            Random(seed).table()
+            Random(Rng::with_seed(seed)).table()
         );
         let folder = tempdir().unwrap();
         let run = finish(jme().current_dir(&folder).args(["-e", &script]), "");
@@ -143,12 +136,12 @@ fn damaged_files_give_errors_that_name_them() {
     check_all(&cases, |&(format, name)| {
         const COPIES: usize = 300;
         let whole = fs::read(Path::new(ROOT).join("tests/fixtures/formats").join(name)).unwrap();
-        let (folder, mut random) = (tempdir().unwrap(), Random(1));
+        let (folder, mut random) = (tempdir().unwrap(), Rng::with_seed(1));
         for copy in 0..COPIES {
-            let (mut bytes, position) = (whole.clone(), random.below(whole.len()));
+            let (mut bytes, position) = (whole.clone(), random.usize(..whole.len()));
             match copy % 10 {
                 0 => bytes.truncate(position),
-                _ => bytes[position] = random.next() as u8,
+                _ => bytes[position] = random.u8(..),
             }
             fs::write(folder.path().join(format!("copy{copy}")), bytes).unwrap();
         }

@@ -208,6 +208,9 @@ impl Attempt<'_> {
         let is_whole = |real: f64| real.fract() == 0.0 && real.abs() < MOST_EXACT as f64;
         let whole = match numbers::parse(cell.text, mark)? {
             Number::Whole(whole) => whole,
+            Number::Real(real) if self.rules.options.na_numbers.contains(&real) => {
+                return Some(i64::NULL);
+            }
             _ if !self.is_asked_for => return None,
             Number::Real(real) | Number::Code(real) if is_whole(real) => real as i64,
             _ => cell.text.parse().ok()?,

@@ -25,7 +25,7 @@ use jme_vm::Fault;
 
 use super::options::ReadOptions;
 use super::origin::Origin;
-use blocks::Sizes;
+pub use blocks::Sizes;
 pub use chunks::Chunks;
 pub use reader::Reader;
 use records::OpenQuote;

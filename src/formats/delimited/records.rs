@@ -234,8 +234,9 @@ impl Records {
     }
 
     pub fn row(&self, text: &str, record: &Record) -> Row {
-        let cells = self.cells(text, record).map(|cell| cell.text.to_owned()).collect();
-        Row { line: record.line, cells }
+        let cells: Vec<_> = self.cells(text, record).map(|cell| cell.text.to_owned()).collect();
+        let extra_lines = cells.iter().map(|cell| count_lines(cell.as_bytes())).sum();
+        Row { line: record.line, extra_lines, cells }
     }
 }
 

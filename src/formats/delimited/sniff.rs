@@ -37,6 +37,8 @@ struct Trial {
     rows: Vec<Row>,
     top: Top,
     fault: Option<OpenQuote>,
+    /// Whether some cell has a quote inside it, which another separator might explain.
+    has_stray_quote: bool,
 }
 
 pub fn sniff(blocks: &mut Blocks, options: &CsvOptions, origin: &mut Origin) -> Outcome<Dialect> {
@@ -53,7 +55,7 @@ pub fn sniff(blocks: &mut Blocks, options: &CsvOptions, origin: &mut Origin) -> 
         Some(separator) => attempt(separator),
         None => choose(text, attempt, origin),
     };
-    let Trial { separator, records, mut rows, top, fault } = trial;
+    let Trial { separator, records, mut rows, top, fault, .. } = trial;
     let Some(first) = records.records.get(top.start) else {
         return Err(match (fault, options.shared.skip) {
             (Some(fault), _) => open_quote_fault(fault, origin),
@@ -108,7 +110,10 @@ fn choose(text: &str, attempt: impl Fn(Separator) -> Trial, origin: &mut Origin)
         trials.extend(Some(attempt(Separator::Spaces)).filter(Trial::is_spaced_table));
     }
     let fitting = (0..trials.len()).rev().filter(|&each| trials[each].fit() > 0.0);
-    if let Some(best) = fitting.max_by(|&a, &b| trials[a].fit().total_cmp(&trials[b].fit())) {
+    let compare = |a: &Trial, b: &Trial| {
+        a.fit().total_cmp(&b.fit()).then(b.has_stray_quote.cmp(&a.has_stray_quote))
+    };
+    if let Some(best) = fitting.max_by(|&a, &b| compare(&trials[a], &trials[b])) {
         return trials.swap_remove(best);
     }
     // One column, unless a comma makes some row too long for it.
@@ -163,7 +168,11 @@ impl Trial {
         if separator == Separator::Spaces {
             rejoin_titles(&mut rows);
         }
-        Self { separator, top: layout::find_top(&rows, options), records, rows, fault }
+        let has_stray_quote =
+            (records.records.iter().flat_map(|record| records.cells(text, record)))
+                .any(|cell| !cell.is_quoted && cell.text.contains('"'));
+        let top = layout::find_top(&rows, options);
+        Self { separator, top, records, rows, fault, has_stray_quote }
     }
 
     fn table(&self) -> &[Row] {

@@ -1,13 +1,18 @@
 //! Finds the rows and columns in a JSON document, in any of the ways that pandas lays them out.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
+use foldhash::HashMap;
 use foldhash::fast::RandomState;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
 use super::parse::{Entry, Json};
 use crate::files::dates::parse_iso;
 use crate::formats::names::numbered;
+
+/// An object under a longer name stays a map, since each of its keys would repeat that name.
+const LONGEST_PREFIX: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
@@ -177,38 +182,52 @@ fn label(key: &str) -> Json<'_> {
 /// Gathers cells into columns, giving the keys of nested objects dotted names.
 #[derive(Default)]
 struct Flattener<'a> {
-    /// By name, and by how often that name came earlier in the same row.
-    columns: IndexMap<(Cow<'a, str>, usize), Sparse<'a>, RandomState>,
+    columns: Vec<(String, Sparse<'a>)>,
+    names: HashMap<Cow<'a, str>, Namesakes>,
+}
+
+/// A name that is repeated within a row has a column for each time.
+#[derive(Default)]
+struct Namesakes {
+    positions: Vec<usize>,
+    /// The last row that had the name, and how often.
+    row: usize,
+    uses: usize,
 }
 
 impl<'a> Flattener<'a> {
     fn add(&mut self, name: Cow<'a, str>, row: usize, value: &'a Json<'a>) {
-        if let Some(entries) = value.entries().filter(|entries| !entries.is_empty()) {
+        if let Some(entries @ [_, ..]) = value.entries().filter(|_| name.len() <= LONGEST_PREFIX) {
             for (key, value) in entries {
                 self.add(format!("{name}.{key}").into(), row, value);
             }
             return;
         }
-        for repeat in 0.. {
-            let cells = self.columns.entry((name.clone(), repeat)).or_default();
-            if cells.last().is_none_or(|&(last, _)| last != row) {
-                return cells.push((row, value));
-            }
+        let namesakes = self.names.entry(name.clone()).or_default();
+        let earlier = if namesakes.row == row { namesakes.uses } else { 0 };
+        (namesakes.row, namesakes.uses) = (row, earlier + 1);
+        if earlier == namesakes.positions.len() {
+            namesakes.positions.push(self.columns.len());
+            self.columns.push((name.into_owned(), Vec::new()));
         }
+        self.columns[namesakes.positions[earlier]].1.push((row, value));
     }
 
-    fn finish(self, height: usize) -> Grid<'a> {
-        let parents: IndexSet<String, RandomState> = (self.columns.keys())
-            .flat_map(|(name, _)| name.match_indices('.').map(|(end, _)| name[..end].to_owned()))
-            .collect();
+    fn finish(mut self, height: usize) -> Grid<'a> {
+        let names = BTreeSet::from_iter(self.names.into_keys());
+        let has_fields = |name: &str| {
+            let prefix = format!("{name}.");
+            let next = names.range(Cow::from(prefix.clone())..).next();
+            next.is_some_and(|next| next.starts_with(&prefix))
+        };
         // `null` or `{}` in place of an object leaves its fields missing, and is no column itself.
-        let is_absence = |(_, cell): &(usize, &Json)| matches!(cell, Json::Null | Json::Object(_));
-        let columns = (self.columns.into_iter())
-            .map(|((name, _), cells)| (name.into_owned(), cells))
-            .filter(|(name, cells)| {
-                !(parents.contains(name) && cells.len() < height && cells.iter().all(is_absence))
-            });
-        Grid { height, labels: None, columns: columns.collect() }
+        let is_absence = |(_, cell): &(usize, &Json)| {
+            matches!(cell, Json::Null) || cell.entries().is_some_and(<[_]>::is_empty)
+        };
+        self.columns.retain(|(name, cells)| {
+            !(cells.len() < height && cells.iter().all(is_absence) && has_fields(name))
+        });
+        Grid { height, labels: None, columns: self.columns }
     }
 }
 
@@ -224,25 +243,28 @@ fn records<'a>(records: impl IntoIterator<Item = &'a Json<'a>>) -> Option<Grid<'
 }
 
 fn columns<'a>(columns: &'a [Entry<'a>]) -> Option<Grid<'a>> {
-    let mut flattener = Flattener::default();
-    if let Some(height) = columns.first().and_then(|(_, first)| first.items()).map(<[_]>::len) {
-        for (name, column) in columns {
-            let cells = column.items().filter(|cells| cells.len() == height)?;
-            (0..).zip(cells).for_each(|(row, cell)| flattener.add(Cow::Borrowed(name), row, cell));
-        }
-        let mut grid = flattener.finish(height);
-        if height == 0 {
-            grid.columns = columns.iter().map(|(name, _)| (name.to_string(), Vec::new())).collect();
-        }
-        return Some(grid);
-    }
-    let mut labels = IndexSet::<&str, RandomState>::default();
+    let length = columns.first().and_then(|(_, first)| first.items()).map(<[_]>::len);
+    let (mut labels, mut flatteners) = (IndexSet::<&str, RandomState>::default(), Vec::new());
     for (name, column) in columns {
-        for (key, cell) in column.entries()? {
-            flattener.add(Cow::Borrowed(name), labels.insert_full(key).0, cell);
+        // One for each, so that a repeated name does not overwrite the column before.
+        let mut flattener = Flattener::default();
+        let mut add = |row, cell| flattener.add(Cow::Borrowed(name), row, cell);
+        match length {
+            Some(length) => {
+                let cells = column.items().filter(|cells| cells.len() == length)?;
+                (0..).zip(cells).for_each(|(row, cell)| add(row, cell));
+            }
+            None => column
+                .entries()?
+                .iter()
+                .for_each(|(key, cell)| add(labels.insert_full(key).0, cell)),
         }
+        flattener.columns.extend((length == Some(0)).then(|| (name.to_string(), Vec::new())));
+        flatteners.push(flattener);
     }
-    Some(flattener.finish(labels.len()).labelled(labels.into_iter().map(label)))
+    let height = length.unwrap_or(labels.len());
+    let columns = flatteners.into_iter().flat_map(|each| each.finish(height).columns).collect();
+    Some(Grid { height, labels: None, columns }.labelled(labels.into_iter().map(label)))
 }
 
 fn rows<'a>(names: Vec<String>, rows: &'a [Json<'a>]) -> Option<Grid<'a>> {
@@ -266,6 +288,9 @@ fn split<'a>(document: &'a Json<'a>) -> Option<Grid<'a>> {
 fn values<'a>(all: &'a [Json<'a>]) -> Option<Grid<'a>> {
     let (first, rest) = all.split_first()?;
     let (first, is_text) = (first.items()?, |cell: &Json| matches!(cell, Json::Text(_)));
+    if !rest.iter().all(|row| row.items().is_some_and(|cells| cells.len() == first.len())) {
+        return None;
+    }
     let holds_no_text = |column: usize| {
         let mut cells = rest.iter().filter_map(|row| row.items()?.get(column));
         !cells.clone().any(is_text) && cells.any(|cell| !matches!(cell, Json::Null))

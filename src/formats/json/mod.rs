@@ -10,17 +10,15 @@ use jme_vm::value::{Elements, Map, Table, Value};
 use jme_vm::wording::listed;
 
 use super::cells::{Rules, is_date, is_missing_marker};
+use super::damage::sparseness;
 use super::names;
 use super::options::{ReadOptions, Types};
-use super::origin::Origin;
+use super::origin::{Origin, shown};
 use super::stored::Stored;
 pub use layout::Layout;
 use layout::{Grid, Sparse};
 use parse::Json;
 pub use write::Encoder;
-
-/// Past this many cells, a table that is nearly all gaps is refused.
-const MOST_SPARSE_CELLS: usize = 50_000_000;
 
 pub struct JsonOptions {
     /// Each document is a row, even if there is only one.
@@ -96,9 +94,12 @@ fn table(grid: &Grid, rules: &Rules, origin: &mut Origin) -> Outcome<Table> {
     let names = names::unique_keys(&written, origin);
     let chosen = rules.options.select(&names, origin)?;
     let filled: usize = chosen.iter().map(|&position| columns[position].len()).sum();
-    if grid.height.saturating_mul(chosen.len()) > MOST_SPARSE_CELLS.max(filled * 20) {
+    if let Some(limit) = sparseness(grid.height.saturating_mul(chosen.len()), filled) {
         return Err(origin
-            .fault(format!("its records share few keys, and would make {} columns", chosen.len()))
+            .fault(format!(
+                "its records share few keys, and would make {} columns: {limit}",
+                chosen.len()
+            ))
             .with_help("choose some with `columns:`, or read maps with `layout: \"plain\"`"));
     }
     let (rows, mut plain): (Vec<_>, _) = ((1..=grid.height).collect(), Plain::default());
@@ -169,12 +170,11 @@ impl Plain {
     }
 
     fn report(self, origin: &mut Origin) {
-        if let Some(digits) = self.wide_number {
+        if let Some(digits) = self.wide_number.as_deref().map(shown) {
             origin.notice(format!("whole numbers past 64 bits, like {digits}, were read as text"));
         }
-        if let Some(key) = self.repeated_key {
-            origin
-                .notice(format!("an object repeats the key `{key}`, and its last value was kept"));
+        if let Some(key) = self.repeated_key.as_deref().map(shown) {
+            origin.notice(format!("an object repeats the key {key}, and its last value was kept"));
         }
     }
 }

@@ -50,6 +50,7 @@ impl Encoder {
                 self.push_array((0..table.height()).map(|row| table.row(row).into()), depth, bytes)?
             }
             Value::Map(map) => {
+                jme_vm::checkpoint();
                 bytes.push(b'{');
                 for (position, (key, value)) in map.iter().enumerate() {
                     push_key(position, key, bytes);
@@ -71,6 +72,7 @@ impl Encoder {
         depth: usize,
         bytes: &mut Vec<u8>,
     ) -> Outcome<()> {
+        jme_vm::checkpoint();
         bytes.push(b'[');
         for (position, item) in items.enumerate() {
             bytes.extend((position > 0).then_some(b','));

@@ -2,10 +2,11 @@
 
 use jme_vm::value::{Elements, Value, check_length};
 use jme_vm::{Fault, Outcome};
-use parquet::column::reader::get_typed_column_reader;
+use parquet::column::page::PageReader;
+use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::DataType;
-use parquet::file::reader::FileReader;
-use parquet::schema::types::ColumnDescriptor;
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::schema::types::ColumnDescPtr;
 
 use crate::formats::damage::damaged;
 use crate::formats::origin::Origin;
@@ -13,10 +14,11 @@ use crate::formats::origin::Origin;
 const BATCH_HEIGHT: usize = 8192;
 
 pub struct Leaf<'a> {
-    pub file: &'a dyn FileReader,
-    pub position: usize,
+    pub groups: &'a [RowGroupMetaData],
+    /// The leaf's pages in a group, unless they are damaged.
+    pub pages: &'a dyn Fn(&RowGroupMetaData) -> Option<Box<dyn PageReader>>,
     pub name: &'a str,
-    pub descriptor: &'a ColumnDescriptor,
+    pub descriptor: ColumnDescPtr,
     /// In a column of lists, each row's length, or `None` for a missing list.
     pub lengths: Vec<Option<usize>>,
     pub origin: &'a mut Origin,
@@ -36,12 +38,12 @@ impl Leaf<'_> {
         let in_list = self.descriptor.repeated_ancestor_def_level();
         let (mut stored, mut lengths) = (Vec::new(), Vec::new());
         let (mut definitions, mut repetitions, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        for group in 0..self.file.num_row_groups() {
-            let group = self.file.get_row_group(group).map_err(|_| damaged())?;
-            let reader = group.get_column_reader(self.position).map_err(|_| damaged())?;
-            let mut reader = get_typed_column_reader::<T>(reader);
-            let mut unread = group.metadata().num_rows();
+        for group in self.groups {
+            let pages = (self.pages)(group).ok_or_else(damaged)?;
+            let mut reader = ColumnReaderImpl::<T>::new(self.descriptor.clone(), pages);
+            let mut unread = group.num_rows();
             loop {
+                jme_vm::checkpoint();
                 definitions.clear();
                 repetitions.clear();
                 values.clear();

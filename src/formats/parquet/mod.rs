@@ -3,18 +3,23 @@
 //! Each leaf of the schema is a column. The fields of a struct get dotted names, and a list
 //! gives a vector in each row.
 
+mod claims;
 mod leaf;
 mod pandas;
+mod thrift;
 mod types;
 mod write;
 
 use std::fs::File;
+use std::sync::Arc;
 
 use jme_vm::Outcome;
 use jme_vm::value::Table;
 use parquet::basic::ConvertedType;
-use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
-use parquet::schema::types::{SchemaDescriptor, Type};
+use parquet::column::page::PageReader;
+use parquet::file::metadata::{ParquetMetaDataReader, RowGroupMetaData};
+use parquet::file::reader::{ChunkReader, SerializedPageReader};
+use parquet::schema::types::Type;
 
 use super::damage::{contained, damaged};
 use super::names;
@@ -51,33 +56,53 @@ fn read_from(
     let file_name = &origin.name.clone();
     let start = source.get_bytes(0, source.len().min(signature::LENGTH as u64) as usize);
     signature::expect(Format::Parquet, &start.map_err(|_| damaged(file_name))?, file_name)?;
-    let file = SerializedFileReader::new(source).map_err(|_| damaged(file_name))?;
-    let metadata = file.metadata().file_metadata();
-    let height: i64 = file.metadata().row_groups().iter().map(|group| group.num_rows()).sum();
-    if height != metadata.num_rows() {
+    claims::check_depth(&source, origin)?;
+    let footer = ParquetMetaDataReader::new().parse_and_finish(&source);
+    let (footer, source) = (footer.map_err(|_| damaged(file_name))?, Arc::new(source));
+    let (metadata, groups) = (footer.file_metadata(), footer.row_groups());
+    let height = metadata.num_rows();
+    if height < 0
+        || groups.iter().map(|group| i128::from(group.num_rows())).sum::<i128>() != height.into()
+    {
         return Err(damaged(file_name));
     }
     let (schema, pandas) = (metadata.schema_descr(), Pandas::of(metadata));
-    let mut sources: Vec<_> = (0..schema.num_columns())
-        .map(|position| (leaf_name(schema, position), Source::Leaf(position)))
-        .collect();
+    let mut leaves = Vec::new();
+    name_leaves(schema.root_schema(), &mut Vec::new(), 0, &mut leaves);
+    let mut sources: Vec<_> = leaves.into_iter().zip((0..).map(Source::Leaf)).collect();
     pandas.restore_index(&mut sources);
     let (written, sources): (Vec<_>, Vec<_>) = sources.into_iter().unzip();
     let names = names::unique_keys(&written, origin);
     let wanted = options.columns.map(|wanted| with_fields(wanted, &names));
+    let chosen = ReadOptions { columns: wanted, ..options }.select(&names, origin)?;
+    let mut values = 0_u64;
+    for &chosen in &chosen {
+        values = values.saturating_add(match sources[chosen] {
+            Source::Range { .. } => height.unsigned_abs(),
+            Source::Leaf(position) => {
+                claims::count_values(&*source, groups, position, &names[chosen], origin)?
+            }
+        });
+    }
+    claims::check_values(values, &*source, origin)?;
     let mut columns = Vec::new();
-    for chosen in (ReadOptions { columns: wanted, ..options }).select(&names, origin)? {
+    for chosen in chosen {
         let name = &names[chosen];
         let elements = match sources[chosen] {
             Source::Range { start, step } => pandas::range(start, step, height, file_name)?,
             Source::Leaf(position) => {
-                let (file, descriptor, lengths) = (&file, &*schema.column(position), Vec::new());
-                let mut leaf = Leaf { file, position, name, descriptor, lengths, origin };
-                if descriptor.max_rep_level() > 1 {
+                let pages = &|group: &RowGroupMetaData| {
+                    let (chunk, height) = (group.column(position), group.num_rows() as usize);
+                    let pages = SerializedPageReader::new(source.clone(), chunk, height, None);
+                    Some(Box::new(pages.ok()?) as Box<dyn PageReader>)
+                };
+                let (descriptor, lengths) = (schema.column(position), Vec::new());
+                let mut leaf = Leaf { groups, pages, name, descriptor, lengths, origin };
+                if leaf.descriptor.max_rep_level() > 1 {
                     return Err(leaf.refusal("lists within lists"));
                 }
                 if let Some(remark) = pandas.remark(name) {
-                    leaf.notice(&remark);
+                    leaf.notice(remark);
                 }
                 let elements = types::read(&mut leaf)?;
                 leaf.into_rows(elements)
@@ -107,27 +132,29 @@ fn with_fields(wanted: Vec<String>, names: &[String]) -> Vec<String> {
     wanted.into_iter().flat_map(expand).collect()
 }
 
-/// The path to a leaf, without the levels that only spell out a list or a map.
-fn leaf_name(schema: &SchemaDescriptor, position: usize) -> String {
-    let (mut parts, mut hidden) = (Vec::new(), 0_usize);
-    let mut node = schema.root_schema();
-    for part in schema.column(position).path().parts() {
-        let Some(child) = fields(node).iter().find(|field| field.name() == part) else { break };
-        node = child;
-        match hidden.checked_sub(1) {
-            Some(fewer) => hidden = fewer,
-            None => parts.push(node.name()),
-        }
+/// Adds the path to each leaf below `group`, without the levels that only spell out a list or a
+/// map. The next `hidden` levels are of that kind.
+fn name_leaves<'a>(
+    group: &'a Type,
+    path: &mut Vec<&'a str>,
+    hidden: usize,
+    names: &mut Vec<String>,
+) {
+    for node in fields(group) {
+        let length = path.len();
+        path.extend((hidden == 0).then_some(node.name()));
+        names.extend(node.is_primitive().then(|| path.join(".")));
         let wraps_one = fields(node).first().is_some_and(|repeated| fields(repeated).len() == 1);
-        hidden = match node.get_basic_info().converted_type() {
+        let hidden = match node.get_basic_info().converted_type() {
             ConvertedType::LIST if wraps_one => 2,
             ConvertedType::LIST | ConvertedType::MAP => 1,
-            _ => hidden,
+            _ => hidden.saturating_sub(1),
         };
+        name_leaves(node, path, hidden, names);
+        path.truncate(length);
     }
-    parts.join(".")
 }
 
-fn fields(node: &Type) -> &[std::sync::Arc<Type>] {
+fn fields(node: &Type) -> &[Arc<Type>] {
     if node.is_group() { node.get_fields() } else { &[] }
 }

@@ -1,30 +1,36 @@
 //! What pandas records about a file beside its schema.
 
+use foldhash::HashMap;
 use jme_vm::Outcome;
 use jme_vm::value::{Elements, Value, check_length};
 use parquet::file::metadata::FileMetaData;
+use serde_json::Value as Json;
 
 use super::Source;
 use crate::formats::damage::damaged;
 
-/// `null` for a file from another tool.
-pub struct Pandas(serde_json::Value);
+/// Empty for a file from another tool.
+pub struct Pandas {
+    index: Vec<Json>,
+    /// By column.
+    remarks: HashMap<String, String>,
+}
 
 impl Pandas {
     pub fn of(metadata: &FileMetaData) -> Self {
         let mut entries = metadata.key_value_metadata().into_iter().flatten();
         let text =
             entries.find(|entry| entry.key == "pandas").and_then(|entry| entry.value.as_ref());
-        Self(text.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default())
-    }
-
-    fn list(&self, key: &str) -> &[serde_json::Value] {
-        self.0[key].as_array().map_or(&[], Vec::as_slice)
+        let whole: Json = text.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
+        let list = |key: &str| whole[key].as_array().into_iter().flatten();
+        let remarks = list("columns")
+            .filter_map(|column| Some((column["field_name"].as_str()?.into(), remark(column)?)));
+        Self { index: list("index_columns").cloned().collect(), remarks: remarks.collect() }
     }
 
     /// Puts the index first. One that has no name and only counts the rows is left out.
     pub fn restore_index(&self, sources: &mut Vec<(String, Source)>) {
-        for level in self.list("index_columns").iter().rev() {
+        for level in self.index.iter().rev() {
             let range = || {
                 let (start, step) = (level["start"].as_i64()?, level["step"].as_i64()?);
                 let name =
@@ -48,19 +54,22 @@ impl Pandas {
     }
 
     /// What the schema alone would leave unsaid about a column.
-    pub fn remark(&self, name: &str) -> Option<String> {
-        let column = self.list("columns").iter().find(|column| column["field_name"] == name)?;
-        if let Some(zone) = column["metadata"]["timezone"].as_str().filter(|&zone| zone != "UTC") {
-            return Some(format!("is in the time zone {zone}, and was read in UTC"));
-        }
-        let unit = match column["numpy_type"].as_str()?.strip_prefix("timedelta64")? {
-            "[ns]" => "nanoseconds",
-            "[us]" => "microseconds",
-            "[ms]" => "milliseconds",
-            _ => "seconds",
-        };
-        Some(format!("holds durations, which were read as {unit}"))
+    pub fn remark(&self, name: &str) -> Option<&str> {
+        self.remarks.get(name).map(String::as_str)
     }
+}
+
+fn remark(column: &Json) -> Option<String> {
+    if let Some(zone) = column["metadata"]["timezone"].as_str().filter(|&zone| zone != "UTC") {
+        return Some(format!("is in the time zone {zone}, and was read in UTC"));
+    }
+    let unit = match column["numpy_type"].as_str()?.strip_prefix("timedelta64")? {
+        "[ns]" => "nanoseconds",
+        "[us]" => "microseconds",
+        "[ms]" => "milliseconds",
+        _ => "seconds",
+    };
+    Some(format!("holds durations, which were read as {unit}"))
 }
 
 pub fn range(start: i64, step: i64, height: i64, file_name: &str) -> Outcome<Elements> {

@@ -104,8 +104,9 @@ fn whole<T: DataType>(
         Meaning::Null => Ok(Elements::Nulls(leaf.read::<T, _>((), |_| Ok(()))?.len())),
         Meaning::Date { unit } => dates::<T>(leaf, |count| Ok(widen(count)? * unit)),
         Meaning::Time { unit } => texts::<T>(leaf, |count, dictionary| {
-            let elapsed = SignedDuration::from_nanos((widen(count)? * unit) as i64);
-            let time = Time::midnight().checked_add(elapsed).map_err(|_| "a time past midnight")?;
+            let elapsed = i64::try_from(widen(count)? * unit).ok().map(SignedDuration::from_nanos);
+            let time = elapsed.and_then(|elapsed| Time::midnight().checked_add(elapsed).ok());
+            let time = time.ok_or("a time past midnight")?;
             Ok(dictionary.intern_str(&time.to_string()))
         }),
         Meaning::Decimal { scale } if scale != 0 => decimals::<T>(leaf, scale, widen),

@@ -4,18 +4,20 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use calamine::Dimensions;
+use foldhash::HashSet;
 use jme_vm::Outcome;
 use jme_vm::value::Value;
 use jme_vm::wording::counted;
 
+use super::claims::check_scatter;
 use super::values::{UNCALCULATED, value};
 use super::workbook::Sheet;
 use crate::formats::layout::Row;
 use crate::formats::origin::Origin;
 use crate::formats::stored::spelled;
 
-/// Past this many cells, a sheet that is nearly all gaps is refused.
-const MOST_SPARSE_CELLS: usize = 50_000_000;
+/// Merged ranges may not overlap, but some writers repeat one.
+const MOST_OVERLAP: usize = 100;
 
 pub struct Grid {
     /// The sheet's number for each row, from 1.
@@ -33,10 +35,7 @@ impl Grid {
         let lines = BTreeSet::from_iter(cells().map(|((row, _), _)| *row as usize + 1));
         let places = BTreeSet::from_iter(cells().map(|((_, column), _)| *column));
         let (lines, places) = (Vec::from_iter(lines), Vec::from_iter(places));
-        if lines.len().saturating_mul(places.len()) > MOST_SPARSE_CELLS.max(sheet.cells.len() * 20)
-        {
-            return Err(origin.fault("its cells are too scattered to be a table"));
-        }
+        check_scatter(lines.len().saturating_mul(places.len()), sheet.cells.len(), &origin.name)?;
         let mut columns = vec![vec![Value::Null; lines.len()]; places.len()];
         let mut failures = Vec::new();
         for &((row, column), ref data) in cells() {
@@ -54,7 +53,7 @@ impl Grid {
 
     pub fn rows(&self, rows: Range<usize>) -> Vec<Row> {
         let cells = |row: usize| self.columns.iter().map(|column| spelled(&column[row])).collect();
-        rows.map(|row| Row { line: self.lines[row], cells: cells(row) }).collect()
+        rows.map(|row| Row { line: self.lines[row], extra_lines: 0, cells: cells(row) }).collect()
     }
 
     /// `B7`
@@ -67,19 +66,33 @@ impl Grid {
 
     /// Repeats a merged label in each of the cells that it covers among `rows`. A number is not
     /// repeated, since a sum would then count it twice.
-    pub fn fill_merged(&mut self, merged: &[Dimensions], rows: Range<usize>, origin: &mut Origin) {
-        let mut first = None;
+    pub fn fill_merged(
+        &mut self,
+        merged: &[Dimensions],
+        rows: Range<usize>,
+        origin: &mut Origin,
+    ) -> Outcome<()> {
+        let (mut first, mut covered) = (None, 0);
         for &Dimensions { start: (top, left), end: (bottom, right) } in merged {
             let row = self.lines.binary_search(&(top as usize + 1)).ok();
             let corner =
                 row.filter(|row| rows.contains(row)).zip(self.places.binary_search(&left).ok());
             let Some((row, column)) = corner else { continue };
             let label = self.columns[column][row].clone();
+            if !matches!(label, Value::String(_) | Value::Date(_)) {
+                continue;
+            }
             let row_end = self.lines.partition_point(|&line| line <= bottom as usize + 1);
             let column_end = self.places.partition_point(|&place| place <= right);
+            covered += (row..row_end).len() * (column..column_end).len();
+            if covered > MOST_OVERLAP * self.lines.len() * self.places.len() {
+                return Err(origin
+                    .fault(format!("its merged cells cover it more than {MOST_OVERLAP} times over"))
+                    .with_help("`fill_merged: false` ignores them"));
+            }
             for cells in self.columns.iter_mut().take(column_end).skip(column) {
                 for cell in cells.iter_mut().take(row_end.min(rows.end)).skip(row) {
-                    if cell.is_null() && matches!(label, Value::String(_) | Value::Date(_)) {
+                    if cell.is_null() {
                         *cell = label.clone();
                         first.get_or_insert((row, column));
                     }
@@ -93,9 +106,15 @@ impl Grid {
                 self.address(row, column)
             ));
         }
+        Ok(())
     }
 
-    pub fn report_failures(&self, rows: Range<usize>, columns: &[usize], origin: &mut Origin) {
+    pub fn report_failures(
+        &self,
+        rows: Range<usize>,
+        columns: &HashSet<usize>,
+        origin: &mut Origin,
+    ) {
         let is_read = |(row, column, _): &&_| rows.contains(row) && columns.contains(column);
         let (failed, unsaved): (Vec<_>, Vec<_>) =
             self.failures.iter().filter(is_read).partition(|(.., shown)| shown.is_some());

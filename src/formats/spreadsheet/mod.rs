@@ -1,6 +1,10 @@
 //! Workbooks: xlsx, xls, xlsb and ODS. One sheet gives one table.
 
+mod archive;
+mod claims;
+mod compound;
 mod grid;
+mod markup;
 mod values;
 mod workbook;
 
@@ -84,7 +88,7 @@ fn table(sheet: Sheet, options: SheetOptions, origin: &mut Origin) -> Outcome<Ta
         |&column: &usize| !grid.columns[column][top.start..body.end].iter().all(Value::is_null);
     let used: Vec<_> = (0..grid.columns.len()).filter(is_used).collect();
     if options.fills_merged {
-        grid.fill_merged(&sheet.merged, top.start..body.end, origin);
+        grid.fill_merged(&sheet.merged, top.start..body.end, origin)?;
     }
     let first = grid.rows(top.start..top.start + 1).pop().unwrap_or_default();
     let name = |(position, &column): (usize, &usize)| match top.has_header {
@@ -95,7 +99,7 @@ fn table(sheet: Sheet, options: SheetOptions, origin: &mut Origin) -> Outcome<Ta
     let names = names::unique(&written);
     let chosen = rules.options.select(&names, origin)?;
     names::report_renamed(&written, &names, chosen.iter().copied(), origin);
-    grid.report_failures(body.clone(), &Vec::from_iter(chosen.iter().map(|&at| used[at])), origin);
+    grid.report_failures(body.clone(), &chosen.iter().map(|&at| used[at]).collect(), origin);
     let column = |position: usize| {
         let (name, cells) = (names[position].as_str(), &grid.columns[used[position]][body.clone()]);
         let stored = Stored { name, cells, lines: &grid.lines[body.clone()], is_quoted: false };

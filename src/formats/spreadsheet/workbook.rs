@@ -1,22 +1,41 @@
 //! Opens a workbook, and takes the cells of one sheet from it.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::iter::from_fn;
 
 use calamine::{
     Data, DataRef, Dimensions, Ods, OdsError, Reader, SheetType, SheetVisible, Sheets, Xls,
-    XlsError, Xlsb, XlsbError, Xlsx, XlsxError,
+    XlsError, Xlsb, Xlsx, XlsxError,
 };
 use jme_vm::wording::{counted, listed};
 use jme_vm::{Fault, Outcome, fail};
 
 use super::Choice;
+use super::claims::{self, Kind, locked};
 use super::values::UNCALCULATED;
-use crate::formats::damage::damaged;
+use crate::formats::damage::{check_expansion, damaged};
 
 pub struct Workbook<'a> {
-    sheets: Sheets<Cursor<&'a [u8]>>,
+    sheets: Sheets<Source<'a>>,
     name: &'a str,
+    /// Of the file, in bytes.
+    size: usize,
+}
+
+/// The file's bytes. Each read is a chance for Ctrl-C to stop the decoder.
+struct Source<'a>(Cursor<&'a [u8]>);
+
+impl Read for Source<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        jme_vm::checkpoint();
+        self.0.read(buffer)
+    }
+}
+
+impl Seek for Source<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.0.seek(position)
+    }
 }
 
 /// Its row and column, from 0, and what it holds.
@@ -30,37 +49,26 @@ pub struct Sheet {
 }
 
 impl<'a> Workbook<'a> {
-    /// The contents decide the format, whatever the file is called.
     pub fn open(bytes: &'a [u8], name: &'a str) -> Outcome<Self> {
-        let holds = |part: &[u8]| memchr::memmem::find(bytes, part).is_some();
-        let locked = || {
-            Fault::new(format!("cannot read {name}: it is protected by a password"))
-                .with_help("save a copy without one")
-        };
-        let source = || Cursor::new(bytes);
-        let sheets = match Xlsx::new(source()) {
-            Err(XlsxError::Password) => return Err(locked()),
-            _ if !bytes.starts_with(b"PK") && claims_impossible_size(bytes) => None,
-            _ if !bytes.starts_with(b"PK") => match Xls::new(source()) {
-                Err(XlsError::Password) => return Err(locked()),
+        let source = || Source(Cursor::new(bytes));
+        let sheets = match claims::check(bytes, name)? {
+            Kind::Xls => match Xls::new(source()) {
+                Err(XlsError::Password) => return Err(locked(name)),
+                Err(_) if matches!(Xlsx::new(source()), Err(XlsxError::Password)) => {
+                    return Err(locked(name));
+                }
                 opened => opened.ok().map(Sheets::Xls),
             },
-            _ if holds(b"xl/workbook.bin") => match Xlsb::new(source()) {
-                Err(XlsbError::Password) => return Err(locked()),
-                opened => opened.ok().map(Sheets::Xlsb),
-            },
-            Ok(workbook) if !workbook.sheets_metadata().is_empty() => Some(Sheets::Xlsx(workbook)),
-            _ if holds(b"content.xml") => match Ods::new(source()) {
-                Err(OdsError::Password) => return Err(locked()),
+            Kind::Xlsx => (Xlsx::new(source()).ok())
+                .filter(|workbook| !workbook.sheets_metadata().is_empty())
+                .map(Sheets::Xlsx),
+            Kind::Xlsb => Xlsb::new(source()).ok().map(Sheets::Xlsb),
+            Kind::Ods => match Ods::new(source()) {
+                Err(OdsError::Password) => return Err(locked(name)),
                 opened => opened.ok().map(Sheets::Ods),
             },
-            _ if holds(b"xl/") || holds(b"docProps/") || holds(b"opendocument") => None,
-            _ => {
-                return Err(Fault::new(format!("cannot read {name}: it is a zip archive"))
-                    .with_help("unpack it, and read the file inside"));
-            }
         };
-        Ok(Self { sheets: sheets.ok_or_else(|| damaged(name))?, name })
+        Ok(Self { sheets: sheets.ok_or_else(|| damaged(name))?, name, size: bytes.len() })
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -98,7 +106,7 @@ impl<'a> Workbook<'a> {
             let sheet = self.sheet(&name)?;
             if !sheet.cells.is_empty() {
                 let holds_cells =
-                    |name: &String| self.cells(name, 1).is_none_or(|it| !it.is_empty());
+                    |name: &String| !self.cells(name, 1).is_ok_and(|it| it.is_empty());
                 return Ok((sheet, names.filter(holds_cells).collect()));
             }
         }
@@ -106,84 +114,75 @@ impl<'a> Workbook<'a> {
     }
 
     fn sheet(&mut self, name: &str) -> Outcome<Sheet> {
-        let cells = self.cells(name, usize::MAX);
+        let cells = self.cells(name, usize::MAX)?;
         let merged = match &mut self.sheets {
             Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).ok(),
             Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).ok(),
             Sheets::Xlsb(_) | Sheets::Ods(_) => Some(Vec::new()),
         };
-        let (cells, merged) = (cells.zip(merged))
-            .ok_or_else(|| damaged(self.name).at(format_args!("in the sheet `{name}`")))?;
+        let merged = merged.ok_or_else(|| damaged_sheet(self.name, name))?;
         Ok(Sheet { name: name.into(), cells, merged })
     }
 
-    /// `None` if the sheet is damaged.
-    fn cells(&mut self, name: &str, most: usize) -> Option<Vec<Cell>> {
+    /// The first `most` that hold something.
+    fn cells(&mut self, name: &str, most: usize) -> Outcome<Vec<Cell>> {
+        let (file, size) = (self.name, self.size);
+        let damaged = || damaged_sheet(file, name);
+        let filled = |all: &mut dyn Iterator<Item = Option<Cell>>| {
+            // Cells share their text in the file, but each has its own here.
+            let (mut cells, mut text_size) = (Vec::new(), 0);
+            while cells.len() < most
+                && let Some(cell) = all.next()
+            {
+                let cell = cell.ok_or_else(damaged)?;
+                if let Data::String(text) = &cell.1 {
+                    text_size += text.len();
+                    check_expansion(text_size, size, file)?;
+                }
+                cells.extend(Some(cell).filter(|(_, data)| is_filled(data)));
+            }
+            Ok(cells)
+        };
         match &mut self.sheets {
             Sheets::Xlsx(workbook) => {
-                let mut reader = workbook.worksheet_cells_reader(name).ok()?;
+                let mut reader = workbook.worksheet_cells_reader(name).map_err(|_| damaged())?;
                 let cells = from_fn(|| reader.next_cell_with_formula_metadata().transpose());
-                let cells = cells.map(|cell| {
+                let mut cells = cells.map(|cell| {
                     cell.ok().map(|cell| match (cell.value, cell.formula) {
                         (DataRef::Empty, Some(_)) => (cell.pos, UNCALCULATED),
                         (value, _) => (cell.pos, value.into()),
                     })
                 });
-                filled(cells, most)
+                filled(&mut cells)
             }
             Sheets::Xlsb(workbook) => {
-                let mut reader = workbook.worksheet_cells_reader(name).ok()?;
-                let cells = from_fn(|| reader.next_cell().transpose()).map(|cell| {
+                let mut reader = workbook.worksheet_cells_reader(name).map_err(|_| damaged())?;
+                let mut cells = from_fn(|| reader.next_cell().transpose()).map(|cell| {
                     cell.ok().map(|cell| (cell.get_position(), cell.get_value().clone().into()))
                 });
-                filled(cells, most)
+                filled(&mut cells)
             }
             workbook => {
-                let range = workbook.worksheet_range(name).ok()?;
+                let range = workbook.worksheet_range(name).map_err(|_| damaged())?;
                 let (top, left) = range.start().unwrap_or_default();
                 let cells = range.used_cells();
                 let place = |row, column| (top + row as u32, left + column as u32);
                 filled(
-                    cells.map(|(row, column, data)| Some((place(row, column), data.clone()))),
-                    most,
+                    &mut cells.map(|(row, column, data)| Some((place(row, column), data.clone()))),
                 )
             }
         }
     }
 }
 
-/// Whether a sheet of an xls file claims more cells than the format allows. The decoder would
-/// make room for them all, and running out of memory cannot be caught.
-fn claims_impossible_size(bytes: &[u8]) -> bool {
-    const SHEET_START: &[u8] = b"\x09\x08\x10\x00\x00\x06\x10\x00";
-    const DIMENSIONS: u64 = 0x200;
-    const END: u64 = 0xa;
-    const MOST_CELLS: u64 = 65_537 * 257;
-    let number = |at: usize, length: usize| {
-        let digits = bytes.get(at..at + length)?.iter().rev();
-        Some(digits.fold(0, |number, &byte| number << 8 | u64::from(byte)))
-    };
-    // A record is a kind, a length and that many bytes.
-    let claimed = |mut at: usize| loop {
-        match (number(at, 2)?, number(at + 2, 2)?) {
-            (DIMENSIONS, 14 | 16) => {
-                let rows = number(at + 8, 4)?.wrapping_sub(number(at + 4, 4)?);
-                return Some(rows.saturating_mul(number(at + 14, 2)?));
-            }
-            (END, _) => return None,
-            (_, length) => at += 4 + length as usize,
-        }
-    };
-    memchr::memmem::find_iter(bytes, SHEET_START)
-        .filter_map(claimed)
-        .any(|cells| cells > MOST_CELLS)
+fn damaged_sheet(file: &str, sheet: &str) -> Fault {
+    damaged(file).at(format_args!("in the sheet `{sheet}`"))
 }
 
-fn filled(cells: impl Iterator<Item = Option<Cell>>, most: usize) -> Option<Vec<Cell>> {
-    let is_filled = |cell: &Option<Cell>| match cell {
-        Some((_, Data::Empty)) => false,
-        Some((_, Data::String(text))) => !text.trim().is_empty(),
+fn is_filled(data: &Data) -> bool {
+    match data {
+        Data::Empty => false,
+        Data::String(text) => !text.trim().is_empty(),
         _ => true,
-    };
-    cells.filter(is_filled).take(most).collect()
+    }
 }

@@ -7,7 +7,7 @@ use jme_vm::wording::with_article;
 use super::Column;
 use crate::formats::cells::reading::Reading;
 use crate::formats::cells::text::{Obstacle, TextColumn};
-use crate::formats::cells::{Kind, Mark, Rules, Witness};
+use crate::formats::cells::{Kind, Mark, Rules, Witness, numbers};
 use crate::formats::origin::Origin;
 
 /// A column draws one notice on each matter, however many batches it is read in.
@@ -23,6 +23,11 @@ pub enum Matter {
 
 impl Column {
     pub(super) fn misfit_fault(&self, cell: Option<&Witness>, origin: &Origin) -> Fault {
+        let is_number = |mark| cell.is_some_and(|cell| numbers::parse(&cell.text, mark).is_some());
+        let wider = match self.plan.reading {
+            Reading::Int(mark) if is_number(mark) => Kind::Float,
+            _ => Kind::String,
+        };
         let cell = cell.map_or_else(|| "a cell".into(), |cell| cell.shown(origin));
         let start = format!("the column `{}` has {cell}", self.name);
         let kind = self.plan.reading.kind();
@@ -35,7 +40,7 @@ impl Column {
                 format!("{start}, which is not {wanted} like the first rows, which set its type"),
                 format!(
                     "give its type from the start, as in {}, or name a missing value with `na:`",
-                    self.typed(if kind == Some(Kind::Int) { Kind::Float } else { Kind::String })
+                    self.typed(wider)
                 ),
             ),
             (Some(wanted), Some(kind)) => (

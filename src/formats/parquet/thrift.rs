@@ -1,0 +1,96 @@
+//! Skims Thrift's compact encoding, in which a Parquet file describes itself.
+
+use std::io::{self, Read};
+
+/// Parquet's own structures nest far less deeply.
+const DEEPEST: u32 = 32;
+
+/// How a value is encoded.
+pub type Kind = u8;
+
+/// Each method gives `None` for what is damaged or cut short.
+pub struct Thrift<Source> {
+    source: Source,
+    /// How many bytes have been read.
+    pub position: u64,
+    depth: u32,
+}
+
+impl<Source: Read> Thrift<Source> {
+    pub fn new(source: Source) -> Self {
+        Self { source, position: 0, depth: 0 }
+    }
+
+    fn byte(&mut self) -> Option<u8> {
+        let mut byte = [0];
+        self.position += 1;
+        self.source.read_exact(&mut byte).ok().map(|()| byte[0])
+    }
+
+    fn pass(&mut self, length: u64) -> Option<()> {
+        let passed = io::copy(&mut self.source.by_ref().take(length), &mut io::sink()).ok()?;
+        self.position += passed;
+        (passed == length).then_some(())
+    }
+
+    /// Seven bits to a byte, the lowest first.
+    fn unsigned(&mut self) -> Option<u64> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = self.byte()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(number);
+            }
+        }
+        None
+    }
+
+    /// An integer that must not be negative. The lowest bit is its sign.
+    pub fn count(&mut self) -> Option<u64> {
+        self.unsigned().filter(|number| number & 1 == 0).map(|number| number >> 1)
+    }
+
+    /// Goes through a structure. `field` is given each one's number, and must read or skip it.
+    pub fn fields(
+        &mut self,
+        mut field: impl FnMut(&mut Self, u64, Kind) -> Option<()>,
+    ) -> Option<()> {
+        let mut number = 0_u64;
+        loop {
+            let header = self.byte()?;
+            number = match (header >> 4, header & 0xf) {
+                (_, 0) => return Some(()),
+                (0, _) => self.count()?,
+                (step, _) => number + u64::from(step),
+            };
+            field(self, number, header & 0xf)?;
+        }
+    }
+
+    /// Goes through a list. `item` must read or skip each one.
+    pub fn items(&mut self, mut item: impl FnMut(&mut Self, Kind) -> Option<()>) -> Option<()> {
+        let header = self.byte()?;
+        let length = if header >> 4 == 15 { self.unsigned()? } else { (header >> 4).into() };
+        (0..length).try_for_each(|_| item(self, header & 0xf))
+    }
+
+    pub fn skip(&mut self, kind: Kind) -> Option<()> {
+        // A Bool is a part of its field's header, but takes a byte in a list.
+        let skip_item = |this: &mut Self, kind: Kind| this.skip(kind.max(3));
+        self.depth += 1;
+        match kind {
+            _ if self.depth > DEEPEST => None,
+            1 | 2 => Some(()),
+            3 => self.pass(1),
+            4..=6 => self.unsigned().map(drop),
+            7 => self.pass(8),
+            8 => self.unsigned().and_then(|length| self.pass(length)),
+            9 | 10 => self.items(skip_item),
+            12 => self.fields(|this, _, kind| this.skip(kind)),
+            _ => None,
+        }?;
+        self.depth -= 1;
+        Some(())
+    }
+}
