@@ -83,7 +83,7 @@ impl Sources {
 }
 
 impl Source {
-    /// Parsing takes about a hundred times a text's size in memory.
+    /// Compiling can take a few hundred times a text's size in memory.
     pub const MOST_BYTES: usize = 64 << 20;
 
     pub fn check_size(bytes: usize) -> io::Result<()> {

@@ -116,13 +116,12 @@ impl<'a> Resolver<'a, '_> {
             // A default sees only the parameters before it, which have their values by then.
             let computed = parameter.default.filter(|_| literal_default(parameter).is_none());
             let default = computed.map(|default| {
-                let later = written[position..].iter().map(|later| later.name.text);
-                self.scope().later_parameters = later.collect();
+                self.scope().later_parameters = &written[position..];
                 self.expression(default)
             });
             parameters.push((self.declare(parameter.name.text), default));
         }
-        self.scope().later_parameters.clear();
+        self.scope().later_parameters = &[];
         let mut assigned = assigned_names(statements);
         assigned.retain(|name| !self.is_assignable(name));
         let locals = assigned.into_iter().map(|name| self.declare(name)).collect();

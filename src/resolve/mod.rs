@@ -86,6 +86,7 @@ pub fn despite_errors<'a>(
         origin: Origin::User,
         in_script: false,
         by_dialect: Vec::new(),
+        repeated_bytes: 0,
     };
     resolver.program(loaded, also);
     let Resolver { resolved, names, by_dialect, .. } = resolver;
@@ -113,6 +114,8 @@ struct Resolver<'a, 'run> {
     in_script: bool,
     /// What to report only if the program turns out to be in that dialect.
     by_dialect: Vec<(Dialect, Diagnostic)>,
+    /// How much more source the guards so far come to, with their copies.
+    repeated_bytes: usize,
 }
 
 impl<'a> Resolver<'a, '_> {

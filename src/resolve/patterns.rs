@@ -1,6 +1,6 @@
 //! `match`: resolves each arm, builds the decision tree, and warns from what the tree shows.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use jme_vm::wording::counted;
 
 use super::Resolver;
@@ -8,6 +8,9 @@ use super::decision::{self, Pattern, Test};
 use super::tree::{Arm, Body, Dialect, Expression, Kind, Local, Match};
 use crate::diagnostics::{Diagnostic, Span};
 use crate::syntax::ast::{self, PatternKind};
+
+/// A guard is compiled at each leaf of its arm, so a `match` inside one multiplies.
+const MOST_REPEATED_BYTES: usize = 10_000_000;
 
 /// The first arm that is a block, if any is.
 pub(super) fn block_arm<'a>(arms: &'a [ast::Arm<'a>]) -> Option<&'a ast::Arm<'a>> {
@@ -20,7 +23,7 @@ struct Names<'a> {
     /// Alternatives bind the same name to the same variable.
     locals: IndexMap<&'a str, Local>,
     /// Those bound so far in the alternatives being resolved.
-    bound: Vec<&'a str>,
+    bound: IndexSet<&'a str>,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -53,7 +56,7 @@ impl<'a> Resolver<'a, '_> {
         let header = Span { start: span.start, end: span.start + "match".len() as u32 };
         let subject = self.expression(subject);
         let mut patterns_are_sound = true;
-        let (mut rows, mut arms) = (Vec::new(), Vec::new());
+        let (mut rows, mut arms, mut guard_sizes) = (Vec::new(), Vec::new(), Vec::new());
         for arm in written {
             let (mut names, problems) = (Names::default(), self.diagnostics.len());
             let pattern = self.pattern(&arm.pattern, &mut names);
@@ -61,11 +64,15 @@ impl<'a> Resolver<'a, '_> {
             patterns_are_sound &= problems == self.diagnostics.len();
             arms.push(self.in_block(|resolver| {
                 names.locals.iter().for_each(|(name, &local)| resolver.name_local(name, local));
+                let before = resolver.repeated_bytes;
+                let guard = arm.guard.map(|guard| resolver.expression(guard));
+                let written = arm.guard.map_or(0, |guard| guard.span.end - guard.span.start);
+                guard_sizes.push(written as usize + resolver.repeated_bytes - before);
                 Arm {
                     pattern,
                     span: arm.pattern.span,
                     locals: resolver.arena.alloc_slice_fill_iter(names.locals.values().copied()),
-                    guard: arm.guard.map(|guard| resolver.expression(guard)),
+                    guard,
                     body: resolve_body(resolver, arm.body),
                 }
             }));
@@ -75,11 +82,18 @@ impl<'a> Resolver<'a, '_> {
             _ => None,
         };
         let (tree, findings) = decision::build(self.arena, &rows, length, &self.resolved.functions);
-        if findings.is_too_large {
-            let error =
-                Diagnostic::error("this `match` has too many combinations of cases", header);
+        let copies = tree.leaves.iter().map(|leaves| leaves.saturating_sub(1) as usize);
+        let repeated: usize = copies.zip(guard_sizes).map(|(copies, size)| copies * size).sum();
+        if findings.is_too_large || repeated > MOST_REPEATED_BYTES {
+            let limit = match findings.is_too_large {
+                true => format!("{} decisions", decision::MOST_NODES),
+                false => format!("{MOST_REPEATED_BYTES} bytes of repeated guards"),
+            };
+            let problem = "this `match` has too many combinations of cases";
+            let error = Diagnostic::error(format!("{problem}: the limit is {limit}"), header);
             self.report(error.with_help("split it into one `match` inside another"));
         } else if patterns_are_sound {
+            self.repeated_bytes += repeated;
             if let Some(example) = &findings.missing_case {
                 let warning =
                     Diagnostic::warning(format!("this `match` has no arm for `{example}`"), header);
@@ -113,7 +127,7 @@ impl<'a> Resolver<'a, '_> {
         match pattern.kind {
             PatternKind::Wildcard => Pattern::Any(None),
             PatternKind::Binding(name) => {
-                if names.bound.contains(&name) {
+                if !names.bound.insert(name) {
                     let error = Diagnostic::error(
                         format!("this pattern binds `{name}` twice"),
                         pattern.span,
@@ -122,7 +136,6 @@ impl<'a> Resolver<'a, '_> {
                         error.with_help("use two names, and compare them in an `if` guard"),
                     );
                 }
-                names.bound.push(name);
                 Pattern::Any(Some(*names.locals.entry(name).or_insert_with(|| self.new_local())))
             }
             PatternKind::Literal(literal) => Pattern::Test(Test::Literal(literal), &[]),
@@ -168,15 +181,13 @@ impl<'a> Resolver<'a, '_> {
         names: &mut Names<'a>,
     ) -> Pattern<'a> {
         let outer = names.bound.len();
-        let mut first_names: Option<Vec<&str>> = None;
+        let mut first_names: Option<IndexSet<&str>> = None;
         let mut patterns = Vec::new();
         for alternative in alternatives {
             patterns.extend(self.patterns([alternative], names));
             let own = names.bound.split_off(outer);
             let first = first_names.get_or_insert_with(|| own.clone());
-            let odd =
-                first.iter().chain(&own).find(|name| first.contains(name) != own.contains(name));
-            if let Some(name) = odd {
+            if let Some(name) = first.symmetric_difference(&own).next() {
                 let problem = format!("`{name}` must be bound on every side of `|`, or on none");
                 self.report(Diagnostic::error(problem, alternative.span));
             }

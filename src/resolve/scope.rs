@@ -7,6 +7,10 @@ use jme_vm::wording::did_you_mean;
 use super::Resolver;
 use super::tree::{Expression, Local, Place, Spelling, Variable};
 use crate::diagnostics::{Diagnostic, Origin, Span};
+use crate::syntax::ast;
+
+/// Each takes a look at every name.
+const MOST_SUGGESTIONS: usize = 100;
 
 /// The variables of one function or lambda.
 #[derive(Default)]
@@ -20,7 +24,7 @@ pub(super) struct Scope<'a> {
     /// The variable of a `var` whose value is being resolved. Only lambdas in it can see it.
     pub being_declared: Option<(&'a str, Local)>,
     /// While a default is being resolved, the parameters that it cannot see.
-    pub later_parameters: Vec<&'a str>,
+    pub later_parameters: &'a [ast::Parameter<'a>],
     pub captures: IndexSet<Local>,
     pub loops: u32,
     /// Counts statements, and a whole loop as one. So a step never runs after a later one.
@@ -104,8 +108,10 @@ impl<'a> Resolver<'a, '_> {
         if let Some((depth, local)) = self.find_local(name) {
             self.variable(local).unread_update = None;
             let step = self.scopes[depth].step;
-            for lambda in &mut self.scopes[depth + 1..] {
-                lambda.captures.insert(local);
+            if depth + 1 < self.scopes.len() {
+                // If a lambda has it already, so have all those around it.
+                let mut lambdas = self.scopes[depth + 1..].iter_mut().rev();
+                lambdas.all(|lambda| lambda.captures.insert(local));
                 let variable = &mut self.resolved.locals[local.0 as usize];
                 variable.is_captured = true;
                 variable.needs_cell |= variable.changed_in == Some(step);
@@ -127,33 +133,41 @@ impl<'a> Resolver<'a, '_> {
     /// Reports, once for each function, a name that means nothing. `role` is what was wanted.
     pub(super) fn unknown(&mut self, name: &'a str, role: &str, span: Span) -> Expression<'a> {
         if !self.scope().reported.insert(name) {
-            return self.literal(crate::syntax::ast::Literal::Null, span);
+            return self.literal(ast::Literal::Null, span);
         }
         if self.scopes.iter().any(|scope| scope.ended.contains(name)) {
             let error = Diagnostic::error(format!("`{name}` no longer exists here"), span);
             let help = "a variable made by `var`, `for ... in` or a pattern ends with its block";
             return self.report(error.with_help(help));
         }
-        if self.scope().later_parameters.contains(&name) {
+        if self.scope().later_parameters.iter().any(|later| later.name.text == name) {
             let error = Diagnostic::error(format!("`{name}` has no value yet"), span);
             return self.report(error.with_help("a default can use only the parameters before it"));
         }
-        let mut variables: Vec<_> =
-            self.scopes.iter().flat_map(|scope| scope.visible.keys()).collect();
-        variables.extend(self.names.globals.keys().chain(self.names.script_variables.keys()));
-        variables.sort_unstable();
-        let (variables, functions) = (variables.into_iter().copied(), self.function_names());
         let help = if self.library.leaves_out(name) {
             Some(format!("`{name}` is in the standard library, which this run leaves out"))
-        } else if role == "function" {
-            did_you_mean(name, functions.into_iter().chain(variables))
         } else {
-            did_you_mean(name, variables.chain(["true", "false", "null"]).chain(functions))
+            self.near_name(name, role)
         };
         let error = match role {
             "variable" => Diagnostic::error(format!("`{name}` is never given a value"), span),
             _ => Diagnostic::error(format!("there is no {role} called `{name}`"), span),
         };
         self.report(Box::new(Diagnostic { help, ..*error }))
+    }
+
+    fn near_name(&self, name: &str, role: &str) -> Option<String> {
+        if self.diagnostics.len() > MOST_SUGGESTIONS {
+            return None;
+        }
+        let mut variables: Vec<_> =
+            self.scopes.iter().flat_map(|scope| scope.visible.keys()).collect();
+        variables.extend(self.names.globals.keys().chain(self.names.script_variables.keys()));
+        variables.sort_unstable();
+        let (variables, functions) = (variables.into_iter().copied(), self.function_names());
+        match role {
+            "function" => did_you_mean(name, functions.into_iter().chain(variables)),
+            _ => did_you_mean(name, variables.chain(["true", "false", "null"]).chain(functions)),
+        }
     }
 }

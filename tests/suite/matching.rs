@@ -3,6 +3,8 @@
 
 use std::fmt::{self, Display};
 
+use fastrand::Rng;
+
 use crate::support::{check_all, run};
 
 const ENUM: &str = "enum Tree { Leaf, One(only), Two(left, right) }";
@@ -72,15 +74,14 @@ impl Term {
 }
 
 struct Generator {
-    state: u64,
+    random: Rng,
     /// Bound so far by the pattern being made.
     names: usize,
 }
 
 impl Generator {
     fn below(&mut self, limit: usize) -> usize {
-        self.state = self.state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.state >> 33) as usize % limit
+        self.random.usize(..limit)
     }
 
     fn literal(&mut self) -> Term {
@@ -163,8 +164,8 @@ impl Generator {
 
 #[test]
 fn a_match_chooses_the_first_arm_that_fits() {
-    check_all(&Vec::from_iter(0..8), |&state| {
-        let mut generator = Generator { state, names: 0 };
+    check_all(&Vec::from_iter(0..8), |&seed| {
+        let mut generator = Generator { random: Rng::with_seed(seed), names: 0 };
         let functions: Vec<_> = (0..60).map(|at| generator.function(&format!("f{at}"))).collect();
         let calls = || {
             (functions.iter()).flat_map(|(text, calls)| calls.iter().map(move |call| (text, call)))

@@ -106,14 +106,27 @@ impl Program {
     }
 
     pub fn routines(&self) -> impl Iterator<Item = (FunctionId, &Routine)> {
-        self.functions.iter().zip(0..).filter_map(|(function, id)| match &function.body {
-            Body::Code(routine) => Some((FunctionId(id), routine)),
+        self.routines_among(0..self.functions.len())
+    }
+
+    fn routines_among(&self, ids: Range<usize>) -> impl Iterator<Item = (FunctionId, &Routine)> {
+        ids.filter_map(|id| match &self.functions[id].body {
+            Body::Code(routine) => Some((FunctionId(id as u32), routine)),
             _ => None,
         })
     }
 
-    /// A search, meant for reporting errors.
+    /// Routines lie in the code in the order of their functions, so this is a binary search.
     pub fn routine_at(&self, address: Address) -> Option<(FunctionId, &Routine)> {
-        self.routines().find(|(_, routine)| routine.code.contains(&address.0))
+        let (mut low, mut high) = (0, self.functions.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.routines_among(middle..high).next() {
+                Some(found) if found.1.code.contains(&address.0) => return Some(found),
+                Some((id, routine)) if routine.code.end <= address.0 => low = id.0 as usize + 1,
+                _ => high = middle,
+            }
+        }
+        None
     }
 }

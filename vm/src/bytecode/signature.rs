@@ -1,6 +1,8 @@
 //! Matches a call's arguments to a function's parameters. The compiler does this for a callee
 //! that it knows and the machine for one that it does not, so both follow the same rules.
 
+use foldhash::{HashMap, HashSet};
+
 use crate::value::{Text, Value};
 use crate::wording::{counted, listed};
 use crate::{Fault, Outcome, fail};
@@ -58,14 +60,14 @@ impl Signature {
         let mut given: Vec<_> = (0..self.parameters.len())
             .map(|position| (position < positional.min(leading)).then_some(position))
             .collect();
-        let mut extra = Vec::new();
+        let (mut extra, takes_extra) = (Vec::new(), self.has(ParameterKind::NamedRest));
+        let (positions, mut seen) = (self.positions(names), HashSet::default());
         for (count, &name) in names.iter().enumerate() {
-            let named = |p: &Parameter| p.kind == ParameterKind::Single && *p.name == *name;
-            match self.parameters.iter().position(named) {
-                _ if names[..count].contains(&name) => fail!("`{name}` is given twice"),
+            match positions.get(name).copied() {
+                _ if !seen.insert(name) => fail!("`{name}` is given twice"),
                 Some(at) if given[at].is_none() => given[at] = Some(positional + count),
                 // So that a column may share its name with the parameter that takes the table.
-                _ if self.has(ParameterKind::NamedRest) => extra.push(positional + count),
+                _ if takes_extra => extra.push(positional + count),
                 Some(_) => fail!("`{name}` is given twice, by position and by name"),
                 None => return Err(self.name_fault(name)),
             }
@@ -83,6 +85,13 @@ impl Signature {
             },
         };
         self.parameters.iter().zip(given).map(bind).collect()
+    }
+
+    /// Of the parameters that can be given by name, unless there are no `names` to look up.
+    fn positions(&self, names: &[&str]) -> HashMap<&str, usize> {
+        let parameters = self.parameters.iter().zip(0..).take_while(|_| !names.is_empty());
+        let singles = parameters.filter(|(parameter, _)| parameter.kind == ParameterKind::Single);
+        singles.map(|(parameter, position)| (parameter.name.as_str(), position)).collect()
     }
 
     fn has(&self, kind: ParameterKind) -> bool {
