@@ -1,6 +1,7 @@
 //! The `jme` command.
 
 mod check;
+mod man;
 mod options;
 
 use std::io::{self, Write};

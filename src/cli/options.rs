@@ -8,6 +8,7 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 
+use super::man;
 use crate::check;
 use crate::load::LibraryChoice;
 
@@ -63,6 +64,10 @@ struct Arguments {
     /// Print completions for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     completions: Option<Shell>,
+
+    /// Print the man page
+    #[arg(long, exclusive = true)]
+    man: bool,
 
     /// The program's file (`-` is standard input), then what `args()` gives it
     #[arg(value_name = "PROGRAM", trailing_var_arg = true, value_hint = ValueHint::FilePath)]
@@ -169,6 +174,9 @@ impl Options {
                 (Task::Explain(words.join(" ")), library)
             }
             (None, Some(shell)) => (Task::Print(completions(shell)), given.library),
+            (None, None) if given.man => {
+                (Task::Print(man::page(Arguments::command())), given.library)
+            }
             (None, None) => return Self::for_program(Arguments { tool: None, ..given }),
         };
         Self { task, library: library.choice(), arguments: Vec::new() }

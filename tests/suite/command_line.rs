@@ -61,6 +61,21 @@ fn help_and_version() {
 }
 
 #[test]
+fn the_man_page_has_every_option_of_every_command() {
+    let page = run(&["--man"], "").output().replace("\\-", "-");
+    assert!(page.contains(".TH jme 1"));
+    for command in [&["--help"][..], &["check", "--help"], &["doc", "--help"]] {
+        let help = run(command, "").output();
+        let options: Vec<_> =
+            help.split_whitespace().filter(|word| word.starts_with("--")).collect();
+        assert!(
+            !options.is_empty() && options.iter().all(|option| page.contains(option)),
+            "{help}"
+        );
+    }
+}
+
+#[test]
 fn the_library_can_be_left_out_in_every_mode() {
     let built_ins = "main() { print(sqrt(width([1, 2, 3, 4]))); }";
     assert_eq!(run(&["-wo"], built_ins).output(), "2.\n");
