@@ -1,5 +1,6 @@
 //! Tests of the `jme` binary, in one crate so that they link once.
 
+mod awkward_arguments;
 mod chance;
 mod check;
 mod command_line;
@@ -13,6 +14,8 @@ mod files;
 mod formats;
 mod help;
 mod instructions;
+#[cfg(target_os = "linux")]
+mod limits;
 mod matching;
 mod nist;
 mod one_liners;
