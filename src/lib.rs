@@ -29,8 +29,9 @@ mod help;
 mod numerics;
 mod pipeline;
 mod plots;
-#[cfg(test)]
-mod properties;
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod properties;
 mod repl;
 
 pub use api::{Error, Program, check_syntax};

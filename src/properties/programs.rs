@@ -4,7 +4,7 @@
 //! letter for a variable of it: a local, a global, or one that a closure shares. `$k` is a key,
 //! `$n` an index, `$o` a comparison, and `$x` a statement.
 
-use super::Dice;
+use fastrand::Rng;
 
 const TYPES: [(char, &str); 10] = [
     ('i', "3"),
@@ -69,7 +69,7 @@ fn templates(kind: char) -> (&'static [&'static str], &'static [&'static str]) {
 }
 
 pub fn generate(seed: u64) -> String {
-    let mut dice = Dice::new(seed);
+    let mut dice = Rng::with_seed(seed);
     let each = |show: &dyn Fn(char, &str) -> String| -> String {
         TYPES.iter().map(|&(kind, value)| show(kind, value)).collect()
     };
@@ -98,22 +98,22 @@ pub fn generate(seed: u64) -> String {
         )
 }
 
-fn expand(dice: &mut Dice, template: &str, depth: usize) -> String {
+fn expand(dice: &mut Rng, template: &str, depth: usize) -> String {
     let (mut text, mut characters) = (String::new(), template.chars());
     while let Some(character) = characters.next() {
         match character {
             '@' => {
-                let scope = dice.pick(&["local", "local", "global", "shared"]);
+                let scope = dice.choice(["local", "local", "global", "shared"]).unwrap();
                 text += &format!("{}_{scope}", characters.next().unwrap());
             }
             '$' => {
                 let mut kind = characters.next().unwrap();
-                if !"ox".contains(kind) && dice.below(60) == 0 {
-                    kind = dice.pick(&['i', 'f', 's', 'b', 'v', 'm']);
+                if !"ox".contains(kind) && dice.usize(..60) == 0 {
+                    kind = dice.choice(['i', 'f', 's', 'b', 'v', 'm']).unwrap();
                 }
                 let (simple, nested) = templates(kind);
-                let is_simple = nested.is_empty() || dice.below(4) >= depth;
-                let template = dice.pick(if is_simple { simple } else { nested });
+                let is_simple = nested.is_empty() || dice.usize(..4) >= depth;
+                let template = dice.choice(if is_simple { simple } else { nested }).unwrap();
                 text += &expand(dice, template, depth.saturating_sub(1));
             }
             _ => text.push(character),

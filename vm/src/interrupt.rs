@@ -9,13 +9,13 @@ use crate::{Cause, Fault, Outcome};
 /// A [`Reason`], or zero.
 static INTERRUPTED: AtomicU8 = AtomicU8::new(0);
 
-pub(crate) enum Reason {
+pub enum Reason {
     User = 1,
     Memory,
 }
 
 /// Safe in a signal handler.
-pub(crate) fn interrupt(reason: Reason) {
+pub fn interrupt(reason: Reason) {
     INTERRUPTED.store(reason as u8, Ordering::Relaxed);
 }
 

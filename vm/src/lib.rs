@@ -21,6 +21,8 @@ pub mod value;
 pub mod wording;
 
 pub use fault::{Cause, Fault, Outcome};
-pub use interrupt::{checkpoint, forget_interrupt, interruption, is_interrupted, stoppable};
+pub use interrupt::{
+    Reason, checkpoint, forget_interrupt, interrupt, interruption, is_interrupted, stoppable,
+};
 pub use machine::{ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine};
 pub use memory::with_stack;

@@ -10,16 +10,11 @@ use bumpalo::Bump;
 use super::{Form, parse, print};
 use crate::diagnostics::{Origin, Sources, render};
 
-/// The tree's `Debug` text with its spans left out.
 fn shape(text: &str, form: Form) -> String {
     let arena = Bump::new();
     let parsed = parse(&arena, text, 0, form)
         .unwrap_or_else(|_| panic!("{text}\ndoes not parse:\n{}", report(text, form)));
-    without_spans(&format!("{:?}", parsed.items))
-}
-
-fn without_spans(tree: &str) -> String {
-    tree.split("Span {").map(|part| part.split_once('}').map_or(part, |(_, rest)| rest)).collect()
+    crate::properties::shape(parsed.items)
 }
 
 /// Prints `text`, having checked that the result has the same tree.

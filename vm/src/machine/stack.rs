@@ -10,8 +10,9 @@ use bumpalo::Bump;
 use crate::value::Value;
 use crate::{Fault, Outcome, memory};
 
-/// 768 MiB of address space, which fits in what the allocator reserves anyway.
-const SLOTS: usize = 3 << 24;
+/// 768 MiB of address space, which fits in what the allocator reserves anyway. A sanitizer would
+/// take longer to mark so much than a fuzzer's input takes to run.
+const SLOTS: usize = if cfg!(fuzzing) { 1 << 16 } else { 3 << 24 };
 const FEWEST_SLOTS: usize = 1 << 12;
 const SLOTS_PER_PAGE: usize = 4096 / size_of::<Value>();
 

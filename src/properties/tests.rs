@@ -1,0 +1,59 @@
+//! The checks, on inputs made from a seed.
+
+use std::fs;
+
+use fastrand::Rng;
+
+use super::programs::generate;
+use super::{blocks_do_not_matter, fusion_does_not_matter, printing_keeps_the_tree};
+
+#[test]
+fn fused_code_does_what_plain_code_does() {
+    let (mut finished, mut failed) = (0, 0);
+    for seed in 0..300 {
+        let source = generate(seed);
+        let outcome = fusion_does_not_matter(&source).unwrap_or_else(|| panic!("{source}"));
+        finished += outcome.matches("Ok(").count();
+        failed += outcome.matches("Err(").count();
+    }
+    assert!(finished > 300 && failed > 100, "{finished} calls finished, and {failed} failed");
+}
+
+#[test]
+fn generated_programs_parse_back_from_their_printed_trees() {
+    for seed in 0..100 {
+        assert!(printing_keeps_the_tree(&generate(seed)), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_jumble_of_cells_is_read_alike_in_any_blocks() {
+    const PIECES: [&str; 16] = [
+        "1",
+        "2.5",
+        "a",
+        "é",
+        "NA",
+        "2024-03-25",
+        "\"x,\ny\"",
+        "\"\"",
+        " ",
+        "\u{1b}",
+        "\"",
+        ",",
+        ",",
+        ";",
+        "\n",
+        "\r\n",
+    ];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let is_read = |&seed: &u64| {
+        let mut random = Rng::with_seed(seed);
+        let row: String = (0..random.usize(1..9)).filter_map(|_| random.choice(PIECES)).collect();
+        let odd = random.choice(PIECES).unwrap();
+        fs::write(&file, format!("{}{odd}{row}", format!("{row}\n").repeat(60))).unwrap();
+        blocks_do_not_matter(file.path().to_str().unwrap(), random.usize(1..40))
+    };
+    let read = (0..100).filter(is_read).count();
+    assert!((50..100).contains(&read), "{read} were read");
+}
