@@ -11,7 +11,10 @@ use crate::load::{Input, LibraryChoice};
 use crate::runtime::{Ending, Executable, Manner};
 use crate::syntax::{self, Form};
 
-/// A compiled program, with the standard library.
+/// A compiled program, with the standard library. Each run starts afresh.
+///
+/// It is no sandbox: a program can read and write files, and run for ever. The `jme` command's
+/// guard against running out of memory is in its allocator, and so is not here.
 pub struct Program {
     executable: Executable,
     sources: Sources,

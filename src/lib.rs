@@ -1,12 +1,12 @@
 //! JME, a small language for statistics on tabular data.
 //!
+//! [`Program`] compiles source text and runs it. An [`Error`] displays as the command's report.
+//!
 //! ```
-//! let program = jme::Program::compile("hello.jme", "main() { print(mean([1, 2, 6])); }")?;
-//! let mut output = Vec::new();
-//! program.run(&mut output)?;
-//! assert_eq!(output, b"3.\n");
-//! # Ok::<(), jme::Error>(())
+#![doc = include_str!("../examples/embed.rs")]
 //! ```
+
+#![warn(missing_docs)]
 
 // The stages, in the order that a program passes through them. `pipeline` joins them.
 mod load;

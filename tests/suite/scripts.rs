@@ -8,8 +8,8 @@
 //! such comment must be one that another imports.
 //!
 //! Each ```` ```jme ```` block of the README and of docs/ is run in the same way, in the project's
-//! root: as a program if a line starts with `main()`, and else with `-e`. A block that opens
-//! with ```` ```jme fragment ```` is not run. Those that open with ```` ```jme session ```` are one
+//! root: as a program if a line starts with `main()`, and else with `-e`. Those that open
+//! with ```` ```jme session ```` are one
 //! sitting at the prompt for each page.
 
 use std::fmt::Display;

@@ -34,9 +34,12 @@ impl Run {
     }
 }
 
-/// The command, in the project's root.
+/// The command, in the project's root. `JME_TEST_WRAPPER` runs it under another, such as valgrind.
 pub fn jme() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_jme"));
+    let wrapper = std::env::var("JME_TEST_WRAPPER").unwrap_or_default();
+    let mut words = wrapper.split_whitespace().chain([env!("CARGO_BIN_EXE_jme")]);
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words);
     command.current_dir(ROOT).env_remove("JME_STDLIB");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
