@@ -25,6 +25,7 @@ const PROGRAM_ERROR: u8 = 1;
 const USAGE_ERROR: u8 = 2;
 const INTERRUPTED: u8 = 130;
 
+/// The whole of the `jme` command, for `src/main.rs` alone.
 pub fn main() -> ! {
     memory::on_exhaustion(out_of_memory);
     process::survive_file_size_limit();

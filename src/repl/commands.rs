@@ -88,7 +88,7 @@ fn doc(workspace: &mut Workspace, words: &str) -> Diagnosed<Flow> {
 fn variables(workspace: &mut Workspace, _: &str) -> Diagnosed<Flow> {
     let mut names: Vec<_> = workspace.definitions.variables().map(|(name, _)| name).collect();
     names.sort_unstable();
-    let column = names.iter().map(|name| name.len()).max().unwrap_or(0);
+    let column = names.iter().map(|name| name.len()).max().unwrap_or(0).min(40);
     let describe =
         |name| Some(format!("{name:column$}  {}\n", workspace.variable(name)?.describe()));
     let mut lines: Vec<_> = names.into_iter().filter_map(describe).collect();
