@@ -8,6 +8,9 @@ use super::{Command, PROGRAM_ERROR, USAGE_ERROR, read};
 use crate::check::{self, Report};
 use crate::diagnostics::{Diagnosed, Diagnostic, Severity, Sources, Span};
 
+/// Past this many findings, only the first few are drawn. The JSON report has them all.
+const MOST_LISTED: usize = 1000;
+
 impl Command {
     pub(super) fn check(
         &mut self,
@@ -38,10 +41,11 @@ impl Command {
         let output = match format {
             Format::Json => format!("{}\n", as_json(&whole, &self.sources)),
             Format::Text => {
-                whole
-                    .diagnostics
-                    .iter()
-                    .for_each(|each| self.world.console.report(each, &self.sources));
+                match whole.diagnostics.len() {
+                    ..=MOST_LISTED => (whole.diagnostics.iter())
+                        .for_each(|each| self.world.console.report(each, &self.sources)),
+                    _ => self.world.console.report_all(&whole.diagnostics, &self.sources),
+                }
                 signatures(&whole, &self.sources)
             }
         };

@@ -1,5 +1,7 @@
 //! The state of code generation: instructions, labels, constants and frame slots.
 
+use std::ops::RangeBounds;
+
 use foldhash::{HashMap, HashSet};
 use jme_vm::bytecode::{Address, Constant, FunctionId, Instruction, Routine, Slot};
 use jme_vm::value::Value;
@@ -43,7 +45,7 @@ pub(super) struct Frame {
     pub parameters: u32,
     pub loops: Vec<Loop>,
     /// A library function keeps its arguments, so that an error can say which was wrong.
-    keeps_parameters: bool,
+    pub keeps_parameters: bool,
     slots: HashMap<Local, Slot>,
     in_use: u32,
     most_in_use: u32,
@@ -213,13 +215,12 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The same for every slot, when the function is about to return.
-    pub fn move_last_reads(&mut self, start: usize) {
-        let kept = if self.frame.keeps_parameters { self.frame.parameters } else { 0 };
+    /// The same for each of several slots.
+    pub fn move_last_reads(&mut self, start: usize, slots: impl RangeBounds<u32>) {
         let mut read_later = HashSet::default();
         for instruction in self.code[start..].iter_mut().rev() {
             if let Instruction::LoadLocal(slot) = *instruction
-                && slot.0 >= kept
+                && slots.contains(&slot.0)
                 && !read_later.contains(&slot)
             {
                 *instruction = Instruction::MoveLocal(slot);

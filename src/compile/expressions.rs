@@ -130,14 +130,20 @@ impl<'a> Emitter<'a> {
                 });
                 return None;
             }
-            Kind::Let { local, value, body } => {
+            Kind::Let { local, value, mut body } => {
                 self.expression(value);
                 self.in_scope(|emitter| {
-                    let slot = emitter.allocate(local);
-                    emitter.pop_into(slot);
-                    let start = emitter.code.len();
+                    let first = emitter.allocate(local);
+                    emitter.pop_into(first);
+                    let (start, mut last) = (emitter.code.len(), first);
+                    // There may be one for each of many arguments, so one pass serves them all.
+                    while let Kind::Let { local, value, body: inner } = *body.kind {
+                        emitter.expression(value);
+                        (last, body) = (emitter.allocate(local), inner);
+                        emitter.pop_into(last);
+                    }
                     emitter.expression(body);
-                    emitter.move_last_read(start, slot);
+                    emitter.move_last_reads(start, first.0..=last.0);
                 });
                 return None;
             }

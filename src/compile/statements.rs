@@ -93,7 +93,8 @@ impl<'a> Emitter<'a> {
             _ => {
                 let start = self.code.len();
                 self.expression(value);
-                self.move_last_reads(start);
+                let kept = if self.frame.keeps_parameters { self.frame.parameters } else { 0 };
+                self.move_last_reads(start, kept..);
                 self.emit(Instruction::Return(self.frame.parameters));
             }
         });

@@ -98,6 +98,10 @@ fn large_honest_programs_work() {
             ),
             total,
         ),
+        (
+            main(format!("print(table({}).x19999[0]);", each(N, ",", |n| format!("x{n}: [{n}]")))),
+            last,
+        ),
         (main(format!("print(match (0..{N}) {{ [{}] => x19999 }});", names(","))), last),
         (main(format!("print(match (19999) {{ {} => 19999 }});", numbers(" | "))), last),
         (
@@ -122,6 +126,8 @@ fn large_honest_programs_work() {
 fn many_mistakes_get_a_short_report() {
     let unknown = each(20_000, "", |n| format!("known{n} = unknown{n};"));
     check_programs(&[(main(unknown), Refuses("and 19990 more"))]);
+    let checked = crate::support::run(&["check", "-"], main(r#"print("a" - 1);"#.repeat(1001)));
+    Refuses("and 991 more").check(checked, "jme check").unwrap();
 }
 
 #[test]
