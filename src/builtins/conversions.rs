@@ -14,13 +14,13 @@ pub const NATIVES: Natives = &[
     ("str", |call| each_value(call.take(0), &|value| Ok(to_text(value)))),
     ("int", |call| each_value(call.take(0), &to_int)),
     ("float", float),
-    ("repr", |call| Ok(call.value(0).repr().into())),
+    ("repr", |call| Ok(call.value(0).in_full(true).into())),
 ];
 
 fn to_text(value: Value) -> Value {
     match value {
         Value::String(_) => value,
-        _ => value.to_string().into(),
+        _ => value.in_full(false).into(),
     }
 }
 

@@ -19,7 +19,10 @@ pub const NATIVES: Natives = &[
         let value = call.take(2);
         changed(call, |map, key| map.insert(key, value))
     }),
-    ("_record", |call| Ok(Rc::unwrap_or_clone(call.map(0)?).with_report(call.text(1)?).into())),
+    ("_record", |call| {
+        let report = jme_vm::wording::escape_lines(&call.text(1)?);
+        Ok(Rc::unwrap_or_clone(call.map(0)?).with_report(report.into()).into())
+    }),
     ("remove", |call| changed(call, |map, key| drop(map.remove(&key)))),
 ];
 

@@ -1,6 +1,7 @@
 //! Functions of text. Positions and widths count characters.
 
-use jme_vm::value::{MAX_ELEMENTS, Value};
+use jme_vm::memory::check_room;
+use jme_vm::value::{Elements, MAX_ELEMENTS, Value};
 use jme_vm::{Fault, Outcome, checkpoint, fail};
 
 use super::broadcast::{each_present, each_value};
@@ -74,6 +75,7 @@ fn pad(call: &mut Call) -> Outcome<Value> {
         return Err(call.wrong(3, "one character"));
     }
     check_size(width as u128 * fill.len() as u128)?;
+    check_room(width * fill.len())?;
     each_text(call.take(0), |text| {
         let room = width.saturating_sub(text.chars().count());
         let before = room * halves_before / 2;
@@ -100,27 +102,32 @@ fn join_text(call: &mut Call) -> Outcome<Value> {
     let is_vector = |element: Value| matches!(element, Value::Vector(_));
     let mut present = elements.iter().filter(|element| !element.is_null()).peekable();
     if present.peek().is_none() || !present.all(is_vector) {
-        return joined(elements.iter(), &separator);
+        return joined(&elements, &separator);
     }
     let join_one = |element: Value| match element.as_cells() {
-        Some(pieces) => joined(pieces.elements().iter(), &separator),
+        Some(pieces) => joined(&pieces.elements(), &separator),
         None => Ok(Value::Null),
     };
     elements.iter().map(join_one).collect()
 }
 
-fn joined(pieces: impl Iterator<Item = Value>, separator: &str) -> Outcome<Value> {
+fn joined(elements: &Elements, separator: &str) -> Outcome<Value> {
+    let pieces = || elements.iter().filter(|piece| !piece.is_null());
+    let least = |piece: Value| match piece {
+        Value::String(piece) => (piece.len() + separator.len()) as u128,
+        _ => separator.len() as u128,
+    };
+    check_size(pieces().map(least).sum::<u128>().saturating_sub(separator.len() as u128))?;
     let mut text = String::new();
-    for (position, piece) in pieces.filter(|piece| !piece.is_null()).enumerate() {
+    for (position, piece) in pieces().enumerate() {
         text += if position == 0 { "" } else { separator };
         match piece {
             Value::String(piece) => text += &piece,
-            _ => text += &piece.to_string(),
+            _ => text += &piece.in_full(false),
         }
-        check_size(text.len() as u128)?;
         checkpoint();
     }
-    Ok(text.into())
+    check_size(text.len() as u128).map(|()| text.into())
 }
 
 fn replace(call: &mut Call) -> Outcome<Value> {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use jme_vm::operators::truths;
-use jme_vm::value::{Elements, Truth, Unboxed, Value, check_length};
+use jme_vm::value::{Elements, Truth, Unboxed, Value, check_length, check_words};
 use jme_vm::{Fault, Outcome, fail};
 
 use super::{Call, Natives, broadcast};
@@ -64,7 +64,8 @@ fn fill(call: &mut Call) -> Outcome<Value> {
     let (value, &Value::Int(length @ 0..)) = (call.value(0), call.value(1)) else {
         return Err(call.wrong(1, "an Int that is not negative"));
     };
-    let length = check_length(length as u128)?;
+    let is_small = matches!(value, Value::Null | Value::Bool(_) | Value::String(_));
+    let length = if is_small { check_length } else { check_words }(length as u128)?;
     Ok(match value.as_cells() {
         Some(_) => (0..length).inspect(|_| jme_vm::checkpoint()).map(|_| copy(value)).collect(),
         None => Elements::filled(value, length).into(),

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use jme_vm::wording::escape_lines;
 
 use super::sources::Source;
 use super::{Diagnostic, Severity, Sources, Span};
@@ -19,13 +20,13 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
     };
-    let group = Group::with_title(level.primary_title(&diagnostic.message))
+    let group = Group::with_title(level.primary_title(escape_lines(&diagnostic.message)))
         .elements(excerpts(diagnostic, sources).into_iter().map(Excerpt::snippet))
-        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
+        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(escape_lines(help))));
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     let mut text = renderer.render(&[group]);
     for call in &diagnostic.trace {
-        text.extend(["\n  ", call]);
+        text.extend(["\n  ", &escape_lines(call)]);
     }
     text
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use jme_vm::value::{Extent, Value};
+use jme_vm::wording::escape_controls;
 use jme_vm::{Cause, Fault, Outcome};
 
 use super::Stoppable;
@@ -106,7 +107,7 @@ impl<'a> Console<'a> {
 
     /// Says what was assumed, and which option overrides it.
     pub fn notice(&mut self, text: &str) {
-        self.print_error(&format!("notice: {text}"));
+        self.print_error(&format!("notice: {}", escape_controls(text)));
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) {

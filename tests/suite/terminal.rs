@@ -74,6 +74,8 @@ fn control_c_returns_to_the_prompt() {
     for endless in [
         "while (true) {}",
         "try(() => { for (;;) {} })",
+        "v = [1]; for (i in 0..60) v = [v, v]; kept = repr(v)",
+        "kept = v + 1",
         "kept = svd(m)",
         "kept = qgamma(fill(0.3, 50000000), 2)",
         "kept = read_csv(\"-\")",

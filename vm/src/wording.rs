@@ -25,6 +25,12 @@ pub fn escape_controls(text: &str) -> String {
     escaped
 }
 
+/// The same for a message or a report, whose own line ends and tabs stay.
+pub fn escape_lines(text: &str) -> String {
+    let line = |line: &str| line.split('\t').map(escape_controls).collect::<Vec<_>>().join("\t");
+    text.split('\n').map(line).collect::<Vec<_>>().join("\n")
+}
+
 /// The first few names in backticks, with a count of the others.
 pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();

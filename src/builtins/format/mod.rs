@@ -55,7 +55,7 @@ impl Specification<'_> {
             _ if self.needs_number() => refuse("it is for numbers"),
             _ => {
                 let most = self.precision.unwrap_or(usize::MAX);
-                let text: String = value.to_string().chars().take(most).collect();
+                let text: String = value.in_full(false).chars().take(most).collect();
                 Ok(self.pad("", &text, self.filler(), '<'))
             }
         }

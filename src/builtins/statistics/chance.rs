@@ -1,6 +1,6 @@
 //! Seeding, and the positions that a sample takes.
 
-use jme_vm::value::{Elements, Nullable, Value, check_length};
+use jme_vm::value::{Elements, Nullable, Value, check_length, check_words};
 use jme_vm::{Fault, Outcome, fail};
 
 use crate::builtins::call::floats;
@@ -39,6 +39,7 @@ fn draw_positions(call: &mut Call) -> Outcome<Value> {
         return Err(Fault::new(format!("cannot draw {wanted} from only {available}{which}"))
             .with_help("`replace: true` lets each be drawn more than once"));
     }
+    check_words(wanted as u128)?;
     let generator = call.world.generator();
     let positions = match (weights, replace) {
         (None, true) => generator.positions(length, wanted),

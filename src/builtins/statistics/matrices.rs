@@ -5,7 +5,7 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use jme_vm::operators::Numbers;
-use jme_vm::value::{Elements, Map, Matrix, Nullable, Value, check_length};
+use jme_vm::value::{Elements, Map, Matrix, Nullable, Value, check_words};
 use jme_vm::wording::counted;
 use jme_vm::{Fault, Outcome, checkpoint, fail};
 use nalgebra::DMatrix;
@@ -61,7 +61,7 @@ fn matmul(call: &mut Call) -> Outcome<Value> {
         return Err(Fault::new(format!("cannot multiply {a} by {b}")).with_help(advice));
     }
     let (rows, columns) = (a.nrows(), b.ncols());
-    check_length(rows as u128 * columns as u128)?;
+    check_words(rows as u128 * columns as u128)?;
     let cells = match (&*call.cells(0)?.elements(), &*call.cells(1)?.elements()) {
         (Elements::Ints(a), Elements::Ints(b)) if !a.is_empty() && !b.is_empty() => {
             whole_product(a, b, columns).ok_or_else(|| overflow("the product"))?

@@ -64,7 +64,10 @@ pub fn check(bytes: &[u8], name: &str) -> Outcome<Kind> {
 
 pub fn check_scatter(spanned: usize, filled: usize, name: &str) -> Outcome<()> {
     sparseness(spanned, filled).map_or(Ok(()), |limit| {
-        fail!("cannot read {name}: its cells are too scattered to be a table: {limit}")
+        let problem = format!("cannot read {name}: its cells are too scattered to be a table");
+        Err(Fault::new(format!("{problem}: {limit}")).with_help(
+            "delete the rows and columns beyond the table, even those that are only formatted",
+        ))
     })
 }
 

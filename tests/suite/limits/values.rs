@@ -15,6 +15,7 @@ fn the_size_of_a_vector() {
             ("new [9223372036854775807][9223372036854775807]", refusal),
             ("new [9223372036854775807][0]", refusal),
             ("0..1000000001", refusal),
+            (r#"join_text(fill(pad("", 100000), 10001))"#, refusal),
             ("push(new [1000000000], null)", refusal),
         ],
     );
@@ -29,6 +30,9 @@ fn running_out_of_memory() {
             &[
                 ("len(0..10000000)", Prints("10000000")),
                 ("match (try(() => 0..900000000)) { Err(_) => 1 }", Prints("1")),
+                ("match (try(() => fill(0, 100000000))) { Err(_) => 1 }", Prints("1")),
+                ("match (try(() => rnorm(100000000))) { Err(_) => 1 }", Prints("1")),
+                (r#"match (try(() => pad("", 900000000))) { Err(_) => 1 }"#, Prints("1")),
                 ("v = new [900000000]; v[0] = 1;", refusal),
                 ("new [30000][30000][0][0] = 1.5", refusal),
                 (r#"s = "ab"; while (true) s = s + s;"#, refusal),
@@ -109,5 +113,18 @@ fn control_characters_in_a_table_are_escaped() {
     let output = crate::support::run(&["-e", r#"read_csv("-")"#], data).output();
     for escaped in [r"a\u{1b}[2J", r"x\r\n\u{7}y", r"\u{202e}z"] {
         assert!(output.contains(escaped), "{output}");
+    }
+}
+
+#[test]
+fn control_characters_in_notices_reports_and_errors_are_escaped() {
+    let data = "y,g\u{9b}\x1b,n\x1b\n1,a\x1b,1\n2,b,2\n4,a\x1b,3\n3,b,4\n5,b,five\n";
+    let script = r#"t = read_csv("-"); name = columns(t)[1];
+        print(t_test(t.y, by: t[name])); error(name, help: name)"#;
+    let run = crate::support::run(&["-e", script], data);
+    let shown = run.stdout + &run.stderr;
+    assert!(!shown.contains(['\x1b', '\u{9b}']), "{shown}");
+    for part in [r"column `n\u{1b}`", r"a\u{1b}: mean", r"error: g\u{9b}", r"help: g\u{9b}"] {
+        assert!(shown.contains(part), "{shown}");
     }
 }

@@ -39,8 +39,7 @@ pub fn range_bound(value: &Value) -> Outcome<i64> {
 
 pub fn range(start: &Value, end: &Value) -> Outcome<Value> {
     let (start, end) = (range_bound(start)?, range_bound(end)?);
-    let length = check_length((i128::from(end) - i128::from(start)).max(0) as u128)?;
-    crate::memory::check_room(length * size_of::<i64>())?;
+    crate::value::check_words((i128::from(end) - i128::from(start)).max(0) as u128)?;
     Ok(match start {
         i64::MIN => (start..end).collect(),
         _ => Elements::Ints((start..end).collect()).into(),

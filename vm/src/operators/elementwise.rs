@@ -256,6 +256,9 @@ thread_local!(static NESTING: Cell<u32> = const { Cell::new(0) });
 
 /// Operators reach into vectors of vectors, and one that contains itself has no bottom.
 fn nested<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    if crate::is_interrupted() {
+        return Err(crate::interruption());
+    }
     let depth = NESTING.get();
     if depth == MAX_NESTING {
         fail!("this vector contains itself, or is nested more than {MAX_NESTING} deep");

@@ -68,6 +68,14 @@ impl Value {
         text
     }
 
+    /// For a native, which Ctrl-C may stop here: a value that shares its parts can be
+    /// exponentially long. It is as `print` shows it or, if `exact`, as [`Value::repr`] does.
+    pub fn in_full(&self, exact: bool) -> String {
+        let mut text = Heedful(String::new());
+        let _ = Printer::new(&mut text, exact).value(self);
+        text.0
+    }
+
     /// The start of [`Value::repr`], on one line.
     pub fn excerpt(&self) -> String {
         let text = self.clipped(40, true).unwrap_or_else(|start| start + "...");
@@ -105,6 +113,15 @@ impl Value {
             },
             _ => format!("the {} {}", self.type_name(), self.excerpt()),
         }
+    }
+}
+
+struct Heedful(String);
+
+impl Write for Heedful {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        crate::checkpoint();
+        self.0.write_str(text)
     }
 }
 

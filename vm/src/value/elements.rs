@@ -30,6 +30,12 @@ pub fn check_length(length: u128) -> Outcome<usize> {
     Ok(length as usize)
 }
 
+/// The same for elements that are all about to be made, at a word each.
+pub fn check_words(length: u128) -> Outcome<usize> {
+    let length = check_length(length)?;
+    check_room(length * size_of::<u64>()).map(|()| length)
+}
+
 #[derive(Clone, Debug)]
 #[repr(u8)]
 pub enum Elements {

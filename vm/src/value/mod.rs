@@ -25,7 +25,7 @@ use std::rc::Rc;
 pub use buffer::Buffer;
 pub use date::Date;
 pub use display::{format_float, format_float_exactly, quote};
-pub use elements::{Elements, MAX_ELEMENTS, NO_POSITION, WORTH_THREADS, check_length};
+pub use elements::{Elements, MAX_ELEMENTS, NO_POSITION, WORTH_THREADS, check_length, check_words};
 pub use equality::{equal, order};
 pub use function::Closure;
 pub use map::Map;

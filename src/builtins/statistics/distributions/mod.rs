@@ -81,7 +81,7 @@ fn quantile<F: Family>(call: &mut Call) -> Outcome<Value> {
 }
 
 fn random<F: Family>(call: &mut Call) -> Outcome<Value> {
-    let count = super::chance::count(call, 0)?;
+    let count = jme_vm::value::check_words(super::chance::count(call, 0)? as u128)?;
     let mut columns = [None, None];
     for (position, domain) in (1..).zip(F::PARAMETERS) {
         domain.check_argument(call, position)?;
