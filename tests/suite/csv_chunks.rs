@@ -39,6 +39,12 @@ fn a_late_change_of_type_is_an_error_that_types_mends() {
 }
 
 #[test]
+fn a_late_word_among_numbers_calls_for_text() {
+    let failed = run(&["-e", &script("")], input("1", "none"));
+    assert!(failed.stderr.contains(r#"types: new |"x" => "String"|"#), "{failed:?}");
+}
+
+#[test]
 fn a_column_that_starts_empty_needs_its_type() {
     let failed = run(&["-e", &script("")], input("", "1"));
     assert!(failed.stderr.contains("was empty in the first rows"), "{failed:?}");
