@@ -29,6 +29,12 @@ pub fn check_size(bytes: u128) -> Outcome<()> {
     Ok(())
 }
 
+/// The same, and for memory, before a result is begun.
+fn check_planned_size(bytes: u128) -> Outcome<()> {
+    check_size(bytes)?;
+    check_room(bytes as usize)
+}
+
 fn test_pairs(call: &mut Call, test: fn(&str, &str) -> bool) -> Outcome<Value> {
     each_present(call, |[text, part]| Ok(test(text_of(text)?, text_of(part)?).into()))
 }
@@ -74,8 +80,7 @@ fn pad(call: &mut Call) -> Outcome<Value> {
     if fill.chars().count() != 1 {
         return Err(call.wrong(3, "one character"));
     }
-    check_size(width as u128 * fill.len() as u128)?;
-    check_room(width * fill.len())?;
+    check_planned_size(width as u128 * fill.len() as u128)?;
     each_text(call.take(0), |text| {
         let room = width.saturating_sub(text.chars().count());
         let before = room * halves_before / 2;
@@ -117,7 +122,7 @@ fn joined(elements: &Elements, separator: &str) -> Outcome<Value> {
         Value::String(piece) => (piece.len() + separator.len()) as u128,
         _ => separator.len() as u128,
     };
-    check_size(pieces().map(least).sum::<u128>().saturating_sub(separator.len() as u128))?;
+    check_planned_size(pieces().map(least).sum::<u128>().saturating_sub(separator.len() as u128))?;
     let mut text = String::new();
     for (position, piece) in pieces().enumerate() {
         text += if position == 0 { "" } else { separator };
@@ -125,9 +130,10 @@ fn joined(elements: &Elements, separator: &str) -> Outcome<Value> {
             Value::String(piece) => text += &piece,
             _ => text += &piece.in_full(false),
         }
+        check_size(text.len() as u128)?;
         checkpoint();
     }
-    check_size(text.len() as u128).map(|()| text.into())
+    Ok(text.into())
 }
 
 fn replace(call: &mut Call) -> Outcome<Value> {
@@ -141,7 +147,7 @@ fn replace(call: &mut Call) -> Outcome<Value> {
     each_text(call.take(0), |text| {
         if replacement.len() > pattern.len() {
             let count = text.matches(pattern.as_str()).count();
-            check_size(
+            check_planned_size(
                 text.len() as u128 + count as u128 * (replacement.len() - pattern.len()) as u128,
             )?;
         }

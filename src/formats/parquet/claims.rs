@@ -71,12 +71,12 @@ pub fn count_values(
     origin: &Origin,
 ) -> Outcome<u64> {
     let damaged = || damaged(&origin.name).at(format_args!("in the column `{name}`"));
+    let place = format!("a page of the column `{name}` of {}", origin.name);
     let mut total = 0_u64;
     for group in groups {
         let (chunk, mut values) = (group.column(position), 0_u64);
         for page in pages(source, chunk).ok_or_else(damaged)? {
-            let name = format!("a page of the column `{name}` of {}", origin.name);
-            check_expansion(page.size as usize, page.packed_size as usize, &name)?;
+            check_expansion(page.size as usize, page.packed_size as usize, &place)?;
             values = values.saturating_add(page.values);
         }
         let is_list = chunk.column_descr().max_rep_level() > 0;

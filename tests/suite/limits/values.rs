@@ -33,6 +33,10 @@ fn running_out_of_memory() {
                 ("match (try(() => fill(0, 100000000))) { Err(_) => 1 }", Prints("1")),
                 ("match (try(() => rnorm(100000000))) { Err(_) => 1 }", Prints("1")),
                 (r#"match (try(() => pad("", 900000000))) { Err(_) => 1 }"#, Prints("1")),
+                (
+                    r#"s = pad("", 30000); match (try(() => replace(s, " ", s))) { Err(_) => 1 }"#,
+                    Prints("1"),
+                ),
                 ("v = new [900000000]; v[0] = 1;", refusal),
                 ("new [30000][30000][0][0] = 1.5", refusal),
                 (r#"s = "ab"; while (true) s = s + s;"#, refusal),

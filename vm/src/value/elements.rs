@@ -23,17 +23,20 @@ pub const NO_POSITION: u32 = u32::MAX;
 
 /// Also fails if there is no memory for even a byte each.
 pub fn check_length(length: u128) -> Outcome<usize> {
-    if length > MAX_ELEMENTS as u128 {
-        fail!("cannot make {length} elements: the limit is {MAX_ELEMENTS}");
-    }
-    check_room(length as usize)?;
-    Ok(length as usize)
+    check_elements(length, 1)
 }
 
 /// The same for elements that are all about to be made, at a word each.
 pub fn check_words(length: u128) -> Outcome<usize> {
-    let length = check_length(length)?;
-    check_room(length * size_of::<u64>()).map(|()| length)
+    check_elements(length, size_of::<u64>())
+}
+
+fn check_elements(length: u128, bytes_each: usize) -> Outcome<usize> {
+    if length > MAX_ELEMENTS as u128 {
+        fail!("cannot make {length} elements: the limit is {MAX_ELEMENTS}");
+    }
+    check_room(length as usize * bytes_each)?;
+    Ok(length as usize)
 }
 
 #[derive(Clone, Debug)]
