@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Count the correct digits of JME and of R on NIST's Statistical Reference Datasets.
 
-Prints the Markdown tables of docs/accuracy.md. The limit is what exact arithmetic
+Prints the Markdown tables of docs/manual/accuracy.md. The limit is what exact arithmetic
 reaches once the data has been rounded to 64-bit floats.
 """
 

@@ -1,4 +1,4 @@
-//! Each limit in docs/limits.md from both sides, and sizes at which anything but a linear cost
+//! Each limit in docs/manual/limits.md from both sides, and sizes at which anything but a linear cost
 //! would never end. Every run has a cap on memory and on processor time.
 #![cfg(target_os = "linux")]
 

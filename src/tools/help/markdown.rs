@@ -1,4 +1,4 @@
-//! The manual as docs/library.md.
+//! The manual as docs/manual/library.md.
 
 use super::Manual;
 use super::terminal::wrapped_signature;
@@ -6,7 +6,7 @@ use super::terminal::wrapped_signature;
 const OPENING: &str = "\
 # The library
 
-`jme doc --markdown > docs/library.md` writes this page from the comments in `stdlib/`.
+`jme doc --markdown > docs/manual/library.md` writes this page from the comments in `stdlib/`.
 `jme doc NAME` shows one entry.
 
 | Topic | Names |

@@ -1,4 +1,4 @@
-//! The library's manual, read from its doc comments: for `jme doc`, `:help` and docs/library.md.
+//! The library's manual, read from its doc comments: for `jme doc`, `:help` and docs/manual/library.md.
 //!
 //! The manual has parts, topics and entries. Each folder at the top of the library is a part. A
 //! file opens with a `//` comment whose first line is the title of its topic, and whose other lines

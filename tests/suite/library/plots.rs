@@ -233,6 +233,6 @@ fn the_picture_in_the_readme_is_up_to_date() {
     let path = folder.path().join("sales.svg");
     finish(jme().current_dir(format!("{ROOT}/examples")).arg("sales_plot.jme").arg(&path), "")
         .output();
-    let committed = fs::read(format!("{ROOT}/docs/sales.svg")).unwrap();
+    let committed = fs::read(format!("{ROOT}/docs/manual/sales.svg")).unwrap();
     assert!(committed == fs::read(path).unwrap(), "examples/sales_plot.jme says how to remake it");
 }

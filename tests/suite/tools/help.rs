@@ -10,8 +10,8 @@ fn doc(words: &[&str]) -> String {
 
 #[test]
 fn the_reference_is_up_to_date() {
-    let committed = fs::read_to_string(format!("{ROOT}/docs/library.md")).unwrap();
-    assert!(committed == doc(&["--markdown"]), "run `jme doc --markdown > docs/library.md`");
+    let committed = fs::read_to_string(format!("{ROOT}/docs/manual/library.md")).unwrap();
+    assert!(committed == doc(&["--markdown"]), "run `jme doc --markdown > docs/manual/library.md`");
 }
 
 #[test]
