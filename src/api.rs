@@ -6,10 +6,8 @@ use bumpalo::Bump;
 use jme_platform::encoding::with_line_feeds;
 use jme_system::System;
 
-use crate::language::diagnostics::{Diagnostic, Origin, Sources, render};
-use crate::language::load::{Input, LibraryChoice};
-use crate::language::syntax;
-use crate::language::syntax::Form;
+use crate::language::diagnostics::{Diagnostic, Sources, render};
+use crate::language::load::{Input, LibraryChoice, Role};
 use crate::session::{Executable, Session, Stop};
 
 /// A compiled program, with the standard library. Each run starts afresh.
@@ -28,8 +26,7 @@ pub struct Error(String);
 /// Parses a program without resolving its names. `name` stands for the file in messages.
 pub fn check_syntax(name: &str, source: &str) -> Result<(), Error> {
     let (arena, mut sources) = (Bump::new(), Sources::default());
-    let parsed = (sources.add(name, source.to_owned(), Origin::User))
-        .and_then(|file| syntax::parse(&arena, &file.text, file.start, Form::Program));
+    let parsed = Input::new(name, source.to_owned(), Role::File).parse(&arena, &mut sources);
     parsed.map(drop).map_err(|error| Error::new(&[*error], &sources))
 }
 
@@ -37,7 +34,7 @@ impl Program {
     /// `name` stands for the file in messages. Imports are relative to the working folder.
     pub fn compile(name: &str, source: &str) -> Result<Self, Error> {
         let text = with_line_feeds(source.trim_start_matches('\u{feff}').into());
-        let input = Input { name: name.into(), text, form: Form::Program, path: None };
+        let input = Input::new(name, text, Role::File);
         let mut nowhere = io::sink();
         let mut system = System::printing_to(&mut nowhere);
         let mut session = Session::new(&mut system, &LibraryChoice::Embedded);
@@ -47,7 +44,7 @@ impl Program {
         }
     }
 
-    /// Runs `main`, which prints to `output`; warnings go to standard error. Gives the exit
+    /// Runs `main` or the script, which prints to `output`; warnings go to standard error. Gives the exit
     /// status, which is 0 unless the program calls `exit`. If `output` is a pipe that closes, the
     /// program stops there, and the status is 141.
     pub fn run(&self, output: &mut dyn io::Write) -> Result<u8, Error> {

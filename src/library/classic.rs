@@ -3,14 +3,14 @@
 //! They are listed in their 2014 order, which gives them the numbers that `jme -b` has always
 //! shown.
 
-use jme_base::Outcome;
+use jme_base::{Edition, Outcome};
 use jme_vm::bytecode::Intrinsic;
 use jme_vm::value::Value;
 
-use super::{Call, Native, math, sorting};
+use super::{Call, Native, math, sorting, system};
 
 pub const NATIVES: &[Native] = &[
-    Native::new("print", print),
+    Native::new("print", |call| system::print(call, Edition::One)),
     Native::new("width", width).intrinsic(Intrinsic::Width),
     Native::new("height", height).intrinsic(Intrinsic::Height),
     Native::new("sqrt", |call| math::each_float(call, f64::sqrt)).intrinsic(Intrinsic::SquareRoot),
@@ -26,12 +26,6 @@ pub const NATIVES: &[Native] = &[
     Native::new("is_Matrix", |call| Ok(matches!(call.value("x")?, Value::Matrix(_)).into())),
     Native::new("is_Map", |call| Ok(matches!(call.value("x")?, Value::Map(_)).into())),
 ];
-
-fn print(call: &mut Call) -> Outcome<Value> {
-    let values = call.take_rest()?;
-    call.world.console.print(values)?;
-    Ok(Value::Null)
-}
 
 fn width(call: &mut Call) -> Outcome<Value> {
     match call.value("x")? {

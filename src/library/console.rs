@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 
 use jme_base::wording::{describe_io, escape_controls};
-use jme_base::{Cause, Fault, Outcome};
+use jme_base::{Cause, Edition, Fault, Outcome};
 use jme_platform::{CLOSED_PIPE_STATUS, Platform};
 use jme_vm::value::{Extent, Value};
 
@@ -29,7 +29,7 @@ impl Console<'_> {
     }
 
     /// One line, with spaces between the values. A table takes lines of its own.
-    pub fn print(&mut self, values: &[Value]) -> Outcome<()> {
+    pub fn print(&mut self, values: &[Value], edition: Edition) -> Outcome<()> {
         let has_table = values.iter().any(|value| matches!(value, Value::Table(_)));
         let extent = if has_table { self.extent() } else { Extent::default() };
         self.write(|output| {
@@ -38,7 +38,10 @@ impl Console<'_> {
                 let (space, newline) = if position == 0 { ("", "") } else { (" ", "\n") };
                 match value {
                     Value::Table(table) => write!(output, "{newline}{}", table.render(extent))?,
-                    _ => write!(output, "{}{value}", if follows_table { newline } else { space })?,
+                    _ => {
+                        let gap = if follows_table { newline } else { space };
+                        write!(output, "{gap}{}", value.printed(edition))?
+                    }
                 }
             }
             output.write_all(b"\n")
@@ -47,10 +50,10 @@ impl Console<'_> {
 
     /// The last value of a script. Nobody asked for its exact bytes, so its control characters
     /// are escaped, as a table's always are.
-    pub fn print_result(&mut self, value: &Value) -> Outcome<()> {
+    pub fn print_result(&mut self, value: &Value, edition: Edition) -> Outcome<()> {
         match value {
-            Value::Table(_) => self.print(std::slice::from_ref(value)),
-            _ => self.write(|output| writeln!(output, "{}", value.escaped())),
+            Value::Table(_) => self.print(std::slice::from_ref(value), edition),
+            _ => self.write(|output| writeln!(output, "{}", value.escaped(edition))),
         }
     }
 

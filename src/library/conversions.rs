@@ -5,7 +5,7 @@
 
 use std::num::IntErrorKind;
 
-use jme_base::{Fault, Outcome};
+use jme_base::{Edition, Fault, Outcome};
 use jme_vm::bytecode::Intrinsic;
 use jme_vm::operators::Numbers;
 use jme_vm::value::{Elements, Value};
@@ -15,21 +15,24 @@ use super::rounding::truncated;
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
-    Native::new("str", |call| each_value(call.take("x")?, &|value| Ok(to_text(value))))
+    Native::new("str", |call| to_text(call, Edition::One))
+        .intrinsic(Intrinsic::ToText)
+        .only_reads(),
+    Native::new("_edition_2_str", |call| to_text(call, Edition::Two))
         .intrinsic(Intrinsic::ToText)
         .only_reads(),
     Native::new("int", |call| each_value(call.take("x")?, &to_int))
         .intrinsic(Intrinsic::ToInt)
         .only_reads(),
     Native::new("float", float).intrinsic(Intrinsic::ToFloat),
-    Native::new("repr", |call| Ok(call.value("x")?.in_full(true).into())),
+    Native::new("repr", |call| Ok(call.value("x")?.repr_in_full().into())),
 ];
 
-fn to_text(value: Value) -> Value {
-    match value {
-        Value::String(_) => value,
-        _ => value.in_full(false).into(),
-    }
+fn to_text(call: &mut Call, edition: Edition) -> Outcome<Value> {
+    each_value(call.take("x")?, &|value| match value {
+        Value::String(_) => Ok(value),
+        _ => Ok(value.in_full(edition).into()),
+    })
 }
 
 fn to_int(value: Value) -> Outcome<Value> {

@@ -68,7 +68,7 @@ fn date(call: &mut Call) -> Outcome<Value> {
     each_present([year, month, day, hour, minute, second], from_parts)
 }
 
-fn from_text(value: &Value, format: Option<&str>) -> Outcome<Value> {
+pub(super) fn from_text(value: &Value, format: Option<&str>) -> Outcome<Value> {
     let text = match value {
         Value::Date(_) => return Ok(value.clone()),
         Value::String(text) => text.trim().as_bytes(),

@@ -5,18 +5,40 @@
 //! found before the program runs. A [`Formatter`] then builds a number in three steps: its digits,
 //! its sign and separators, and the padding around them.
 
-use jme_base::numerals::format_float;
-use jme_base::{Fault, Outcome};
-use jme_vm::value::Value;
+use jme_base::numerals::format_float_in;
+use jme_base::{Edition, Fault, Outcome};
+use jme_vm::value::{Elements, Value};
 
 use super::{Call, Native};
 use crate::language::syntax::Specification;
 
-pub const NATIVES: &[Native] = &[Native::new("format", format).only_reads()];
+pub const NATIVES: &[Native] = &[
+    Native::new("format", |call| format(call, Edition::One)).only_reads(),
+    Native::new("_edition_2_interpolate", interpolate).only_reads(),
+];
 
-fn format(call: &mut Call) -> Outcome<Value> {
+/// The formatted cells of a vector or a matrix are no strings to the reader, and so get no quotes.
+fn interpolate(call: &mut Call) -> Outcome<Value> {
+    Ok(without_quotes(&format(call, Edition::Two)?).into())
+}
+
+fn without_quotes(formatted: &Value) -> String {
+    let row =
+        |cells: &Elements| cells.iter().map(|cell| cell.to_string()).collect::<Vec<_>>().join(", ");
+    match formatted {
+        Value::Vector(vector) => format!("[{}]", row(&vector.elements())),
+        Value::Matrix(matrix) => {
+            let rows: Vec<_> =
+                (0..matrix.rows()).map(|position| row(&matrix.row(position))).collect();
+            format!("[{}]", rows.join(";\n "))
+        }
+        _ => formatted.to_string(),
+    }
+}
+
+fn format(call: &mut Call, edition: Edition) -> Outcome<Value> {
     let (value, text) = (call.value("x")?, call.text("specification")?);
-    let formatter = Formatter { specification: Specification::parse(&text)? };
+    let formatter = Formatter::new(&text, edition)?;
     let Some(cells) = value.as_cells() else { return Ok(formatter.format(value)?.into()) };
     let element = |(position, element)| {
         jme_base::checkpoint();
@@ -27,12 +49,17 @@ fn format(call: &mut Call) -> Outcome<Value> {
         .shaped_alike(cells.elements().iter().enumerate().map(element).collect::<Outcome<_>>()?))
 }
 
-struct Formatter<'a> {
+pub struct Formatter<'a> {
     specification: Specification<'a>,
+    edition: Edition,
 }
 
-impl Formatter<'_> {
-    fn format(&self, value: &Value) -> Outcome<String> {
+impl<'a> Formatter<'a> {
+    pub fn new(specification: &'a str, edition: Edition) -> Outcome<Self> {
+        Ok(Self { specification: Specification::parse(specification)?, edition })
+    }
+
+    pub fn format(&self, value: &Value) -> Outcome<String> {
         let Specification { text, fill, zero_padded, precision, kind, .. } = self.specification;
         let needs_number = || self.specification.needs_number();
         let is_whole = matches!(kind, Some('b' | 'd' | 'o' | 'x' | 'X'));
@@ -63,7 +90,7 @@ impl Formatter<'_> {
             _ if needs_number() => refuse("it is for numbers"),
             _ => {
                 let most = precision.unwrap_or(usize::MAX);
-                let shown: String = value.in_full(false).chars().take(most).collect();
+                let shown: String = value.in_full(self.edition).chars().take(most).collect();
                 Ok(self.pad("", &shown, self.filler(), '<'))
             }
         }
@@ -105,8 +132,10 @@ impl Formatter<'_> {
         let Specification { alternate, kind, .. } = self.specification;
         let precision = self.specification.precision.unwrap_or(6);
         let (mut digits, exponent) = match kind {
-            _ if !size.is_finite() => return format_float(size),
-            None if self.specification.precision.is_none() => return format_float(size),
+            _ if !size.is_finite() => return format_float_in(self.edition, size),
+            None if self.specification.precision.is_none() => {
+                return format_float_in(self.edition, size);
+            }
             Some('f' | 'F' | '%') => (format!("{size:.precision$}"), None),
             Some('e' | 'E') => {
                 let (digits, exponent) = scientific(size, precision);

@@ -13,6 +13,7 @@
 //! crates below, where the algorithms are.
 
 mod broadcast;
+mod by_row;
 mod call;
 mod classic;
 mod console;
@@ -21,6 +22,7 @@ mod dates;
 mod extremes;
 mod files;
 mod format;
+mod lowered_forms;
 mod maps;
 mod math;
 mod native;
@@ -56,11 +58,13 @@ use crate::language::compile::NativeTraits;
 /// keep the numbers that they had in 2014.
 const TOPICS: &[&[Native]] = &[
     classic::NATIVES,
+    by_row::NATIVES,
     conversions::NATIVES,
     dates::NATIVES,
     extremes::NATIVES,
     files::NATIVES,
     format::NATIVES,
+    lowered_forms::NATIVES,
     maps::NATIVES,
     math::NATIVES,
     patterns::NATIVES,
@@ -94,8 +98,7 @@ const TOPICS: &[&[Native]] = &[
 /// Joins a `native` declaration to the code of the same name, and says what the compiler may
 /// assume of it. The search is linear because a program binds only the natives that it uses, and
 /// building an index would take longer than those few searches.
-pub fn bind(signature: &Rc<Signature>) -> Option<(BoundNative, NativeTraits)> {
-    let name = signature.label();
+pub fn bind(name: &str, signature: &Rc<Signature>) -> Option<(BoundNative, NativeTraits)> {
     let (number, native) = (1..).zip(all()).find(|(_, native)| native.name == name)?;
     Some((native.bind(signature), native.traits(number)))
 }

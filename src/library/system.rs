@@ -1,9 +1,9 @@
-//! Ending a program with an error or a status, and asking the platform for its arguments, clock
-//! and environment.
+//! Printing, ending a program with an error or a status, and asking the platform for its
+//! arguments, clock and environment.
 
 use std::ffi::OsString;
 
-use jme_base::{Cause, Fault, Outcome};
+use jme_base::{Cause, Edition, Fault, Outcome};
 use jme_vm::value::Value;
 
 use super::{Call, Native};
@@ -14,7 +14,9 @@ pub const NATIVES: &[Native] = &[
     }),
     Native::new("clock", |call| Ok(call.world.platform().elapsed().as_secs_f64().into())),
     Native::new("env", env),
-    Native::new("eprint", eprint),
+    Native::new("eprint", |call| eprint(call, Edition::One)),
+    Native::new("_edition_2_eprint", |call| eprint(call, Edition::Two)),
+    Native::new("_edition_2_print", |call| print(call, Edition::Two)),
     Native::new("error", error),
     Native::new("exit", exit),
 ];
@@ -28,8 +30,14 @@ fn env(call: &mut Call) -> Outcome<Value> {
     }
 }
 
-fn eprint(call: &mut Call) -> Outcome<Value> {
-    let shown: Vec<_> = call.take_rest()?.iter().map(Value::to_string).collect();
+pub fn print(call: &mut Call, edition: Edition) -> Outcome<Value> {
+    let values = call.take_rest()?;
+    call.world.console.print(values, edition)?;
+    Ok(Value::Null)
+}
+
+fn eprint(call: &mut Call, edition: Edition) -> Outcome<Value> {
+    let shown: Vec<_> = call.take_rest()?.iter().map(|value| value.in_full(edition)).collect();
     call.world.console.print_error(&shown.join(" "));
     Ok(Value::Null)
 }

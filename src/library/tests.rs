@@ -31,7 +31,7 @@ fn declarations() -> Vec<Rc<Signature>> {
             panic!("`{name}` is not a function")
         };
         let parameters = function.parameters.iter().map(parameter).collect();
-        Rc::new(Signature { name: Some(name.into()), parameters })
+        Rc::new(Signature { name: Some(name.into()), parameters, column_expression: None })
     };
     names.into_iter().map(signature).collect()
 }
@@ -48,8 +48,12 @@ fn the_classic_natives_keep_their_numbers() {
     let classic = "print width height sqrt sort mhas \
                    is_Int is_Float is_Bool is_String is_Vector is_Matrix is_Map";
     for (number, name) in (1..).zip(classic.split(' ')) {
-        let signature = Rc::new(Signature { name: Some(name.into()), parameters: Vec::new() });
-        assert_eq!(super::bind(&signature).unwrap().1.number, number, "of `{name}`");
+        let signature = Rc::new(Signature {
+            name: Some(name.into()),
+            parameters: Vec::new(),
+            column_expression: None,
+        });
+        assert_eq!(super::bind(name, &signature).unwrap().1.number, number, "of `{name}`");
     }
 }
 
@@ -75,7 +79,7 @@ fn signature_of(names: impl IntoIterator<Item = String>) -> Rc<Signature> {
     let parameter =
         |name: String| Parameter { name: name.into(), kind: ParameterKind::Single, default: None };
     let parameters = names.into_iter().map(parameter).collect();
-    Rc::new(Signature { name: Some("example".into()), parameters })
+    Rc::new(Signature { name: Some("example".into()), parameters, column_expression: None })
 }
 
 #[test]

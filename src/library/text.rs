@@ -136,7 +136,7 @@ fn joined(elements: &Elements, separator: &str) -> Outcome<Value> {
         text += if position == 0 { "" } else { separator };
         match piece {
             Value::String(piece) => text += &piece,
-            _ => text += &piece.in_full(false),
+            _ => text += &piece.in_full(jme_base::Edition::One),
         }
         check_size(text.len() as u128)?;
         checkpoint();

@@ -133,7 +133,11 @@ fn which(call: &mut Call) -> Outcome<Value> {
 }
 
 fn choose(call: &mut Call) -> Outcome<Value> {
-    let arguments = [call.value("mask")?, call.value("a")?, call.value("b")?];
+    choose_each([call.value("mask")?, call.value("a")?, call.value("b")?])
+}
+
+/// `where(mask, a, b)`
+pub(super) fn choose_each(arguments: [&Value; 3]) -> Outcome<Value> {
     if let Some(chosen) = choose_unboxed(arguments) {
         return Ok(chosen.into());
     }

@@ -46,7 +46,9 @@ type Outcome<'a, T = Value<'a>> = Result<T, Exit<'a>>;
 /// its definition needs enums.
 pub fn output_of(source: &str) -> String {
     let arena = Bump::new();
-    let items = syntax::parse(&arena, source, 0, Form::Script).expect("it should parse").items;
+    let items = syntax::parse(&arena, source, 0, Form::Script, jme_base::Edition::One)
+        .expect("it should parse")
+        .items;
     let (mut evaluator, mut scope) = (Evaluator::default(), Scope::new());
     for item in items {
         let outcome = match *item {
@@ -128,11 +130,11 @@ impl<'a> Evaluator {
                 let body = if self.passes(condition, scope)? { Some(then) } else { otherwise };
                 self.block(body.copied().as_slice(), scope)?;
             }
-            StatementKind::ForIn { variable, collection, body } => {
+            StatementKind::ForIn { target, collection, body } => {
                 let Value::Vector(items) = self.expression(collection, scope)? else { panic!() };
                 for item in items.take() {
                     let mut scope = scope.clone();
-                    declare(&mut scope, variable.text, item);
+                    declare(&mut scope, target.bound_names()[0].text, item);
                     match self.statement(body, &mut scope) {
                         Ok(()) | Err(Exit::Continue) => {}
                         Err(Exit::Break) => break,

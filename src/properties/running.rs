@@ -1,6 +1,6 @@
 //! Any text can be checked and compiled, and fusing changes neither what it prints nor how it fails.
 
-use jme_base::CancelToken;
+use jme_base::{CancelToken, Edition};
 use jme_numerics::random::Generator;
 use jme_platform::Platform;
 use jme_system::System;
@@ -9,8 +9,7 @@ use jme_vm::fuse::{Fusion, fuse};
 
 use crate::language::check;
 use crate::language::diagnostics::render;
-use crate::language::load::{Input, LibraryChoice};
-use crate::language::syntax::Form;
+use crate::language::load::{Input, LibraryChoice, Role};
 use crate::session::{Session, Stop};
 
 /// How the names start of the natives that touch files, or that differ from run to run.
@@ -29,8 +28,8 @@ pub fn fusion_does_not_matter(text: &str, started: &dyn Fn(&CancelToken)) -> Opt
 }
 
 fn outcome(text: &str, fusion: Fusion, started: &dyn Fn(&CancelToken)) -> Option<String> {
-    let form = if text.contains("main(") { Form::Program } else { Form::Script };
-    let input = || Input { name: "test".into(), text: text.into(), form, path: None };
+    let role = if text.contains("main(") { Role::File } else { Role::Snippet };
+    let input = || Input::new("test", text.into(), role);
     let mut output = Vec::new();
     let mut system = System::printing_to(&mut output);
     started(system.cancel_token());
@@ -60,7 +59,9 @@ fn outcome(text: &str, fusion: Fusion, started: &dyn Fn(&CancelToken)) -> Option
         return None;
     }
     *session.world.generator() = Generator::seeded(1);
-    let ran = session.execute(&executable, &mut []).and_then(|value| session.print_result(&value));
+    let ran = session
+        .execute(&executable, &mut [])
+        .and_then(|value| session.print_result(&value, Edition::One));
     let report = match ran {
         Ok(()) | Err(Stop::Exited(_)) => String::new(),
         Err(Stop::Failed(errors)) => render(&errors[0], &session.sources, false),

@@ -1,26 +1,30 @@
 //! A text gives an error that can be drawn, or a tree that survives being printed.
 
 use bumpalo::Bump;
+use jme_base::Edition;
 
 use crate::language::diagnostics::{Origin, Sources, render};
 use crate::language::syntax;
 use crate::language::syntax::Form;
 use crate::language::syntax::ast::Item;
 
-/// Gives whether the text parses as a script.
+/// Gives whether the text parses as a script, in either edition.
 pub fn printing_keeps_the_tree(text: &str) -> bool {
-    syntax::is_unfinished(text);
-    survives(text, Form::Program);
-    survives(text, Form::Script)
+    let editions = [Edition::One, Edition::Two].map(|edition| {
+        syntax::is_unfinished(text, edition);
+        survives(text, Form::Program, edition);
+        survives(text, Form::Script, edition)
+    });
+    editions.contains(&true)
 }
 
-fn survives(text: &str, form: Form) -> bool {
+fn survives(text: &str, form: Form, edition: Edition) -> bool {
     let (arena, mut sources) = (Bump::new(), Sources::default());
     let parsed = (sources.add("test", text.to_owned(), Origin::User))
-        .and_then(|source| syntax::parse(&arena, &source.text, source.start, form));
+        .and_then(|source| syntax::parse(&arena, &source.text, source.start, form, edition));
     let Ok(parsed) = parsed.map_err(|error| render(&error, &sources, false)) else { return false };
     let printed = syntax::print(parsed.items);
-    match syntax::parse(&arena, &printed, 0, form) {
+    match syntax::parse(&arena, &printed, 0, form, edition) {
         Ok(again) => assert!(shape(parsed.items) == shape(again.items), "it became\n{printed}"),
         Err(error) => panic!("{}, in\n{printed}", error.message),
     }

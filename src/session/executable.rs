@@ -33,8 +33,10 @@ impl Executable {
     /// Binds each native by its name, and compiles the rest.
     pub fn assemble(resolved: &Resolved, warnings: Vec<Diagnostic>) -> Self {
         let bind = |function: &Function| {
-            let is_native = matches!(function.body, Body::Native);
-            let found = is_native.then(|| library::bind(&function.signature)).flatten();
+            let found = match function.body {
+                Body::Native(name) => library::bind(name, &function.signature),
+                _ => None,
+            };
             found.map(|(native, traits)| (Some(Box::new(native)), traits)).unwrap_or_default()
         };
         let (natives, traits): (Vec<_>, Vec<_>) = resolved.functions.iter().map(bind).unzip();

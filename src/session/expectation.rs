@@ -27,7 +27,8 @@ fn kind_of(annotation: &Type) -> Option<String> {
             .reduce(|first, next| first.filter(|kind| Some(kind) == next.as_ref()))?,
         Type::Named { name, .. } if name.text == "number" => Some("Num".into()),
         Type::Named { name, .. }
-            if matches!(name.text, "Any" | "Each") || name.text.starts_with(char::is_lowercase) =>
+            if matches!(name.text, "Any" | "Each" | "Column")
+                || name.text.starts_with(char::is_lowercase) =>
         {
             None
         }
@@ -56,7 +57,9 @@ impl Expectation {
         let (kind, element) = match (parameter.kind, annotation) {
             (ParameterKind::NamedRest, _) => (None, None),
             (ParameterKind::Rest, _) => (None, kind_of(annotation)),
-            (_, Type::Named { name, arguments: [element] }) if name.text != "Each" => {
+            (_, Type::Named { name, arguments: [element] })
+                if !matches!(name.text, "Each" | "Column") =>
+            {
                 (kind_of(annotation), kind_of(element))
             }
             _ => (kind_of(annotation), None),

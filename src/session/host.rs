@@ -51,8 +51,8 @@ impl jme_vm::Host for Host<'_, '_> {
                 span,
             )
             .with_help(
-                "to keep the fraction make one side a Float, as in `/ 1000.0` or `float(a) / b`; \
-                     to round down on purpose write `div(a, b)`",
+                "`/` keeps the fraction in edition 2, which `-E` or a first line `edition 2;` chooses. \
+                 Here, write `float(a) / b` to keep it, or `div(a, b)` to round down on purpose",
             );
             self.world.console.report(&warning, self.sources);
         }

@@ -15,7 +15,7 @@ mod tests;
 use bumpalo::Bump;
 pub use environment::Environment;
 pub use executable::Executable;
-use jme_base::{Cause, Fault};
+use jme_base::{Cause, Edition, Fault};
 use jme_platform::Platform;
 use jme_vm::Machine;
 use jme_vm::value::Value;
@@ -54,7 +54,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Gives the value of a script's last expression, or what `main` returns. Warnings and
+    /// Gives the value of a snippet's last expression, or what `main` returns. Warnings and
     /// notices go to the platform as they arise.
     ///
     /// With an environment, the source can use what earlier sources defined there, and adds to
@@ -109,10 +109,10 @@ impl<'a> Session<'a> {
         check::check(source, self.library, &*self.world.files(), &mut self.sources, options)
     }
 
-    /// Prints the value of a script, unless it is `null`.
-    pub fn print_result(&mut self, value: &Value) -> Result<(), Stop> {
+    /// Prints the value of a snippet, unless it is `null`.
+    pub fn print_result(&mut self, value: &Value, edition: Edition) -> Result<(), Stop> {
         let console = &mut self.world.console;
-        let printed = if value.is_null() { Ok(()) } else { console.print_result(value) };
+        let printed = if value.is_null() { Ok(()) } else { console.print_result(value, edition) };
         printed.and_then(|()| console.flush()).map_err(Stop::from)
     }
 

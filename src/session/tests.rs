@@ -13,7 +13,7 @@ use jme_base::{CancelToken, Reason};
 use jme_platform::{Files, InputFile, Progress, Screen, Writing};
 
 use super::*;
-use crate::language::syntax::Form;
+use crate::language::load::Role;
 
 #[derive(Default)]
 struct Memory {
@@ -118,8 +118,7 @@ fn evaluate(platform: &mut Memory, entries: &[&str]) -> Vec<String> {
     let (arena, mut session) = (Bump::new(), Session::new(platform, &LibraryChoice::Embedded));
     let mut environment = Environment::new(&arena, &mut session).unwrap();
     let evaluate = |&text: &&str| {
-        let source =
-            Input { name: "test".into(), text: text.into(), form: Form::Script, path: None };
+        let source = Input::new("test", text.into(), Role::Snippet);
         match session.evaluate(source, Some(&mut environment)) {
             Ok(value) => value.to_string(),
             Err(stop) => stop.diagnostics()[0].message.clone(),

@@ -1,8 +1,16 @@
 //! Floats as text.
 
+use crate::Edition;
+
 /// C's `%.12g`, with a point added to whatever would look like an Int.
 pub fn format_float(float: f64) -> String {
-    lay_out(float, &format!("{float:.11e}"), 12, ".")
+    format_float_in(Edition::One, float)
+}
+
+/// The same, but edition 2 puts a zero after that point.
+pub fn format_float_in(edition: Edition, float: f64) -> String {
+    let whole_suffix = if edition == Edition::One { "." } else { ".0" };
+    lay_out(float, &format!("{float:.11e}"), 12, whole_suffix)
 }
 
 /// The fewest digits that read back as the same Float.

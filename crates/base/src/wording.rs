@@ -76,6 +76,17 @@ pub fn quote(text: &str) -> String {
     quoted + "\""
 }
 
+/// Whether all of `text` can be written without quotes as a key, a field or an argument's name.
+pub fn is_word(text: &str) -> bool {
+    let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+    !matches!(text.as_bytes(), [] | [b'_'] | [b'0'..=b'9', ..]) && text.bytes().all(is_in_word)
+}
+
+/// A key or a column's name as source writes it: `price`, or `"unit price"`.
+pub fn as_key(name: &str) -> String {
+    if is_word(name) { name.to_owned() } else { quote(name) }
+}
+
 /// Text with its control characters escaped, cut to fit `widest` terminal cells.
 pub fn printable(text: &str, widest: usize) -> String {
     let escaped = escape_controls(&text.chars().take(4 * widest + 1).collect::<String>());

@@ -102,6 +102,7 @@ impl<'a> Program<'a> {
             (_, Some(head)) => Meaning::Shaped(head, arguments),
             ("Each", _) => Meaning::Each(arguments.first().unwrap_or(ANY)),
             ("Function", _) => Meaning::AnyFunction,
+            ("Column", _) => Meaning::Any,
             (text, _) if text.starts_with(char::is_uppercase) => Meaning::Any,
             (text, _) => Meaning::Variable(text),
         }
@@ -175,7 +176,7 @@ impl<'a> Program<'a> {
             };
             let wanted = match (text, self.head_named(name)) {
                 (_, Some(head)) => self.arity(head),
-                ("Each", _) => 1,
+                ("Each" | "Column", _) => 1,
                 ("Function", _) => 0,
                 // A name such as `int` is refused too. It would be a type variable, and so allow
                 // anything.

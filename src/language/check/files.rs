@@ -1,15 +1,15 @@
 //! Checks a source text: loads and resolves it as a run would, and chooses the functions to check.
 
 use bumpalo::Bump;
+use jme_base::Edition;
 use jme_platform::Files;
 use jme_vm::bytecode::FunctionId;
 
 use super::{Enums, Options, Report};
 use crate::language::diagnostics::{Diagnosed, Origin, Severity, Sources};
-use crate::language::load::{Input, Library, LibraryChoice, Loaded};
+use crate::language::load::{Input, Library, LibraryChoice, Loaded, Role};
 use crate::language::resolve::Definitions;
 use crate::language::resolve::tree::Body;
-use crate::language::syntax::Form;
 use crate::language::syntax::ast::Item;
 use crate::language::{load, resolve, syntax};
 
@@ -42,20 +42,25 @@ fn fill(
     let mut library_names = Vec::new();
     let loaded = if choice.files()?.iter().any(|file| file.text == input.text) {
         let source = sources.add(input.name, input.text, Origin::Library)?;
-        let items = syntax::parse(&arena, &source.text, source.start, Form::Library)?.items;
+        let items = syntax::parse_library(&arena, &source.text, source.start)?;
         library_names.extend(items.iter().filter_map(|item| match item {
             Item::Function(function) => Some(function.name.text),
             _ => None,
         }));
-        Loaded { items: Vec::new(), form: Form::Script, start: Default::default() }
+        Loaded {
+            items: Vec::new(),
+            role: Role::Snippet,
+            edition: Edition::One,
+            start: Default::default(),
+        }
     } else {
         load::load(&arena, sources, &mut report.diagnostics, files, input)?
     };
-    let has_main = loaded
-        .items
-        .iter()
-        .any(|item| matches!(item, Item::Function(function) if function.name.text == "main"));
-    let loaded = Loaded { form: if has_main { loaded.form } else { Form::Script }, ..loaded };
+    let is_runnable = loaded.items.iter().any(|item| match item {
+        Item::Function(function) => function.name.text == "main",
+        _ => item.is_statement(),
+    });
+    let loaded = Loaded { role: if is_runnable { loaded.role } else { Role::Snippet }, ..loaded };
 
     let mut library = Library::open(&arena, sources, choice)?;
     let Definitions { resolved, .. } = resolve::despite_errors(

@@ -50,7 +50,7 @@ impl<'a> Node<'a> {
             | ResolvedKind::Absent
             | ResolvedKind::Variable(_)
             | ResolvedKind::Function(_) => Vec::new(),
-            ResolvedKind::Concatenate(parts)
+            ResolvedKind::Concatenate(parts, _)
             | ResolvedKind::Vector(parts)
             | ResolvedKind::Map(parts) => all(parts),
             ResolvedKind::Matrix { cells: parts, .. }

@@ -123,7 +123,7 @@ fn operands(expression: Expression) -> Option<Vec<Expression>> {
         ResolvedKind::Binary { operator, left, right } if !operator.short_circuits() => {
             vec![left, right]
         }
-        ResolvedKind::Concatenate(parts)
+        ResolvedKind::Concatenate(parts, _)
         | ResolvedKind::Vector(parts)
         | ResolvedKind::Map(parts) => parts.to_vec(),
         ResolvedKind::Call { arguments, .. } => arguments.to_vec(),
@@ -147,7 +147,7 @@ fn is_same(first: Expression, second: Expression) -> bool {
             ResolvedKind::Call { function: second, .. },
         ) => first == second,
         (ResolvedKind::Index { .. }, ResolvedKind::Index { .. })
-        | (ResolvedKind::Concatenate(_), ResolvedKind::Concatenate(_)) => true,
+        | (ResolvedKind::Concatenate(..), ResolvedKind::Concatenate(..)) => true,
         _ => false,
     };
     is_same_node

@@ -114,7 +114,7 @@ impl<'a> Emitter<'a> {
             captures: routine.captures.len() as u32,
             variables,
             watches_division: function.origin == Origin::User
-                && self.resolved.dialect >= Dialect::Script,
+                && self.resolved.dialect != Dialect::Classic,
         }
     }
 

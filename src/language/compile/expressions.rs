@@ -41,7 +41,9 @@ impl<'a> Emitter<'a> {
                 (Place::Global(global), _) => Instruction::LoadGlobal(global),
             },
             ResolvedKind::Function(function) => self.closure(function),
-            ResolvedKind::Concatenate(parts) => Instruction::Concatenate(self.push(parts)),
+            ResolvedKind::Concatenate(parts, edition) => {
+                Instruction::Concatenate(self.push(parts), edition)
+            }
             ResolvedKind::Vector(elements) => Instruction::Vector(self.push(elements)),
             ResolvedKind::Matrix { columns, cells } => {
                 Instruction::Matrix(self.push(cells) / columns.max(1) as u32, columns as u32)

@@ -41,7 +41,7 @@ pub fn compile(resolved: &Resolved, natives: &[NativeTraits]) -> (Program, Vec<S
         let body = match &function.body {
             tree::Body::Code(routine) => Body::Code(emitter.routine(function, routine)),
             tree::Body::Start { entry } => Body::Code(emitter.start(*entry)),
-            tree::Body::Native | tree::Body::Pending => {
+            tree::Body::Native(_) | tree::Body::Pending => {
                 Body::Native { number: native.number, intrinsic: native.intrinsic }
             }
             tree::Body::Constructor { constructor, .. } => Body::Constructor(constructor.clone()),

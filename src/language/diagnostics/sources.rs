@@ -77,6 +77,15 @@ impl Sources {
         self.files.get(after.checked_sub(1)?)
     }
 
+    /// The source that a span covers.
+    pub fn text(&self, span: Span) -> &str {
+        let text = self.containing(span).and_then(|file| {
+            file.text
+                .get((span.start - file.start) as usize..span.end.checked_sub(file.start)? as usize)
+        });
+        text.unwrap_or_default()
+    }
+
     pub fn is_library(&self, span: Span) -> bool {
         self.containing(span).is_some_and(|file| file.origin == Origin::Library)
     }

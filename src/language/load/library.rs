@@ -15,7 +15,6 @@ use super::conventions::{Declarations, TOP_FOLDER, folder_of, is_private, scope_
 use super::library_files::{INDEX, IndexEntry, LibraryChoice, LibraryFile};
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Origin, Sources, Span};
 use crate::language::syntax;
-use crate::language::syntax::Form;
 use crate::language::syntax::ast::Item;
 
 /// A function or an enum's constructor that the library has, and that may not be parsed yet.
@@ -90,8 +89,8 @@ impl<'a> Library<'a> {
             let source =
                 sources.add(root.join(name).display().to_string(), text, Origin::Library)?;
             library.folders.insert(source.start, folder);
-            let parsed = syntax::parse(arena, &source.text, source.start, Form::Library)?;
-            parsed.items.iter().try_for_each(|&item| library.define(item, folder, declared))?;
+            let items = syntax::parse_library(arena, &source.text, source.start)?;
+            items.iter().try_for_each(|&item| library.define(item, folder, declared))?;
         }
         Ok(library)
     }
@@ -164,7 +163,7 @@ impl<'a> Library<'a> {
             }
         };
         let start = file_start + entry.bytes.start as u32;
-        Ok(syntax::parse(self.arena, entry.text(), start, Form::Library)?.items.first().copied())
+        Ok(syntax::parse_library(self.arena, entry.text(), start)?.first().copied())
     }
 
     /// The function or enum that defines `name` in any folder, for tools that show the library.
@@ -224,7 +223,7 @@ impl<'a> Library<'a> {
                 enumeration.constructors.iter().map(|case| case.name).collect()
             }
             Item::Global(name) => return Err(misplaced(name.span)),
-            Item::Import { span, .. } => return Err(misplaced(span)),
+            Item::Import { span, .. } | Item::Edition(_, span) => return Err(misplaced(span)),
             Item::Statement(statement) => return Err(misplaced(statement.span)),
         };
         for (name, span) in names.into_iter().map(|name| (name.text, name.span)) {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use jme_base::wording::describe_io;
 use jme_platform::Files;
 
-use super::imports::read_source_file;
+use super::input::read_source_file;
 use crate::language::diagnostics::{Diagnosed, Diagnostic};
 
 pub(super) struct EmbeddedFile {

@@ -5,10 +5,12 @@
 
 mod conventions;
 mod imports;
+mod input;
 mod library;
 mod library_files;
 
 pub use conventions::{is_private, scope_of};
-pub use imports::{Input, Loaded, load, read_source};
+pub use imports::{Loaded, load};
+pub use input::{Input, Role, read_source};
 pub use library::{Library, LibraryDefinition};
 pub use library_files::{LibraryChoice, LibraryFile};

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use jme_base::with_stack;
 
 use crate::language::syntax::ast::{
-    Body, Expression, ExpressionKind, FormatPart, Pattern, PatternKind, Statement, StatementKind,
+    Body, Expression, ExpressionKind, Pattern, PatternKind, Statement, StatementKind,
 };
 
 /// The assigned names in order of appearance. Assignments inside lambdas are left out, as are those
@@ -45,6 +45,10 @@ impl<'a> Search<'a> {
                 self.each(value);
                 self.declared.insert(name.text);
             }
+            StatementKind::VarParts { target, value } => {
+                self.expression(value);
+                self.declare(target);
+            }
             StatementKind::Return(value) => self.each(value),
             StatementKind::If { branches, otherwise } => {
                 for (condition, body) in branches {
@@ -61,15 +65,19 @@ impl<'a> Search<'a> {
                 self.each([start, condition, step].into_iter().flatten());
                 self.body(body);
             }
-            StatementKind::ForIn { variable, collection, body } => {
+            StatementKind::ForIn { target, collection, body } => {
                 self.expression(collection);
                 self.scoped(|search| {
-                    search.declared.insert(variable.text);
+                    search.declare(target);
                     search.body(body);
                 });
             }
             StatementKind::Break | StatementKind::Continue => {}
         }
+    }
+
+    fn declare(&mut self, target: &Expression<'a>) {
+        self.declared.extend(target.bound_names().iter().map(|name| name.text));
     }
 
     fn each<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expression<'a>>)
@@ -81,43 +89,11 @@ impl<'a> Search<'a> {
 
     fn expression(&mut self, expression: &Expression<'a>) {
         match expression.kind {
-            ExpressionKind::Literal(_)
-            | ExpressionKind::Name(_)
-            | ExpressionKind::Placeholder
-            | ExpressionKind::Lambda { .. } => {}
-            ExpressionKind::Assign { target, operator, value } => {
-                if let (ExpressionKind::Name(name), None) = (target.kind, operator)
-                    && !self.declared.contains(name)
-                {
-                    self.assigned.insert(name);
-                }
+            ExpressionKind::Lambda { .. } => {}
+            ExpressionKind::Assign { target, operator: None, value } => {
+                let names = target.bound_names().into_iter().map(|name| name.text);
+                self.assigned.extend(names.filter(|name| !self.declared.contains(name)));
                 self.each([target, value]);
-            }
-            ExpressionKind::Format(parts) => {
-                self.each(parts.iter().filter_map(|part| match part {
-                    FormatPart::Value { value, .. } => Some(value),
-                    FormatPart::Text(_) => None,
-                }))
-            }
-            ExpressionKind::Vector(elements) => self.each(elements),
-            ExpressionKind::Matrix(rows) => self.each(rows.iter().copied().flatten()),
-            ExpressionKind::Map(entries) => {
-                self.each(entries.iter().flat_map(|(key, value)| [key, value]))
-            }
-            ExpressionKind::NewVector { length: only }
-            | ExpressionKind::Unary { operand: only, .. }
-            | ExpressionKind::Field { container: only, .. } => self.each([only]),
-            ExpressionKind::NewMatrix { rows: first, columns: second }
-            | ExpressionKind::Binary { left: first, right: second, .. }
-            | ExpressionKind::Pipe { value: first, call: second }
-            | ExpressionKind::Index { container: first, index: second } => {
-                self.each([first, second])
-            }
-            ExpressionKind::Conditional { condition, then, otherwise } => {
-                self.each([condition, then, otherwise])
-            }
-            ExpressionKind::Call { callee, arguments } => {
-                self.each(arguments.iter().map(|argument| &argument.value).chain([callee]));
             }
             ExpressionKind::Match { subject, arms } => {
                 self.each([subject]);
@@ -132,6 +108,7 @@ impl<'a> Search<'a> {
                     });
                 }
             }
+            _ => self.each(expression.children()),
         }
     }
 

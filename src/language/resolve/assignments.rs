@@ -18,6 +18,25 @@ impl<'a> Resolver<'a, '_> {
         value: &ast::Expression<'a>,
         span: Span,
     ) -> Expression<'a> {
+        let (operator, value) = (operator.map(|each| self.meaning(each)), self.expression(value));
+        self.store(target, operator, value, span)
+    }
+
+    /// The assignment of a value that is resolved already.
+    pub(super) fn store(
+        &mut self,
+        target: &ast::Expression<'a>,
+        operator: Option<BinaryOperator>,
+        mut value: Expression<'a>,
+        span: Span,
+    ) -> Expression<'a> {
+        match target.kind {
+            Written::Vector(_) => return self.assign_parts(target, value, span),
+            Written::Selection { container, rows, columns } => {
+                return self.assign_selection([container, rows, columns], operator, value, span);
+            }
+            _ => {}
+        }
         let mut steps = Vec::new();
         let mut root = target;
         while let Written::Index { container, .. } | Written::Field { container, .. } = root.kind {
@@ -25,7 +44,6 @@ impl<'a> Resolver<'a, '_> {
             root = container;
         }
         steps.reverse();
-        let mut value = self.expression(value);
         let Some(root) = self.root(root, steps.is_empty()) else { return value };
         if let (&ResolvedKind::Variable(place), []) = (root.kind, &*steps) {
             if let Some(operator) = operator {
@@ -129,7 +147,7 @@ impl<'a> Resolver<'a, '_> {
 
 /// Whether evaluating the expression surely assigns no variable. It looks only `depth` levels down,
 /// and says no for anything deeper.
-fn cannot_assign(expression: Expression, depth: u32) -> bool {
+pub(super) fn cannot_assign(expression: Expression, depth: u32) -> bool {
     match *expression.kind {
         _ if depth == 0 => false,
         ResolvedKind::Binary { left, right, .. }

@@ -5,6 +5,7 @@
 //! the language's order, from right to left as they are written. Where a program could tell the
 //! difference, they are hoisted: evaluated into temporary locals ahead of the call.
 
+use jme_base::Edition;
 use jme_vm::bytecode::{Binding, FunctionId};
 
 use super::Resolver;
@@ -20,8 +21,26 @@ pub(super) type Hoisted<'a> = Vec<(Local, Expression<'a>)>;
 /// Starts the name of a parameter made for a `_`, so that no program can write that name.
 pub(super) const PLACEHOLDER: char = '#';
 
-fn is_placeholder(argument: &Argument) -> bool {
+pub(super) fn is_placeholder(argument: &Argument) -> bool {
     matches!(argument.value.kind, Written::Placeholder)
+}
+
+/// Reads `value |> call` as a call. Gives its callee and arguments, and the position of `value`
+/// among those, which is that of the first `_` or else the front.
+pub(super) fn piped_arguments<'a>(
+    value: &ast::Expression<'a>,
+    call: &'a ast::Expression<'a>,
+) -> (&'a ast::Expression<'a>, Vec<Argument<'a>>, usize) {
+    let (callee, mut arguments) = match call.kind {
+        Written::Call { callee, arguments } => (callee, arguments.to_vec()),
+        _ => (call, Vec::new()),
+    };
+    let position = arguments.iter().position(is_placeholder);
+    match position {
+        Some(position) => arguments[position].value = *value,
+        None => arguments.insert(0, Argument { name: None, value: *value }),
+    }
+    (callee, arguments, position.unwrap_or(0))
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -64,7 +83,7 @@ impl<'a> Resolver<'a, '_> {
         if arguments.iter().any(is_placeholder) {
             return self.partial_call(callee, arguments, span);
         }
-        let values = arguments.iter().map(|argument| self.expression(&argument.value)).collect();
+        let values = self.arguments(callee, arguments);
         self.call_with(callee, values, arguments, span)
     }
 
@@ -101,30 +120,28 @@ impl<'a> Resolver<'a, '_> {
         value: &ast::Expression<'a>,
         call: &'a ast::Expression<'a>,
     ) -> Expression<'a> {
-        let (callee, arguments) = match call.kind {
-            Written::Call { callee, arguments } => (callee, arguments),
-            _ => (call, &[][..]),
-        };
-        let mut piped = self.expression(value);
-        let written = arguments.iter().filter(|argument| !is_placeholder(argument));
-        let mut values: Vec<_> = written.map(|argument| self.expression(&argument.value)).collect();
-        if values.len() + 1 < arguments.len() {
+        let (callee, arguments, position) = piped_arguments(value, call);
+        if arguments
+            .iter()
+            .enumerate()
+            .any(|(at, argument)| at != position && is_placeholder(argument))
+        {
             return self
                 .report(Diagnostic::error("a call after `|>` can hold only one `_`", call.span));
         }
-        let mut hoisted = Hoisted::default();
-        let order_is_moot = values.iter().all(|value| value.is_inert())
-            || values.iter().chain([&piped]).all(|value| value.only_reads());
+        let (mut values, mut hoisted) = (self.arguments(callee, &arguments), Hoisted::default());
+        let mut others = values.iter().enumerate().filter(|&(at, _)| at != position);
+        let order_is_moot = others.all(|(_, value)| value.is_inert())
+            || values.iter().all(|value| value.only_reads());
         if !order_is_moot {
-            piped = self.hoist(&mut hoisted, piped);
+            values[position] = self.hoist(&mut hoisted, values[position]);
         }
-        values.insert(arguments.iter().position(is_placeholder).unwrap_or(0), piped);
-        let call = self.call_with(callee, values, arguments, call.span);
+        let call = self.call_with(callee, values, &arguments, call.span);
         self.after(hoisted, call)
     }
 
-    /// Resolves a call whose arguments are `values`. `written` are the arguments as they appear in
-    /// the source, which lack a piped value, and which give the names of the last ones.
+    /// Resolves a call whose arguments are `values`. `written` are the same arguments as they appear
+    /// in the source.
     fn call_with(
         &mut self,
         callee: &ast::Expression<'a>,
@@ -158,7 +175,7 @@ impl<'a> Resolver<'a, '_> {
             function = self.awaited_function(name, callee.span);
         }
         if let (None, Some(function)) = (variable, function) {
-            self.warn_of_assignments(function, written, values.len() - written.len());
+            self.check_assignments(function, written);
         }
         match (variable, function) {
             (None, None) => self.unknown(name, "function", callee.span),
@@ -186,26 +203,31 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// Warns of `clamp(x, high = 2)`. That names an argument in R and Python, but here it assigns a
-    /// variable and passes 2 for `low`. Required arguments get no warning, because a classic call
-    /// has only those, and may assign in them.
-    fn warn_of_assignments(&mut self, function: FunctionId, written: &[Argument], piped: usize) {
+    /// Looks for `clamp(x, high = 2)`. That names an argument in R and Python, but here it assigns a
+    /// variable and passes 2 for `low`. It is an error in edition 2. Edition 1 warns, and spares the
+    /// required arguments, because a classic call has only those, and may assign in them.
+    fn check_assignments(&mut self, function: FunctionId, written: &[Argument]) {
         let parameters = self.function(function).parameters;
         let is_required = |parameter: &&ast::Parameter| {
             parameter.kind == ParameterKind::Single && parameter.default.is_none()
         };
         let required = parameters.iter().take_while(is_required).count();
-        for argument in written.iter().skip(required.saturating_sub(piped)) {
+        let spared = if self.edition == Edition::One { required } else { 0 };
+        for (position, argument) in written.iter().enumerate().skip(spared) {
             if let Written::Assign { target, operator: None, .. } = argument.value.kind
                 && let (Written::Name(name), None) = (target.kind, argument.name)
-                && parameters[required..].iter().any(|parameter| match parameter.kind {
+                && parameters[spared..].iter().any(|parameter| match parameter.kind {
                     ParameterKind::Single => parameter.name.text == name,
-                    kind => kind == ParameterKind::NamedRest,
+                    kind => kind == ParameterKind::NamedRest && position >= required,
                 })
             {
                 let problem = format!("`{name} = ...` assigns a variable, and names no argument");
                 let help = format!("name an argument with a colon: `{name}: ...`");
-                self.report(Diagnostic::warning(problem, argument.value.span).with_help(help));
+                let diagnostic = match self.edition {
+                    Edition::One => Diagnostic::warning(problem, argument.value.span),
+                    Edition::Two => Diagnostic::error(problem, argument.value.span),
+                };
+                self.report(diagnostic.with_help(help));
             }
         }
     }
@@ -234,7 +256,8 @@ impl<'a> Resolver<'a, '_> {
             return Ok(self
                 .node(ResolvedKind::CallValue { callee, fallback: None, arguments, names }, span));
         }
-        let (parameters, spreads_rest) = (callee.parameters, matches!(callee.body, Body::Native));
+        let (parameters, spreads_rest) =
+            (callee.parameters, matches!(callee.body, Body::Native(_)));
 
         let mut hoisted = Hoisted::default();
         if !keeps_order(&bindings, &values, spreads_rest) {

@@ -7,16 +7,17 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global};
 use jme_vm::value::Constructor;
 
 use super::Resolver;
 use super::script_variables::script_names;
-use super::tree::{Body, Dialect, Function};
+use super::tree::{Body, Dialect, Expression, Function, ResolvedKind};
 use crate::language::diagnostics::{Diagnostic, Origin, Span};
-use crate::language::load::{LibraryDefinition, Loaded, scope_of};
+use crate::language::load::{LibraryDefinition, Loaded, Role, scope_of};
+use crate::language::syntax::ast;
 use crate::language::syntax::ast::{Item, Name, ParameterKind};
-use crate::language::syntax::{Form, ast};
 
 /// The built-in and library functions of the 2014 language.
 #[rustfmt::skip]
@@ -25,6 +26,10 @@ const CLASSIC_FUNCTIONS: [&str; 18] = [
     "is_Int", "is_Float", "is_Bool", "is_String", "is_Vector", "is_Matrix", "is_Map",
     "mean", "median", "mode", "stdev", "transpose",
 ];
+
+/// In edition 2, a function such as `print` means the library's `_edition_2_print`, if there is one.
+/// Messages still call it `print`.
+const EDITION_2: &str = "_edition_2_";
 
 /// Where the name of a function is recorded.
 #[derive(Clone, Copy)]
@@ -39,7 +44,7 @@ enum Namespace<'a> {
 impl<'a> Resolver<'a, '_> {
     /// `also` names library functions to resolve even if the program does not reach them.
     pub(super) fn program(&mut self, loaded: &Loaded<'a>, also: &[&str]) {
-        let Loaded { ref items, form, start } = *loaded;
+        let Loaded { ref items, role, start, .. } = *loaded;
         if self.resolved.functions.is_empty() {
             self.add_function(None, &[], start, Body::Pending);
         }
@@ -60,7 +65,7 @@ impl<'a> Resolver<'a, '_> {
                     self.define(item, Namespace::User);
                 }
                 Item::Function(_) => self.define(item, Namespace::User),
-                Item::Import { .. } => self.uses(Dialect::Extended),
+                Item::Import { .. } | Item::Edition(..) => self.uses(Dialect::Extended),
                 Item::Statement(statement) => statements.push(statement),
             }
         }
@@ -76,9 +81,13 @@ impl<'a> Resolver<'a, '_> {
         // Functions come before the script, since they decide which of its variables are globals.
         self.resolve_waiting();
         let entry = match self.names.user_functions.get("main") {
-            _ if form == Form::Script && self.is_at_prompt() => self.script(statements, start),
+            _ if role == Role::Snippet && self.is_at_prompt() => {
+                self.script(statements, role, start)
+            }
             Some(&main) if statements.is_empty() => self.check_main(main),
-            _ if form == Form::Script || self.is_at_prompt() => self.script(statements, start),
+            _ if role == Role::Snippet || self.is_at_prompt() || !statements.is_empty() => {
+                self.script(statements, role, start)
+            }
             _ => self.missing_main(start),
         };
         self.resolve_waiting();
@@ -86,11 +95,12 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn resolve_waiting(&mut self) {
-        while let Some((function, statements)) = self.waiting.pop_front() {
-            self.origin = self.function(function).origin;
-            self.named_function(function, statements);
+        let edition = self.edition;
+        while let Some((id, function)) = self.waiting.pop_front() {
+            (self.origin, self.edition) = (self.function(id).origin, function.edition);
+            self.named_function(id, function.body.unwrap_or_default());
         }
-        self.origin = Origin::User;
+        (self.origin, self.edition) = (Origin::User, edition);
     }
 
     fn check_main(&mut self, main: FunctionId) -> FunctionId {
@@ -106,7 +116,7 @@ impl<'a> Resolver<'a, '_> {
             self.names.user_functions.iter().find(|(name, _)| name.eq_ignore_ascii_case("main"));
         let span = near.map_or(start, |(_, &near)| self.function(near).span);
         let error = Diagnostic::error("the program has no `main` function", span);
-        self.report(error.with_help("a program starts at `main() { ... }`"));
+        self.report(error.with_help("a program starts at `main() { ... }`, or else is a script, with statements outside its functions"));
         FunctionId(0)
     }
 
@@ -150,11 +160,15 @@ impl<'a> Resolver<'a, '_> {
 
     fn define_function(&mut self, function: &'a ast::Function<'a>, namespace: Namespace<'a>) {
         let Name { text, span } = function.name;
-        let body = if function.body.is_none() { Body::Native } else { Body::Pending };
-        let id = self.add_function(Some(text), function.parameters, span, body);
+        let body = if function.body.is_none() { Body::Native(text) } else { Body::Pending };
+        let shown = match namespace {
+            Namespace::Library { .. } => text.strip_prefix(EDITION_2).unwrap_or(text),
+            Namespace::User => text,
+        };
+        let id = self.add_function(Some(shown), function.parameters, span, body);
         self.resolved.functions[id.0 as usize].result = function.result;
         let id = self.name_function(function.name, id, namespace);
-        self.waiting.extend(function.body.map(|statements| (id, statements)));
+        self.waiting.extend(function.body.map(|_| (id, function)));
     }
 
     fn define_enum(&mut self, enumeration: &'a ast::Enum<'a>, namespace: Namespace<'a>) {
@@ -219,7 +233,11 @@ impl<'a> Resolver<'a, '_> {
             return Some(function);
         }
         let definition = self.library.look_up(self.sources, name, span)?;
-        let function = self.declare_from_library(definition)?;
+        let newer = match self.edition {
+            Edition::One => None,
+            Edition::Two => self.library.look_up_at_top(&format!("{EDITION_2}{name}")),
+        };
+        let function = self.declare_from_library(newer.unwrap_or(definition))?;
         self.uses(match name {
             _ if CLASSIC_FUNCTIONS.contains(&name) => Dialect::Classic,
             _ if definition.is_about_tables => Dialect::Tables,
@@ -231,6 +249,22 @@ impl<'a> Resolver<'a, '_> {
     /// A function that the resolver itself inserts a call to, such as `format` for an f-string.
     pub(super) fn library_function(&mut self, name: &str) -> Option<FunctionId> {
         self.declare_from_library(self.library.look_up_at_top(name)?)
+    }
+
+    /// A call to such a function, with an argument for each parameter. They are all natives, which
+    /// even a run without the library has.
+    pub(super) fn native_call(
+        &mut self,
+        name: &str,
+        arguments: &[Expression<'a>],
+        span: Span,
+    ) -> Expression<'a> {
+        match self.library_function(name) {
+            Some(function) => {
+                self.node(ResolvedKind::Call { function, arguments: self.list(arguments) }, span)
+            }
+            None => self.report(Diagnostic::error(format!("the library lacks `{name}`"), span)),
+        }
     }
 
     /// Parses and declares a definition, unless that has been done already.

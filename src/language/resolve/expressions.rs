@@ -1,14 +1,13 @@
 //! Expressions, apart from assignments, calls and `match`.
 
-use jme_base::with_stack;
+use jme_base::{Edition, with_stack};
 
 use super::Resolver;
+use super::rows::needs_row_comparison;
 use super::tree::{Body, Dialect, Expression, ResolvedKind};
 use crate::language::diagnostics::{Diagnostic, Span};
-use crate::language::syntax::ast::{
-    BinaryOperator, ExpressionKind as Written, FormatPart, Literal,
-};
-use crate::language::syntax::{Specification, ast};
+use crate::language::syntax::ast;
+use crate::language::syntax::ast::{BinaryOperator, ExpressionKind as Written, Literal};
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn expression(&mut self, expression: &ast::Expression<'a>) -> Expression<'a> {
@@ -40,10 +39,26 @@ impl<'a> Resolver<'a, '_> {
                 return self
                     .report(error.with_help("write a lambda instead, such as `x => x + 1`"));
             }
-            Written::Format(parts) => {
-                let arena = self.arena;
-                let parts = parts.iter().map(|part| self.format_part(part, span));
-                ResolvedKind::Concatenate(arena.alloc_slice_fill_iter(parts))
+            Written::Column(name) => return self.column(name, span),
+            Written::Rest(_) => {
+                let help =
+                    "a range has two ends, as in `0..3`; `m[.., 0]` takes every row of a matrix";
+                return self
+                    .report(Diagnostic::error("`..` cannot stand here", span).with_help(help));
+            }
+            Written::Format(parts) if self.is_about_rows(expression) => {
+                return self.text_by_row(parts, span);
+            }
+            Written::Format(parts) => return self.format(parts, span),
+            Written::Record(entries) => {
+                let entry = |(key, value): &(ast::Name<'a>, _)| {
+                    [self.literal(Literal::String(key.text), key.span), self.expression(value)]
+                };
+                let entries: Vec<_> = entries.iter().flat_map(entry).collect();
+                ResolvedKind::Map(self.list(&entries))
+            }
+            Written::Selection { container, rows, columns } => {
+                return self.selection([container, rows, columns], span);
             }
             Written::Vector(elements) => ResolvedKind::Vector(self.expressions(elements)),
             Written::Matrix(rows) => ResolvedKind::Matrix {
@@ -63,16 +78,23 @@ impl<'a> Resolver<'a, '_> {
             Written::Unary { operator, operand } => {
                 ResolvedKind::Unary { operator, operand: self.expression(operand) }
             }
-            Written::Binary { operator, left, right } => ResolvedKind::Binary {
-                operator,
-                left: self.expression(left),
-                right: self.expression(right),
-            },
-            Written::Conditional { condition, then, otherwise } => ResolvedKind::Conditional {
-                condition: self.expression(condition),
-                then: self.expression(then),
-                otherwise: self.expression(otherwise),
-            },
+            Written::Binary { operator, left, right } => {
+                let operator = self.meaning(operator);
+                let (left, right) = (self.expression(left), self.expression(right));
+                if needs_row_comparison(operator, left, right) && self.is_about_rows(expression) {
+                    return self.compare_by_row(operator, left, right, span);
+                }
+                ResolvedKind::Binary { operator, left, right }
+            }
+            Written::Conditional { condition, then, otherwise } => {
+                let is_about_rows = self.is_about_rows(condition);
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|part| self.expression(part));
+                if is_about_rows {
+                    return self.choose_by_row(condition, [then, otherwise], span);
+                }
+                ResolvedKind::Conditional { condition, then, otherwise }
+            }
             Written::Index { container, index } => ResolvedKind::Index {
                 container: self.expression(container),
                 index: self.expression(index),
@@ -93,7 +115,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// Resolves a name to a variable, or else to a function as a value. An enum's case that has no
     /// fields is called at once, as in `None`.
-    fn name(&mut self, name: &'a str, span: Span) -> Expression<'a> {
+    pub(super) fn name(&mut self, name: &'a str, span: Span) -> Expression<'a> {
         if let Some(place) = self.find_variable(name) {
             return self.node(ResolvedKind::Variable(place), span);
         }
@@ -109,18 +131,13 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn format_part(&mut self, part: &FormatPart<'a>, span: Span) -> Expression<'a> {
-        let (value, specification) = match *part {
-            FormatPart::Text(text) => return self.literal(Literal::String(text), span),
-            FormatPart::Value { value, specification } => (self.expression(&value), specification),
-        };
-        let Some(ast::Name { text, span }) = specification else { return value };
-        if let Err(fault) = Specification::parse(text) {
-            return self.report(Diagnostic::from_fault(&fault, Some(span)));
+    /// The operator that a symbol stands for here.
+    pub(super) fn meaning(&self, written: BinaryOperator) -> BinaryOperator {
+        let keeps_fractions = || self.edition == Edition::Two || self.is_in_column_expression();
+        match written {
+            BinaryOperator::Divide if keeps_fractions() => BinaryOperator::TrueDivide,
+            _ => written,
         }
-        let Some(function) = self.library_function("format") else { return value };
-        let arguments = self.list(&[value, self.literal(Literal::String(text), span)]);
-        self.node(ResolvedKind::Call { function, arguments }, value.span.to(span))
     }
 }
 
@@ -139,7 +156,10 @@ fn is_classic(kind: &Written) -> bool {
         Written::Binary { operator, .. } => {
             !matches!(operator, BinaryOperator::And | BinaryOperator::Or | BinaryOperator::Range)
         }
-        Written::Assign { operator, .. } => operator.is_none(),
+        Written::Assign { target, operator, .. } => {
+            operator.is_none()
+                && !matches!(target.kind, Written::Vector(_) | Written::Selection { .. })
+        }
         Written::Call { callee, arguments } => {
             is_name(callee) && arguments.iter().all(|argument| argument.name.is_none())
         }

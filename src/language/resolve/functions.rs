@@ -1,6 +1,7 @@
 //! Signatures, and the bodies of named functions, lambdas and scripts.
 
 use foldhash::HashSet;
+use jme_base::Edition;
 use jme_vm::bytecode::{self, FunctionId, Signature};
 use jme_vm::value::Value;
 
@@ -11,6 +12,7 @@ use super::scope::Scope;
 use super::script_variables::script_names;
 use super::tree::{Body, Dialect, Expression, ResolvedKind, Routine};
 use crate::language::diagnostics::{Diagnostic, Span};
+use crate::language::load::Role;
 use crate::language::syntax::ast;
 use crate::language::syntax::ast::{ExpressionKind, Literal, ParameterKind, StatementKind};
 
@@ -63,25 +65,31 @@ impl<'a> Resolver<'a, '_> {
         Signature {
             name: name.map(Into::into),
             parameters: parameters.iter().map(&mut convert).collect(),
+            column_expression: None,
         }
     }
 
     pub(super) fn named_function(&mut self, id: FunctionId, statements: &'a [ast::Statement<'a>]) {
-        self.routine(id, statements, Literal::Int(0));
+        let fallback = match self.edition {
+            Edition::One => Literal::Int(0),
+            Edition::Two => Literal::Null,
+        };
+        self.routine(id, statements, fallback);
     }
 
-    /// Makes a function of a script's statements. If the last is an expression other than an
-    /// assignment, its value is the result.
+    /// Makes a function of a script's statements. If the last of a snippet is an expression other
+    /// than an assignment, its value is the result.
     pub(super) fn script(
         &mut self,
         statements: &'a [ast::Statement<'a>],
+        role: Role,
         start: Span,
     ) -> FunctionId {
-        self.uses(Dialect::Script);
+        self.uses(Dialect::Extended);
         let id = self.add_function(None, &[], start, Body::Pending);
         let statements = match statements {
             [before @ .., ast::Statement { kind: StatementKind::Expression(last), .. }]
-                if !matches!(last.kind, ExpressionKind::Assign { .. }) =>
+                if role == Role::Snippet && !matches!(last.kind, ExpressionKind::Assign { .. }) =>
             {
                 self.list(&[before, &[yielding(last)]].concat())
             }
@@ -114,6 +122,9 @@ impl<'a> Resolver<'a, '_> {
         statements: &'a [ast::Statement<'a>],
         fallback: Literal<'a>,
     ) {
+        if self.edition == Edition::Two {
+            self.uses(Dialect::Extended);
+        }
         self.scopes.push(Scope::default());
         let mut parameters = Vec::new();
         let written = self.function(id).parameters;
@@ -134,8 +145,11 @@ impl<'a> Resolver<'a, '_> {
         };
         assigned.retain(|name| !self.is_assignable(name));
         let locals = assigned.into_iter().map(|name| self.declare(name)).collect();
-        let resolve = if is_script { Self::script_statement } else { Self::statement };
-        let statements = self.block(statements, resolve);
+        let statements = if is_script {
+            self.script_statements(statements)
+        } else {
+            self.statements(statements)
+        };
         for (&(local, _), parameter) in parameters.iter().zip(written) {
             let help = "maps and tables are passed as values: return the changed one";
             self.check_last_update(local, parameter.name.text, help);

@@ -6,21 +6,30 @@
 //! program pays only for the part of the library that it reaches. An error leaves a `null` in the
 //! tree and resolving goes on, so that one run reports all of the errors.
 //!
+//! Each function is resolved under the edition of its own file, and no edition is left in the tree
+//! but the way that an f-string writes its values.
+//!
 //! Some meanings depend on the program's [`Dialect`], which is known only at the end. The tree then
 //! holds both meanings, and a diagnostic that depends on the dialect is held back until then.
 
 mod assigned;
 mod assignments;
 mod calls;
+mod column_expressions;
+mod column_trees;
 pub mod decision;
 mod definitions;
+mod destructuring;
 mod expressions;
+mod formats;
 mod functions;
 mod lost_work;
 mod patterns;
 mod prompt;
+mod rows;
 mod scope;
 mod script_variables;
+mod selections;
 mod statements;
 pub mod tree;
 
@@ -29,6 +38,7 @@ use std::collections::VecDeque;
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 pub use functions::literal_value;
+use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global};
 use scope::Scope;
 use tree::{Dialect, Expression, Resolved, ResolvedKind};
@@ -114,6 +124,7 @@ pub fn despite_errors<'a>(
         waiting: VecDeque::new(),
         scopes: Vec::new(),
         origin: Origin::User,
+        edition: loaded.edition,
         in_script: false,
         by_dialect: Vec::new(),
         repeated_bytes: 0,
@@ -136,11 +147,13 @@ struct Resolver<'a, 'run> {
     /// Only at the prompt: the functions of earlier entries that this one has not yet redefined.
     replaceable: Option<HashMap<&'a str, FunctionId>>,
     /// Functions that are declared but not yet resolved.
-    waiting: VecDeque<(FunctionId, &'a [ast::Statement<'a>])>,
+    waiting: VecDeque<(FunctionId, &'a ast::Function<'a>)>,
     /// The function being resolved, and the lambdas open inside it.
     scopes: Vec<Scope<'a>>,
     /// Whose code is being resolved.
     origin: Origin,
+    /// The edition of the code that is being resolved.
+    edition: Edition,
     /// Whether the top level of a script is being resolved. It and its lambdas assign the script's
     /// variables, whereas a named function that assigns the same name gets a local.
     in_script: bool,

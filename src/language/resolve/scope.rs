@@ -40,6 +40,12 @@ pub(super) struct Scope<'a> {
     pub step: u32,
 }
 
+impl Scope<'_> {
+    pub fn declares(&self, name: &str) -> bool {
+        self.visible.contains_key(name)
+    }
+}
+
 impl<'a> Resolver<'a, '_> {
     pub(super) fn scope(&mut self) -> &mut Scope<'a> {
         let innermost = self.scopes.len() - 1;

@@ -13,15 +13,33 @@ use crate::language::syntax::ast::{ExpressionKind, Literal, Name, StatementKind}
 
 /// The names that a script gives a value outside its blocks and lambdas, with or without `var`.
 pub(super) fn script_names<'a>(statements: &[ast::Statement<'a>]) -> Vec<&'a str> {
-    let declared = statements.iter().filter_map(|statement| match statement.kind {
-        StatementKind::Var { name, .. } => Some(name.text),
-        _ => None,
-    });
-    assigned_names(statements).into_iter().chain(declared).collect()
+    let mut names = Vec::from_iter(assigned_names(statements));
+    for statement in statements {
+        match statement.kind {
+            StatementKind::Var { name, .. } => names.push(name.text),
+            StatementKind::VarParts { target, .. } => {
+                names.extend(target.bound_names().iter().map(|name| name.text))
+            }
+            _ => {}
+        }
+    }
+    names
 }
 
 impl<'a> Resolver<'a, '_> {
-    pub(super) fn script_statement(&mut self, statement: &ast::Statement<'a>) -> Statement<'a> {
+    pub(super) fn script_statements(
+        &mut self,
+        statements: &[ast::Statement<'a>],
+    ) -> &'a [Statement<'a>] {
+        let arena = self.arena;
+        self.in_block(|resolver| {
+            &*arena.alloc_slice_fill_iter(
+                statements.iter().map(|each| resolver.script_statement(each)),
+            )
+        })
+    }
+
+    fn script_statement(&mut self, statement: &ast::Statement<'a>) -> Statement<'a> {
         let resolved = match statement.kind {
             StatementKind::Var { name, annotation, value } => {
                 self.scope().step += 1;

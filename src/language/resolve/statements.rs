@@ -9,22 +9,30 @@ use crate::language::syntax::ast::{ExpressionKind, Literal, StatementKind};
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn statements(&mut self, statements: &[ast::Statement<'a>]) -> &'a [Statement<'a>] {
-        self.block(statements, Self::statement)
-    }
-
-    pub(super) fn block(
-        &mut self,
-        statements: &[ast::Statement<'a>],
-        resolve: fn(&mut Self, &ast::Statement<'a>) -> Statement<'a>,
-    ) -> &'a [Statement<'a>] {
-        let arena = self.arena;
         self.in_block(|resolver| {
-            &*arena.alloc_slice_fill_iter(statements.iter().map(|each| resolve(resolver, each)))
+            let mut resolved = Vec::with_capacity(statements.len());
+            for statement in statements {
+                match statement.kind {
+                    // This makes several variables, all of which must last as long as this block.
+                    StatementKind::VarParts { target, value } => {
+                        resolver.next_step();
+                        let value = resolver.expression(value);
+                        resolver.declare_parts(target, value, &mut resolved);
+                    }
+                    _ => resolved.push(resolver.statement(statement)),
+                }
+            }
+            resolver.list(&resolved)
         })
     }
 
+    fn next_step(&mut self) {
+        let scope = self.scope();
+        scope.step += u32::from(scope.loops == 0);
+    }
+
     /// The body of an `if` or a loop is a block, with or without braces.
-    fn body(&mut self, statement: &ast::Statement<'a>) -> &'a Statement<'a> {
+    pub(super) fn body(&mut self, statement: &ast::Statement<'a>) -> &'a Statement<'a> {
         self.arena.alloc(Statement::Block(self.statements(std::slice::from_ref(statement))))
     }
 
@@ -36,8 +44,8 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn statement(&mut self, statement: &ast::Statement<'a>) -> Statement<'a> {
-        let (arena, scope) = (self.arena, self.scope());
-        scope.step += u32::from(scope.loops == 0);
+        let arena = self.arena;
+        self.next_step();
         match statement.kind {
             StatementKind::Expression(&ast::Expression {
                 kind: ExpressionKind::Match { subject, arms },
@@ -52,6 +60,16 @@ impl<'a> Resolver<'a, '_> {
                         Statement::Block(resolver.statements(statements))
                     }
                 }))
+            }
+            StatementKind::Expression(&ast::Expression {
+                kind: ExpressionKind::Assign { target, value, .. },
+                span,
+            }) if matches!(target.kind, ExpressionKind::Vector(_)) => {
+                self.assign_parts_only(target, value, span)
+            }
+            // This is reached only at the top of a script, whose variables exist already.
+            StatementKind::VarParts { target, value } => {
+                self.assign_parts_only(target, value, statement.span)
             }
             StatementKind::Expression(value) => {
                 let value = self.expression(value);
@@ -89,16 +107,21 @@ impl<'a> Resolver<'a, '_> {
                     None => repeat,
                 }
             }
-            StatementKind::ForIn { variable, collection, body } => {
+            StatementKind::ForIn { target, collection, body } => {
                 self.uses(Dialect::Extended);
                 let collection = self.expression(collection);
+                let name = match target.kind {
+                    ExpressionKind::Name(name) => name,
+                    ExpressionKind::Placeholder => "_",
+                    _ => return self.loop_over_parts(target, collection, body),
+                };
                 self.in_block(|resolver| {
-                    let local = resolver.declare(variable.text);
+                    let local = resolver.declare(name);
                     resolver.variable(local).loops += 1;
                     let body = resolver.loop_body(body);
                     let help =
                         "to change the table, loop over `0..height(t)` and assign `t.name[i]`";
-                    resolver.check_last_update(local, variable.text, help);
+                    resolver.check_last_update(local, name, help);
                     Statement::ForIn { local, collection, body }
                 })
             }

@@ -1,11 +1,12 @@
 //! The resolved tree, which the compiler and the checker both read.
 //!
 //! Every name has become a variable or a function, and each call to a known function has its
-//! arguments in the order of the parameters. Pipes, `_`, `+=` and f-strings are spelt out in
-//! simpler forms. The nodes live in an arena, so they are cheap to copy.
+//! arguments in the order of the parameters. Pipes, `_`, `+=`, f-strings, column expressions and
+//! the rules of each edition are spelt out in simpler forms. The nodes live in an arena, so they are cheap to copy.
 
 use std::rc::Rc;
 
+use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global, Signature};
 use jme_vm::value::Constructor;
 
@@ -37,9 +38,6 @@ pub enum Dialect {
     Classic,
     /// The code uses some newer syntax or function.
     Extended,
-    /// The code is a script. In this dialect and the next, dividing Ints is unlikely to be meant to
-    /// round.
-    Script,
     /// The code uses the library's functions on tables.
     Tables,
 }
@@ -62,8 +60,8 @@ pub enum Body<'a> {
         entry: FunctionId,
     },
     Code(Routine<'a>),
-    /// The library declares it, and it is bound by its name when the program is assembled.
-    Native,
+    /// The library declares it, and it is bound by this name when the program is assembled.
+    Native(&'a str),
     Constructor {
         constructor: Rc<Constructor>,
         siblings: &'a [FunctionId],
@@ -170,7 +168,8 @@ pub enum ResolvedKind<'a> {
     Variable(Place),
     /// A named function or a lambda, as a value.
     Function(FunctionId),
-    Concatenate(&'a [Expression<'a>]),
+    /// Joins the parts, as that edition's `print` shows them.
+    Concatenate(&'a [Expression<'a>], Edition),
     Vector(&'a [Expression<'a>]),
     Matrix {
         columns: usize,

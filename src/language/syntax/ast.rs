@@ -3,6 +3,7 @@
 //! Nodes live in one arena and are `Copy`, so dropping a tree of any depth is free.
 //! A long chain of operators nests to the left; walk expressions under [`jme_base::with_stack`].
 
+use jme_base::Edition;
 pub use jme_vm::operators::{BinaryOperator, UnaryOperator};
 
 use crate::language::diagnostics::Span;
@@ -15,6 +16,8 @@ pub struct Name<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Item<'a> {
+    /// `edition 2;`, which can only open a file.
+    Edition(Edition, Span),
     /// `var name;`
     Global(Name<'a>),
     Function(&'a Function<'a>),
@@ -27,6 +30,12 @@ pub enum Item<'a> {
     Statement(Statement<'a>),
 }
 
+impl Item<'_> {
+    pub fn is_statement(&self) -> bool {
+        matches!(self, Self::Statement(_))
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Function<'a> {
     pub name: Name<'a>,
@@ -34,6 +43,8 @@ pub struct Function<'a> {
     pub result: Option<&'a Type<'a>>,
     /// `None` in the library's `native name(parameters);`.
     pub body: Option<&'a [Statement<'a>]>,
+    /// That of its file. The files of one program may differ.
+    pub edition: Edition,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -100,6 +111,11 @@ pub enum StatementKind<'a> {
         annotation: Option<&'a Type<'a>>,
         value: Option<&'a Expression<'a>>,
     },
+    /// `var [a, b] = value;`. The target is a `Vector`, as in an `Assign`.
+    VarParts {
+        target: &'a Expression<'a>,
+        value: &'a Expression<'a>,
+    },
     Return(Option<&'a Expression<'a>>),
     /// The `if` and each `else if`, side by side.
     If {
@@ -116,8 +132,9 @@ pub enum StatementKind<'a> {
         step: Option<&'a Expression<'a>>,
         body: &'a Statement<'a>,
     },
+    /// The target is a `Name`, a `Placeholder`, or a `Vector` of targets.
     ForIn {
-        variable: Name<'a>,
+        target: &'a Expression<'a>,
         collection: &'a Expression<'a>,
         body: &'a Statement<'a>,
     },
@@ -149,10 +166,17 @@ pub enum ExpressionKind<'a> {
     Name(&'a str),
     /// `_`
     Placeholder,
+    /// `.name` or `."name"`; with no name, `.` alone.
+    Column(Option<&'a str>),
+    /// `..` or `..name`, which can stand only in a `Selection` or in a target.
+    Rest(Option<Name<'a>>),
     Vector(&'a [Expression<'a>]),
     /// Two or more rows of equal length.
     Matrix(&'a [&'a [Expression<'a>]]),
+    /// `new | key => value |`
     Map(&'a [(Expression<'a>, Expression<'a>)]),
+    /// `{key: value}`
+    Record(&'a [(Name<'a>, Expression<'a>)]),
     NewVector {
         length: &'a Expression<'a>,
     },
@@ -179,7 +203,8 @@ pub enum ExpressionKind<'a> {
         then: &'a Expression<'a>,
         otherwise: &'a Expression<'a>,
     },
-    /// `target` is a `Name`, an `Index` or a `Field`. `+=` carries its operator.
+    /// `target` is a `Name`, an `Index`, a `Selection`, a `Field`, or a `Vector` of targets, among
+    /// which may be a `Placeholder` and a last `Rest`. `+=` carries its operator.
     Assign {
         target: &'a Expression<'a>,
         operator: Option<BinaryOperator>,
@@ -188,6 +213,12 @@ pub enum ExpressionKind<'a> {
     Index {
         container: &'a Expression<'a>,
         index: &'a Expression<'a>,
+    },
+    /// `container[rows, columns]`
+    Selection {
+        container: &'a Expression<'a>,
+        rows: &'a Expression<'a>,
+        columns: &'a Expression<'a>,
     },
     Field {
         container: &'a Expression<'a>,
@@ -211,10 +242,11 @@ pub enum ExpressionKind<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum FormatPart<'a> {
     Text(&'a str),
-    /// `{value:specification}`
+    /// `{value:specification}`. The specification is a String literal, or a `Format` if it has
+    /// values of its own.
     Value {
         value: Expression<'a>,
-        specification: Option<Name<'a>>,
+        specification: Option<Expression<'a>>,
     },
 }
 

@@ -1,11 +1,12 @@
 //! Runs the parser that pest generates from `grammar.pest`.
 
+use jme_base::Edition;
 use pest::Parser;
 use pest::error::{Error, ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
 
-use super::scan::{Scanner, TokenKind};
-use super::{Form, Input, explain, nesting};
+use super::lexer::{Lexer, TokenKind};
+use super::{Form, Input, explain, is_word, line_ends, nesting};
 use crate::language::diagnostics::Diagnosed;
 
 #[derive(pest_derive::Parser)]
@@ -15,9 +16,9 @@ pub(super) struct Grammar;
 /// A stack of this size holds [`nesting::LIMIT`] levels of any construct, even in a debug build.
 const DEEP_STACK: usize = 128 << 20;
 
-pub fn pairs(input: Input<'_>) -> Diagnosed<Pairs<'_, Rule>> {
-    let rule = if input.form == Form::Script { Rule::script } else { Rule::program };
-    let run = || Grammar::parse(rule, input.text);
+/// `marked` is the input's text with its line ends marked.
+pub fn pairs<'a>(input: Input<'a>, marked: &'a str) -> Diagnosed<Pairs<'a, Rule>> {
+    let run = || Grammar::parse(entry_rule(input), marked);
     // pest gives up when the stack runs low. Few texts need a larger one, so only those pay for it.
     let result = match run() {
         Err(error) if ran_out_of_stack(&error) => jme_base::memory::with_stack_of(DEEP_STACK, run),
@@ -32,34 +33,41 @@ pub fn pairs(input: Input<'_>) -> Diagnosed<Pairs<'_, Rule>> {
     })
 }
 
+fn entry_rule(input: Input) -> Rule {
+    match (input.form, input.edition) {
+        (Form::Script, Edition::One) => Rule::script_1,
+        (Form::Script, Edition::Two) => Rule::script_2,
+        (_, Edition::One) => Rule::program_1,
+        (_, Edition::Two) => Rule::program_2,
+    }
+}
+
 /// Whether a script stops short, so that more lines could make it whole.
-pub fn is_unfinished(text: &str) -> bool {
-    let mut scanner = Scanner::new(text);
+pub fn is_unfinished(text: &str, edition: Edition) -> bool {
+    let mut lexer = Lexer::new(text);
     let mut end = 0;
-    for token in scanner.by_ref() {
+    for token in lexer.by_ref() {
         match token.kind {
             TokenKind::UnclosedString => return false,
             TokenKind::UnclosedComment => return true,
+            TokenKind::Comment => {}
             _ => end = token.end(),
         }
     }
-    if scanner.depth() > 0 {
+    if lexer.depth() > 0 {
         return true;
     }
     let is_at_end =
         |error: Error<Rule>| matches!(error.location, InputLocation::Pos(at) if at >= end);
-    let input = Input { text, start: 0, form: Form::Script };
+    let input = Input { text, start: 0, form: Form::Script, edition };
+    let Ok(marked) = line_ends::marked(text, edition) else { return false };
     nesting::check_brackets(input).is_ok()
-        && Grammar::parse(Rule::script, text).is_err_and(is_at_end)
+        && Grammar::parse(entry_rule(input), marked.as_deref().unwrap_or(text))
+            .is_err_and(is_at_end)
 }
 
 fn ran_out_of_stack(error: &Error<Rule>) -> bool {
     matches!(error.variant, ErrorVariant::CustomError { .. })
-}
-
-/// Whether all of `text` can be written without quotes as an argument's name.
-pub fn is_word(text: &str) -> bool {
-    Grammar::parse(Rule::word, text).is_ok_and(|pairs| pairs.as_str() == text)
 }
 
 /// Whether `text` is a word that cannot be a name.

@@ -2,7 +2,7 @@
 //! everything else that nests is counted while the tree is built.
 
 use super::Input;
-use super::scan::Scanner;
+use super::lexer::Lexer;
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Span};
 
 /// How many statements, expressions, patterns and types may lie one inside another.
@@ -13,9 +13,9 @@ pub fn check_brackets(input: Input) -> Diagnosed<()> {
     if input.text.len() <= LIMIT {
         return Ok(());
     }
-    let mut scanner = Scanner::new(input.text);
-    while let Some(token) = scanner.next() {
-        if scanner.depth() > LIMIT {
+    let mut lexer = Lexer::new(input.text);
+    while let Some(token) = lexer.next() {
+        if lexer.depth() > LIMIT {
             return Err(too_deep(input.span(token.range())));
         }
     }

@@ -1,9 +1,11 @@
 //! Writes a tree as tidy source that parses back to the same tree.
 //!
 //! The tree does not record parentheses. Each operand is printed with the loosest [`Precedence`]
-//! that its position allows, and is enclosed if its own is looser than that.
+//! that its position allows, and is enclosed if its own is looser than that. What is printed has
+//! the same tree in both editions: every statement has its `;`, and a chain of `^` its parentheses.
 
-use jme_base::with_stack;
+use jme_base::wording::as_key;
+use jme_base::{Edition, with_stack};
 use jme_vm::operators::Precedence;
 
 use super::ast::{
@@ -11,7 +13,6 @@ use super::ast::{
     Item, Literal, Parameter, ParameterKind, Pattern, PatternKind, Statement, StatementKind, Type,
     UnaryOperator,
 };
-use super::grammar::is_word;
 
 pub fn print(items: &[Item]) -> String {
     let is_long = |item: &Item| {
@@ -91,6 +92,7 @@ impl Printer {
 
     fn item(&mut self, item: &Item) {
         match item {
+            Item::Edition(edition, _) => _ = self.write(&format!("edition {};", edition.number())),
             Item::Global(name) => _ = self.write("var ").write(name.text).write(";"),
             Item::Function(function) => self.function(function),
             Item::Enum(definition) => self.enumeration(definition),
@@ -182,6 +184,9 @@ impl Printer {
                 self.write("var ").write(name.text).annotation(annotation);
                 self.optional(" = ", value).write(";");
             }
+            StatementKind::VarParts { target, value } => {
+                self.optional("var ", Some(target)).optional(" = ", Some(value)).write(";");
+            }
             StatementKind::Return(value) => {
                 _ = self.write("return").optional(" ", value).write(";")
             }
@@ -194,8 +199,8 @@ impl Printer {
                 self.write("for (").optional("", start).write(";").optional(" ", condition);
                 self.write(";").optional(" ", step).write(") ").statement(body);
             }
-            StatementKind::ForIn { variable, collection, body } => {
-                self.write("for (").write(variable.text).write(" in ").expression(collection);
+            StatementKind::ForIn { target, collection, body } => {
+                self.optional("for (", Some(target)).write(" in ").expression(collection);
                 self.write(") ").statement(body);
             }
             StatementKind::Break => _ = self.write("break;"),
@@ -245,8 +250,16 @@ fn is_misread_as_statement(expression: &Expression) -> bool {
     match expression.kind {
         ExpressionKind::Name(name) => matches!(name, "break" | "continue"),
         ExpressionKind::Match { .. } => false,
-        _ => matches!(leftmost(expression).kind, ExpressionKind::Match { .. }),
+        _ => {
+            matches!(leftmost(expression).kind, ExpressionKind::Match { .. })
+                || is_misread_as_block(expression)
+        }
     }
+}
+
+/// Whether an expression starts with `{}`, which is a block wherever one can stand.
+fn is_misread_as_block(expression: &Expression) -> bool {
+    matches!(leftmost(expression).kind, ExpressionKind::Record([]))
 }
 
 fn precedence(expression: &Expression) -> Precedence {
@@ -275,6 +288,7 @@ fn leftmost<'a>(mut expression: &'a Expression<'a>) -> &'a Expression<'a> {
             | ExpressionKind::Conditional { condition: first, .. }
             | ExpressionKind::Assign { target: first, .. }
             | ExpressionKind::Index { container: first, .. }
+            | ExpressionKind::Selection { container: first, .. }
             | ExpressionKind::Field { container: first, .. }
             | ExpressionKind::Call { callee: first, .. }
                 if precedence(first) >= precedence(expression) =>
@@ -327,6 +341,17 @@ impl Printer {
             ExpressionKind::Format(parts) => self.format(parts),
             ExpressionKind::Name(name) => _ = self.write(name),
             ExpressionKind::Placeholder => _ = self.write("_"),
+            ExpressionKind::Column(name) => {
+                _ = self.write(".").write(&name.map(as_key).unwrap_or_default())
+            }
+            ExpressionKind::Rest(name) => {
+                _ = self.write("..").write(name.map_or("", |name| name.text))
+            }
+            ExpressionKind::Record(entries) => {
+                self.list(["{", "}"], entries, |this, (key, value)| {
+                    this.write(&as_key(key.text)).write(": ").expression(value);
+                })
+            }
             ExpressionKind::Vector(elements) => self.list(["[", "]"], elements, Self::expression),
             ExpressionKind::Matrix(rows) => {
                 self.write("[")
@@ -352,7 +377,7 @@ impl Printer {
                 self.write(operator.symbol()).at_least(Precedence::Unary, operand);
             }
             ExpressionKind::Binary { operator, left, right } => {
-                self.binary(operator, left, right, needed == Precedence::Power);
+                self.binary(operator, left, right);
             }
             ExpressionKind::Pipe { value, call } => {
                 self.at_least(Precedence::Pipe, value);
@@ -368,22 +393,20 @@ impl Printer {
                 self.write(" ").write(operator.map_or("", BinaryOperator::symbol));
                 self.write("= ").at_least(needed, value);
             }
-            ExpressionKind::Index { container, index } => {
-                let takes_index = matches!(container.kind, ExpressionKind::NewVector { .. });
-                self.enclosed_if(
-                    takes_index || precedence(container) < Precedence::Primary,
-                    container,
-                );
-                self.index(index);
+            ExpressionKind::Index { container, index } => _ = self.indexed(container).index(index),
+            ExpressionKind::Selection { container, rows, columns } => {
+                self.indexed(container).list(["[", "]"], &[*rows, *columns], Self::expression);
             }
             ExpressionKind::Field { container, name } => {
-                let takes_point =
-                    matches!(container.kind, ExpressionKind::Literal(Literal::Int(_)));
+                let takes_point = matches!(
+                    container.kind,
+                    ExpressionKind::Literal(Literal::Int(_)) | ExpressionKind::Column(None)
+                );
                 self.enclosed_if(
                     takes_point || precedence(container) < Precedence::Primary,
                     container,
                 );
-                self.write(".").write(name.text);
+                self.write(".").write(&as_key(name.text));
             }
             ExpressionKind::Call { callee, arguments } => {
                 self.at_least(Precedence::Primary, callee);
@@ -397,21 +420,25 @@ impl Printer {
         }
     }
 
-    fn binary(
-        &mut self,
-        operator: BinaryOperator,
-        left: &Expression,
-        right: &Expression,
-        is_base: bool,
-    ) {
-        let (of_left, mut of_right) = operator.operand_precedences();
-        // `a ^ -b` needs no parentheses, unless its sign would reach over a second `^`.
-        if operator == BinaryOperator::Power && precedence(right) == Precedence::Unary && !is_base {
+    fn binary(&mut self, operator: BinaryOperator, left: &Expression, right: &Expression) {
+        let [first, second] =
+            [Edition::One, Edition::Two].map(|each| operator.operand_precedences(each));
+        let (of_left, mut of_right) = (first.0.max(second.0), first.1.max(second.1));
+        // `a ^ -b` needs no parentheses.
+        if operator == BinaryOperator::Power && precedence(right) == Precedence::Unary {
             of_right = Precedence::Unary;
         }
-        let space = if operator == BinaryOperator::Range { "" } else { " " };
         self.at_least(of_left, left);
+        // Without a space, the `.` of a whole table would run into the `..` after it.
+        let is_tight = operator == BinaryOperator::Range && !self.text.ends_with('.');
+        let space = if is_tight { "" } else { " " };
         self.write(space).write(operator.symbol()).write(space).at_least(of_right, right);
+    }
+
+    fn indexed(&mut self, container: &Expression) -> &mut Self {
+        let takes_index = matches!(container.kind, ExpressionKind::NewVector { .. });
+        self.enclosed_if(takes_index || precedence(container) < Precedence::Primary, container);
+        self
     }
 
     fn index(&mut self, index: &Expression) -> &mut Self {
@@ -420,12 +447,10 @@ impl Printer {
     }
 
     fn argument(&mut self, argument: &Argument) {
-        match argument.name {
-            Some(name) if is_word(name.text) => self.write(name.text).write(": "),
-            Some(name) => self.string(name.text).write(": "),
-            None => self,
+        if let Some(name) = argument.name {
+            self.write(&as_key(name.text)).write(": ");
         }
-        .expression(&argument.value);
+        self.expression(&argument.value);
     }
 
     fn lambda(&mut self, parameters: &[Parameter], body: Body) {
@@ -440,7 +465,9 @@ impl Printer {
 
     fn body(&mut self, body: Body) {
         match body {
-            Body::Expression(expression) => self.write(" => ").expression(expression),
+            Body::Expression(expression) => {
+                self.write(" => ").enclosed_if(is_misread_as_block(expression), expression)
+            }
             Body::Block(statements) => self.write(" => ").block(statements),
         }
     }
@@ -509,15 +536,34 @@ impl Printer {
             match part {
                 FormatPart::Text(text) => self.escaped(&text.replace('{', "{{").replace('}', "}}")),
                 FormatPart::Value { value, specification } => {
-                    self.write("{").expression(value);
-                    if let Some(specification) = specification {
-                        self.write(":").write(specification.text);
-                    }
-                    self.write("}")
+                    self.format_value(value, specification)
                 }
             };
         }
         self.write("\"");
+    }
+
+    fn format_value(
+        &mut self,
+        value: &Expression,
+        specification: &Option<Expression>,
+    ) -> &mut Self {
+        // `{{` would be a brace in the text.
+        let starts_with_brace = matches!(leftmost(value).kind, ExpressionKind::Record(_));
+        self.write("{").enclosed_if(starts_with_brace, value);
+        match specification.map(|specification| specification.kind) {
+            Some(ExpressionKind::Literal(Literal::String(text))) => _ = self.write(":").write(text),
+            Some(ExpressionKind::Format(parts)) => {
+                self.write(":").separated(parts, "", |this, part| match part {
+                    FormatPart::Text(text) => _ = this.write(text),
+                    FormatPart::Value { value, specification } => {
+                        _ = this.format_value(value, specification)
+                    }
+                });
+            }
+            _ => {}
+        }
+        self.write("}")
     }
 
     fn escaped(&mut self, text: &str) -> &mut Self {

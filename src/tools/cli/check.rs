@@ -22,7 +22,7 @@ impl Command<'_> {
     ) -> Result<u8, Stop> {
         let (mut whole, mut status, is_alone) = (Report::default(), 0, inputs.len() == 1);
         for input in inputs {
-            match read(&*self.session.world.files(), input) {
+            match read(&*self.session.world.files(), input, self.edition) {
                 Ok(input) => {
                     let report = self.session.check(input, options);
                     whole.diagnostics.extend(report.diagnostics);

@@ -5,6 +5,7 @@ mod man;
 mod options;
 mod process;
 
+use jme_base::Edition;
 use jme_platform::encoding::decode_source;
 use jme_platform::{CLOSED_PIPE_STATUS, Files, Platform};
 use jme_system::System;
@@ -17,8 +18,7 @@ use super::help::Manual;
 use super::repl;
 use crate::language::diagnostics::Diagnosed;
 use crate::language::load;
-use crate::language::load::Input;
-use crate::language::syntax::Form;
+use crate::language::load::{Input, Role};
 use crate::session::{Session, Stop};
 
 const PROGRAM_ERROR: u8 = 1;
@@ -27,11 +27,11 @@ const INTERRUPTED: u8 = 130;
 
 /// The whole of the `jme` command, for `src/main.rs` alone.
 pub fn main() -> ! {
-    let Options { task, library, arguments } = Options::from_command_line();
+    let Options { task, library, edition, arguments } = Options::from_command_line();
     let mut system = System::for_command(arguments);
     let cancel = system.cancel_token().clone();
     process::take_over(&cancel);
-    let mut command = Command { session: Session::new(&mut system, &library) };
+    let mut command = Command { session: Session::new(&mut system, &library), edition };
     let status = command.perform(task).unwrap_or_else(|stop| command.fail(&stop));
     // A request to stop that came too late must not stop the output.
     cancel.reset();
@@ -46,22 +46,26 @@ pub fn main() -> ! {
     jme_system::process::exit(status)
 }
 
-fn read(files: &dyn Files, source: Source) -> Diagnosed<Input> {
-    match source {
-        Source::Script(text) => {
-            Input::decoded("<script>".into(), decode_source(text.into()), Form::Script)
-        }
-        Source::File(path) => Input::from_file(files, path, Form::Program),
+fn read(files: &dyn Files, source: Source, edition: Option<Edition>) -> Diagnosed<Input> {
+    let (input, usual) = match source {
+        Source::Snippet(text, usual) => (
+            Input::decoded("<script>".into(), decode_source(text.into()), Role::Snippet),
+            Some(usual),
+        ),
+        Source::File(path) => (Input::from_file(files, path, Role::File), None),
         Source::StandardInput => {
             let text = load::read_source(files.standard_input().reader);
-            Input::decoded("<stdin>".into(), text, Form::Program)
+            (Input::decoded("<stdin>".into(), text, Role::File), None)
         }
-    }
+    };
+    Ok(Input { edition: edition.or(usual), ..input? })
 }
 
 /// Each method gives the exit status.
 struct Command<'a> {
     session: Session<'a>,
+    /// What `--edition` gave.
+    edition: Option<Edition>,
 }
 
 impl Command<'_> {
@@ -74,7 +78,7 @@ impl Command<'_> {
             Task::Prompt(first) => {
                 let first = first.map(|source| self.read(source)).transpose()?;
                 signals::catch(self.session.world.platform().cancel_token(), ControlC::StopsRun);
-                Ok(repl::run(first, &mut self.session)?)
+                Ok(repl::run(first, self.edition, &mut self.session)?)
             }
             Task::Check(sources, options, format) => self.check(sources, options, format),
             Task::Explain(words) => {
@@ -91,7 +95,7 @@ impl Command<'_> {
 
     /// A program that cannot be read is a mistake in the command line.
     fn read(&mut self, source: Source) -> Result<Input, Stop> {
-        read(&*self.session.world.files(), source).map_err(|error| {
+        read(&*self.session.world.files(), source, self.edition).map_err(|error| {
             self.session.report(&[*error]);
             Stop::Exited(USAGE_ERROR)
         })
@@ -101,13 +105,13 @@ impl Command<'_> {
         let session = &mut self.session;
         match action {
             Action::Run => {
-                let is_script = input.form == Form::Script;
+                let notation = input.notation();
                 signals::catch(session.world.platform().cancel_token(), ControlC::EndsProcess);
                 session.ends_process = true;
                 // The exit frees the value faster than dropping it would.
                 let value = std::mem::ManuallyDrop::new(session.evaluate(input, None)?);
-                if is_script {
-                    session.print_result(&value)?;
+                if let Some(edition) = notation {
+                    session.print_result(&value, edition)?;
                 }
                 Ok(0)
             }

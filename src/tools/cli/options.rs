@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
+use jme_base::Edition;
 use jme_system::files::FileSystem;
 
 use super::man;
@@ -24,16 +25,15 @@ use crate::language::load::LibraryChoice;
 jme [OPTIONS]                  (starts the prompt)
        jme [OPTIONS] PROGRAM [ARGUMENTS]...
        jme [OPTIONS] < PROGRAM
-       jme [OPTIONS] -e STATEMENTS [ARGUMENTS]...
+       jme [OPTIONS] -E STATEMENTS [ARGUMENTS]...
        jme COMMAND"
 )]
 struct Arguments {
     #[command(subcommand)]
     tool: Option<Tool>,
 
-    /// Run these statements, and print the value of the last
-    #[arg(short = 'e', long = "eval", value_name = "STATEMENTS", allow_hyphen_values = true)]
-    script: Option<String>,
+    #[command(flatten)]
+    snippet: Snippet,
 
     /// Run the program, then stay at the prompt with its functions and globals
     #[arg(short = 'i', long, conflicts_with_all = ["ast", "bytecode"])]
@@ -76,6 +76,36 @@ struct Arguments {
 }
 
 #[derive(Args)]
+struct Snippet {
+    /// Take these statements as the program, which shows the value of the last
+    #[arg(
+        short = 'E',
+        value_name = "STATEMENTS",
+        allow_hyphen_values = true,
+        group = "statements"
+    )]
+    in_edition_2: Option<String>,
+
+    /// The same in edition 1, where `7 / 2` is 3
+    #[arg(
+        short = 'e',
+        long = "eval",
+        value_name = "STATEMENTS",
+        allow_hyphen_values = true,
+        group = "statements"
+    )]
+    in_edition_1: Option<String>,
+
+    /// Read source in this edition, unless it declares its own
+    #[arg(long, value_name = "1|2", value_parser = edition_named)]
+    edition: Option<Edition>,
+}
+
+fn edition_named(number: &str) -> Result<Edition, &'static str> {
+    Edition::numbered(number).ok_or("the editions are 1 and 2")
+}
+
+#[derive(Args)]
 struct LibraryFolder {
     /// Use an edited copy of the library [env: JME_STDLIB]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
@@ -87,12 +117,11 @@ enum Tool {
     /// Find type errors without running anything
     Check {
         /// The programs to check (`-` is standard input)
-        #[arg(value_name = "FILE", required_unless_present = "script", value_hint = ValueHint::FilePath)]
+        #[arg(value_name = "FILE", required_unless_present = "statements", value_hint = ValueHint::FilePath)]
         files: Vec<PathBuf>,
 
-        /// Check these statements
-        #[arg(short = 'e', long = "eval", value_name = "STATEMENTS", allow_hyphen_values = true)]
-        script: Option<String>,
+        #[command(flatten)]
+        snippet: Snippet,
 
         /// Allow one type per variable, per vector and across branches
         #[arg(long)]
@@ -131,6 +160,8 @@ pub enum Format {
 pub struct Options {
     pub task: Task,
     pub library: LibraryChoice,
+    /// What `--edition` gave.
+    pub edition: Option<Edition>,
     pub arguments: Vec<String>,
 }
 
@@ -145,7 +176,7 @@ pub enum Task {
 }
 
 pub enum Source {
-    Script(String),
+    Snippet(String, Edition),
     File(PathBuf),
     StandardInput,
 }
@@ -163,10 +194,11 @@ impl Options {
     pub fn from_command_line() -> Self {
         let words = with_classic_flag_spelt_out(std::env::args_os());
         let given = Arguments::parse_from(words);
+        let mut edition = None;
         let (task, library) = match (given.tool, given.completions) {
-            (Some(Tool::Check { files, script, strict, types, format, library }), _) => {
-                let sources =
-                    script.map(Source::Script).into_iter().chain(files.into_iter().map(Source::at));
+            (Some(Tool::Check { files, snippet, strict, types, format, library }), _) => {
+                edition = snippet.edition;
+                let sources = snippet.source().into_iter().chain(files.into_iter().map(Source::at));
                 let options = check::Options { is_strict: strict, wants_signatures: types };
                 (Task::Check(sources.collect(), options, format), library)
             }
@@ -180,13 +212,13 @@ impl Options {
             }
             (None, None) => return Self::for_program(Arguments { tool: None, ..given }),
         };
-        Self { task, library: library.choice(), arguments: Vec::new() }
+        Self { task, library: library.choice(), edition, arguments: Vec::new() }
     }
 
     fn for_program(given: Arguments) -> Self {
         let mut rest = given.rest.into_iter();
-        let source =
-            given.script.map(Source::Script).or_else(|| Some(Source::at(rest.next()?.into())));
+        let edition = given.snippet.edition;
+        let source = given.snippet.source().or_else(|| Some(Source::at(rest.next()?.into())));
         let action = match (given.ast, given.bytecode, given.fused) {
             (true, ..) => Action::PrintTree,
             (_, true, false) => Action::PrintBytecode,
@@ -206,7 +238,14 @@ impl Options {
         let library =
             if given.without_library { LibraryChoice::None } else { given.library.choice() };
         let arguments = rest.map(|argument| argument.to_string_lossy().into_owned()).collect();
-        Self { task, library, arguments }
+        Self { task, library, edition, arguments }
+    }
+}
+
+impl Snippet {
+    fn source(self) -> Option<Source> {
+        let newer = self.in_edition_2.map(|text| Source::Snippet(text, Edition::Two));
+        newer.or(self.in_edition_1.map(|text| Source::Snippet(text, Edition::One)))
     }
 }
 
@@ -238,7 +277,7 @@ fn with_classic_flag_spelt_out(arguments: impl Iterator<Item = OsString>) -> Vec
     while let Some(argument) = unread.next() {
         match argument.to_str() {
             Some("-wo") => *argument = "--without-library".into(),
-            Some("-e" | "--eval" | "--stdlib") => _ = unread.next(),
+            Some("-e" | "-E" | "--eval" | "--edition" | "--stdlib") => _ = unread.next(),
             Some(flag) if flag.starts_with('-') && flag != "-" && flag != "--" => {}
             _ => break,
         }

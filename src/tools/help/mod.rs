@@ -13,7 +13,6 @@ use bumpalo::Bump;
 use crate::language::diagnostics::{Diagnosed, Origin, Sources};
 use crate::language::load::{LibraryChoice, LibraryFile, is_private};
 use crate::language::syntax;
-use crate::language::syntax::Form;
 use crate::language::syntax::ast::Item;
 
 pub struct Manual {
@@ -71,7 +70,7 @@ impl Topic {
         let part = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
 
         let (arena, source) = (Bump::new(), sources.add(&file.name, file.text, Origin::Library)?);
-        let items = syntax::parse(&arena, &source.text, source.start, Form::Library)?.items;
+        let items = syntax::parse_library(&arena, &source.text, source.start)?;
         let entries = items.iter().filter_map(|item| Entry::read(item, &source.text, source.start));
 
         let opening = source.text.lines().take_while(|line| !line.starts_with("///"));

@@ -6,9 +6,8 @@ use jme_vm::bytecode::{Body, FunctionId, Instruction, Program};
 use super::Flow;
 use super::workspace::Workspace;
 use crate::language::diagnostics::{Diagnosed, Diagnostic};
-use crate::language::load::Input;
+use crate::language::load::{Input, Role};
 use crate::language::resolve::tree;
-use crate::language::syntax::Form;
 use crate::language::syntax::ast::Item;
 use crate::language::{load, syntax};
 use crate::session::Executable;
@@ -116,7 +115,7 @@ fn load(workspace: &mut Workspace, path: &str) -> Diagnosed<Flow> {
     let at_home = path.strip_prefix("~/").and_then(|path| Some(dirs::home_dir()?.join(path)));
     let files = workspace.session.world.files();
     Ok(workspace
-        .run(Input::from_file(&*files, at_home.unwrap_or(path.into()), Form::Script)?, true))
+        .run(Input::from_file(&*files, at_home.unwrap_or(path.into()), Role::Snippet)?, true))
 }
 
 fn time(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {

@@ -8,7 +8,7 @@ use super::commands::COMMANDS;
 use super::highlight::KEYWORDS;
 use super::workspace::Workspace;
 use crate::language::syntax::is_word;
-use crate::language::syntax::scan::{Scanner, Token, TokenKind};
+use crate::language::syntax::lexer::{Token, TokenKind, code_tokens};
 
 /// Where the text to replace starts, and what could replace it.
 type Completions = (usize, Vec<Pair>);
@@ -19,8 +19,7 @@ impl Workspace<'_, '_> {
         if line.starts_with(":load ") {
             return paths(line, ":load ".len());
         }
-        let tokens: Vec<_> =
-            Scanner::new(line).take_while(|token| !token.text.is_empty()).collect();
+        let tokens: Vec<_> = code_tokens(line).take_while(|token| !token.text.is_empty()).collect();
         let (before, start) = match &tokens[..] {
             [before @ .., text] if text.kind == TokenKind::UnclosedString => {
                 return self.in_string(line, before, text.start + 1);

@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 
+use jme_base::Edition;
+
 use super::editor::{Editor, Line};
 use crate::language::diagnostics::Diagnosed;
-use crate::language::syntax::scan::{Scanner, TokenKind};
-use crate::language::syntax::{is_unfinished, is_word};
+use crate::language::syntax::lexer::code_tokens;
+use crate::language::syntax::{continues_line, is_unfinished, is_word};
 
 #[derive(Default)]
 pub struct Entries {
@@ -20,9 +22,9 @@ impl Entries {
         loop {
             while let Some(line) = self.pasted.pop_front() {
                 entry.extend([if entry.is_empty() { "" } else { "\n" }, &line]);
-                if Scanner::new(&entry).next().is_none() {
+                if code_tokens(&entry).next().is_none() {
                     entry.clear();
-                } else if !self.continues(&entry) {
+                } else if !self.continues(&entry, editor.workspace().edition) {
                     editor.remember(&entry);
                     return Ok(Some(entry));
                 }
@@ -41,23 +43,24 @@ impl Entries {
         self.pasted.clear();
     }
 
-    fn continues(&self, entry: &str) -> bool {
+    fn continues(&self, entry: &str, edition: Edition) -> bool {
         if let Some(command) = entry.trim_start().strip_prefix(':') {
             let (name, code) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
-            return super::commands::takes_code(name) && is_unfinished(code);
+            return super::commands::takes_code(name) && is_unfinished(code, edition);
         }
-        let next = self.pasted.iter().find_map(|line| Scanner::new(line).next());
-        let cannot_start = next.is_some_and(|token| match token.kind {
-            TokenKind::Symbol => !["-", "!", ":", "."].contains(&token.text),
-            _ => token.text == "else" || token.text == "{" && ends_like_heading(entry),
+        let next = self.pasted.iter().find_map(|line| code_tokens(line).next());
+        let cannot_start = next.is_some_and(|token| match token.text {
+            ":" => false,
+            "{" => ends_like_heading(entry),
+            _ => continues_line(token),
         });
-        cannot_start || is_unfinished(entry)
+        cannot_start || is_unfinished(entry, edition)
     }
 }
 
 /// `f(x)` or `f(x): Int`, which a `{` on the next line makes a definition.
 fn ends_like_heading(entry: &str) -> bool {
-    Scanner::new(entry)
+    code_tokens(entry)
         .last()
         .is_some_and(|last| [")", ">"].contains(&last.text) || is_word(last.text))
 }

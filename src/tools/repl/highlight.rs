@@ -2,7 +2,7 @@
 
 use anstyle::{AnsiColor, Style};
 
-use crate::language::syntax::scan::{FORMAT_OPENER, Scanner, TokenKind};
+use crate::language::syntax::lexer::{FORMAT_OPENER, Lexer, TokenKind};
 
 pub const KEYWORDS: [&str; 16] = [
     "break", "continue", "else", "enum", "false", "for", "if", "import", "in", "match", "new",
@@ -21,9 +21,8 @@ pub fn highlight(line: &str) -> String {
         "" => coloured += text,
         _ => coloured += &format!("{style}{text}{style:#}"),
     };
-    for token in Scanner::new(line) {
-        // What lies between tokens is space and comments.
-        paint(&line[end..token.start], COMMENT);
+    for token in Lexer::new(line) {
+        paint(&line[end..token.start], Style::new());
         end = token.end();
         let style = match token.kind {
             TokenKind::Word if KEYWORDS.contains(&token.text) => KEYWORD,
@@ -33,11 +32,11 @@ pub fn highlight(line: &str) -> String {
             TokenKind::Open | TokenKind::Close if [FORMAT_OPENER, "\""].contains(&token.text) => {
                 TEXT
             }
-            TokenKind::UnclosedComment => COMMENT,
+            TokenKind::Comment | TokenKind::UnclosedComment => COMMENT,
             _ => Style::new(),
         };
         paint(token.text, style);
     }
-    paint(&line[end..], COMMENT);
+    paint(&line[end..], Style::new());
     coloured
 }

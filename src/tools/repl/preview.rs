@@ -1,5 +1,6 @@
 //! Shortens a long value to what is worth showing. `print` shows all of it.
 
+use jme_base::Edition;
 use jme_vm::value::{Elements, Matrix, Value};
 
 /// The most characters of a value that is shown whole.
@@ -8,7 +9,7 @@ const ROOM: usize = 1000;
 const ENDS: usize = 5;
 const ELEMENT_ROOM: usize = 60;
 
-pub fn preview(value: &Value) -> String {
+pub fn preview(value: &Value, edition: Edition) -> String {
     let start = match value {
         Value::Map(map) if map.report().is_some() => return value.to_string(),
         // Its line ends stay, and the prompt escapes any other control character as it shows it.
@@ -16,14 +17,14 @@ pub fn preview(value: &Value) -> String {
             None => return text.to_string(),
             Some((end, _)) => text[..end].to_owned(),
         },
-        _ => match value.within(ROOM) {
+        _ => match value.within(ROOM, edition) {
             Ok(whole) => return whole,
             Err(start) => start,
         },
     };
     let shown = match value {
-        Value::Vector(vector) => format!("[{}]", row(&vector.elements())),
-        Value::Matrix(matrix) => corners(matrix),
+        Value::Vector(vector) => format!("[{}]", row(&vector.elements(), edition)),
+        Value::Matrix(matrix) => corners(matrix, edition),
         _ => start + "...",
     };
     let size = match value {
@@ -33,14 +34,15 @@ pub fn preview(value: &Value) -> String {
     format!("{shown}\n({size}; `print` shows it all)")
 }
 
-fn corners(matrix: &Matrix) -> String {
-    format!("[{}]", ends(matrix.rows(), ";\n ", |position| row(&matrix.row(position))))
+fn corners(matrix: &Matrix, edition: Edition) -> String {
+    format!("[{}]", ends(matrix.rows(), ";\n ", |position| row(&matrix.row(position), edition)))
 }
 
-fn row(elements: &Elements) -> String {
-    ends(elements.len(), ",", |position| {
+fn row(elements: &Elements, edition: Edition) -> String {
+    let separator = if edition == Edition::One { "," } else { ", " };
+    ends(elements.len(), separator, |position| {
         let element = elements.get(position).unwrap_or_default();
-        element.within(ELEMENT_ROOM).unwrap_or_else(|start| start + "...")
+        element.within(ELEMENT_ROOM, edition).unwrap_or_else(|start| start + "...")
     })
 }
 

@@ -3,13 +3,13 @@
 use std::time::{Duration, Instant};
 
 use bumpalo::Bump;
+use jme_base::Edition;
 use jme_vm::value::Value;
 
 use super::Flow;
 use super::preview::preview;
 use crate::language::diagnostics::{Diagnosed, Diagnostic};
-use crate::language::load::Input;
-use crate::language::syntax::Form;
+use crate::language::load::{Input, Role};
 use crate::session::{Environment, Session, Stop};
 
 /// The variable that holds the value shown last.
@@ -18,6 +18,7 @@ pub const ANSWER: &str = "ans";
 pub struct Workspace<'a, 'platform> {
     pub session: &'a mut Session<'platform>,
     pub environment: Environment<'a>,
+    pub edition: Edition,
     pub last: LastEntry,
     pub has_failed: bool,
     entries: usize,
@@ -31,9 +32,20 @@ pub struct LastEntry {
 }
 
 impl<'a, 'platform> Workspace<'a, 'platform> {
-    pub fn new(arena: &'a Bump, session: &'a mut Session<'platform>) -> Diagnosed<Self> {
+    pub fn new(
+        arena: &'a Bump,
+        session: &'a mut Session<'platform>,
+        edition: Edition,
+    ) -> Diagnosed<Self> {
         let environment = Environment::new(arena, session)?;
-        Ok(Self { session, environment, last: LastEntry::default(), has_failed: false, entries: 0 })
+        Ok(Self {
+            session,
+            environment,
+            edition,
+            last: LastEntry::default(),
+            has_failed: false,
+            entries: 0,
+        })
     }
 
     pub fn enter(&mut self, entry: &str) -> Flow {
@@ -62,7 +74,7 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
     pub fn input(&mut self, code: &str) -> Input {
         self.entries += 1;
         let name = format!("<entry {}>", self.entries);
-        Input { name, text: code.into(), form: Form::Script, path: None }
+        Input { edition: Some(self.edition), ..Input::new(name, code.into(), Role::Snippet) }
     }
 
     pub fn run(&mut self, input: Input, shows_value: bool) -> Flow {
@@ -94,7 +106,7 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
     fn show(&mut self, value: Value) {
         let shown = match &value {
             Value::Table(table) => table.render(self.session.world.console.extent()),
-            _ => preview(&value),
+            _ => preview(&value, self.edition),
         };
         self.say(&(shown + "\n"));
         self.environment.set_variable(ANSWER, value);

@@ -1,6 +1,7 @@
 //! The instruction set. Each instruction is declared once, with its mnemonic and its effect
 //! on the stack; the listing and the verifier work from that.
 
+use jme_base::Edition;
 use smallvec::{SmallVec, smallvec};
 
 use super::FunctionId;
@@ -31,8 +32,8 @@ pub(crate) enum Argument {
     Slot(Slot),
     Function(FunctionId),
     Number(u32),
-    /// An operator is not listed, since the mnemonic already names it.
-    Operator,
+    /// An operator or an edition is not listed, since the mnemonic already names it.
+    InMnemonic,
 }
 
 macro_rules! arguments {
@@ -52,9 +53,10 @@ arguments! {
     Slot => Self::Slot,
     FunctionId => Self::Function,
     u32 => Self::Number,
-    Arithmetic => |_| Self::Operator,
-    Comparison => |_| Self::Operator,
-    Logic => |_| Self::Operator,
+    Arithmetic => |_| Self::InMnemonic,
+    Comparison => |_| Self::InMnemonic,
+    Logic => |_| Self::InMnemonic,
+    Edition => |_| Self::InMnemonic,
 }
 
 /// Makes the [`Instruction`] enum from rows of `Name(operands) = mnemonic, pops => pushes;`.
@@ -113,8 +115,9 @@ instructions! {
     Range = BinaryOperator::Range.mnemonic(), 2 => 1;
     /// Checks that a value can be one end of a range.
     Bound = "Bnd", 1 => 1;
-    /// Joins values into a string, as `print` would show them.
-    Concatenate(count: u32) = "Cat", count => 1;
+    /// Joins values into a string, as that edition's `print` would show them.
+    Concatenate(count: u32, edition: Edition) =
+        match edition { Edition::One => "Cat", Edition::Two => "Cat2" }, count => 1;
 
     Vector(count: u32) = "Vect", count => 1;
     Matrix(rows: u32, columns: u32) = "Mat", rows.saturating_mul(columns) => 1;

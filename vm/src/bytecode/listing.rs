@@ -38,7 +38,10 @@ impl Program {
                 }
             }
             match instruction {
-                Instruction::Enter(_) => format!("{line:<23} // {}\n", function.signature.label()),
+                Instruction::Enter(_) => match &function.signature.column_expression {
+                    Some(expression) => format!("{line:<23} // {}\n", expression.tree),
+                    None => format!("{line:<23} // {}\n", function.signature.label()),
+                },
                 _ => line + "\n",
             }
         };
@@ -60,7 +63,7 @@ impl Program {
                 Body::Constructor(constructor) => constructor.name.to_string(),
             },
             Argument::Number(number) => number.to_string(),
-            Argument::Operator => return None,
+            Argument::InMnemonic => return None,
         })
     }
 }

@@ -98,7 +98,7 @@ impl VerifiedBytecode<'_> {
             Argument::Global(global) => (global.0 as usize) < program.globals.len(),
             Argument::Slot(slot) => slot.0 < routine.variables,
             Argument::Function(id) => (id.0 as usize) < program.functions.len(),
-            Argument::Address(_) | Argument::Number(_) | Argument::Operator => true,
+            Argument::Address(_) | Argument::Number(_) | Argument::InMnemonic => true,
         };
         instruction.arguments().iter().all(exists)
             && match instruction {

@@ -14,17 +14,21 @@ pub(crate) struct Divisor {
     pub value: u32,
     /// This is `2^(64 + shift) / value`, rounded up.
     reciprocal: u64,
-    /// This is as large as it can be while the reciprocal still fits in 64 bits.
-    shift: u8,
+}
+
+/// The largest shift for which the reciprocal still fits in 64 bits. It takes one instruction to
+/// compute, and an operation has no room to store it.
+#[inline(always)]
+fn shift_for(value: u32) -> u32 {
+    (value.wrapping_sub(1) | 1).ilog2()
 }
 
 impl Divisor {
     /// Gives `None` unless the value is at least 2 and fits in 32 bits.
     pub fn new(value: i64) -> Option<Self> {
         let value = u32::try_from(value).ok().filter(|&value| value > 1)?;
-        let shift = (value - 1).ilog2();
-        let reciprocal = (1_u128 << (64 + shift)).div_ceil(value.into()) as u64;
-        Some(Self { value, reciprocal, shift: shift as u8 })
+        let reciprocal = (1_u128 << (64 + shift_for(value))).div_ceil(value.into()) as u64;
+        Some(Self { value, reciprocal })
     }
 
     /// Divides, and rounds towards negative infinity.
@@ -34,7 +38,7 @@ impl Divisor {
         // 10`, `!-47` is 46, which divides to 4, and `!4` is -5, the answer rounded down.
         let sign = dividend >> 63;
         let product = u128::from((dividend ^ sign) as u64) * u128::from(self.reciprocal);
-        ((product >> 64) as u64 >> self.shift) as i64 ^ sign
+        ((product >> 64) as u64 >> shift_for(self.value)) as i64 ^ sign
     }
 
     #[inline(always)]

@@ -81,6 +81,8 @@ forms! {
     Subtract { operands }: operands.form() => InFrame SubtractInFrame, WithStatic SubtractStatic;
     Multiply { operands }: operands.form() => InFrame MultiplyInFrame, WithStatic MultiplyStatic;
     Divide { operands }: operands.form() => InFrame DivideInFrame, WithStatic DivideStatic;
+    TrueDivide { operands }: operands.form()
+        => InFrame TrueDivideInFrame, WithStatic TrueDivideStatic;
     Remainder { operands }: operands.form() => InFrame RemainderInFrame, WithStatic RemainderStatic;
     AddInt { target, left, step }: form(&[target], left) => InFrame AddIntInFrame;
     DivideBy { target, left, divisor }: form(&[target], left) => InFrame DivideByInFrame;

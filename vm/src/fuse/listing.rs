@@ -6,6 +6,8 @@
 use std::cell::Cell;
 use std::fmt::{Display, Write};
 
+use jme_base::Edition;
+
 use super::Fused;
 use super::divisor::Divisor;
 use super::operation::{
@@ -108,6 +110,7 @@ macro_rules! words {
 
 words! {
     u32: |number, _| number;
+    Edition: |edition, _| format_args!("edition {}", edition.number());
     bool: |truth, _| truth;
     Cell<bool>: |truth, _| truth.get();
     Divisor: |divisor, _| i64::from(divisor.value);

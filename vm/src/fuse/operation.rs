@@ -10,6 +10,8 @@
 
 use std::cell::Cell;
 
+use jme_base::Edition;
+
 use super::divisor::Divisor;
 use super::listing::{Field, Listing};
 use super::verify::{Checked, Verifier, Verify};
@@ -226,8 +228,12 @@ operations! {
     Subtract | SubtractInFrame | SubtractStatic { operands: Binary };
     Multiply | MultiplyInFrame | MultiplyStatic { operands: Binary };
     Divide | DivideInFrame | DivideStatic { operands: Binary };
-    // This division tells the host the first time that it loses a remainder.
+    TrueDivide | TrueDivideInFrame | TrueDivideStatic { operands: Binary };
+    // These two divisions tell the host the first time that they lose a remainder.
     DivideWatched { has_reported: Cell<bool>, operands: Binary };
+    DivideByWatched {
+        has_reported: Cell<bool>, target: Operand as write, left: Operand as read, divisor: Divisor,
+    };
     Remainder | RemainderInFrame | RemainderStatic { operands: Binary };
     DivideBy | DivideByInFrame { target: Operand as write, left: Operand as read, divisor: Divisor };
     RemainderBy | RemainderByInFrame {
@@ -241,7 +247,9 @@ operations! {
     Not { target: Operand as write, source: Operand as read };
     Range { operands: Binary };
     Bound { target: Operand as write, source: Operand as read };
-    Concatenate { target: Operand as write, first: Operand as row(*count), count: u32 };
+    Concatenate {
+        edition: Edition, target: Operand as write, first: Operand as row(*count), count: u32,
+    };
 
     Vector { target: Operand as write, first: Operand as row(*count), count: u32 };
     Matrix {

@@ -110,8 +110,8 @@ impl Translator<'_> {
             Instruction::Not => self.unary(|target, source| Op::Not { target, source }),
             Instruction::Range => self.binary(|operands| Op::Range { operands }),
             Instruction::Bound => self.unary(|target, source| Op::Bound { target, source }),
-            Instruction::Concatenate(count) => {
-                self.row(count, |target, first| Op::Concatenate { target, first, count });
+            Instruction::Concatenate(count, edition) => {
+                self.row(count, |target, first| Op::Concatenate { edition, target, first, count });
             }
 
             Instruction::Vector(count) => {
@@ -327,7 +327,10 @@ impl Translator<'_> {
             _ => None,
         };
         let step = literal.and_then(|literal| Step::new(operator, literal));
-        let (divisor, is_watched) = (literal.and_then(Divisor::new), self.routine.watches_division);
+        let divisor = literal.and_then(Divisor::new);
+        let is_float = |operand| matches!(self.literal(operand), Some(Value::Float(_)));
+        let is_watched = self.routine.watches_division && !is_float(left) && !is_float(right);
+        let has_reported = Cell::new(false);
         self.produce(|target| {
             let operands = Binary { target, left, right };
             match (operator, step, divisor) {
@@ -335,8 +338,12 @@ impl Translator<'_> {
                 (Arithmetic::Add, ..) => Operation::Add { operands },
                 (Arithmetic::Subtract, ..) => Operation::Subtract { operands },
                 (Arithmetic::Multiply, ..) => Operation::Multiply { operands },
+                (Arithmetic::TrueDivide, ..) => Operation::TrueDivide { operands },
+                (Arithmetic::Divide, _, Some(divisor)) if is_watched => {
+                    Operation::DivideByWatched { has_reported, target, left, divisor }
+                }
                 (Arithmetic::Divide, ..) if is_watched => {
-                    Operation::DivideWatched { has_reported: Cell::new(false), operands }
+                    Operation::DivideWatched { has_reported, operands }
                 }
                 (Arithmetic::Divide, _, Some(divisor)) => {
                     Operation::DivideBy { target, left, divisor }

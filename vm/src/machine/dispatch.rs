@@ -15,7 +15,7 @@ use super::fast_paths::MissingKey;
 use super::{Host, Machine, Position, fast_paths};
 use crate::fuse::forms::{OperandForm, form_of};
 use crate::fuse::operation::{Operation, Test, flow_of};
-use crate::operators::Arithmetic::{Add, Divide, Multiply, Power, Remainder, Subtract};
+use crate::operators::Arithmetic::{Add, Divide, Multiply, Power, Remainder, Subtract, TrueDivide};
 use crate::operators::Comparison;
 use crate::value::Value;
 
@@ -178,10 +178,12 @@ impl Machine<'_> {
                         arithmetic!(places, Divide, operands),
                     Remainder { operands } | RemainderInFrame | RemainderStatic =>
                         step!(fast_paths::arithmetic(places, Remainder, operands)),
-                    DivideWatched { has_reported, operands } => match has_reported.get() {
-                        true => step!(fast_paths::arithmetic(places, Divide, operands)),
-                        false => step!(fast_paths::exact_division(places, operands)),
-                    },
+                    TrueDivide { operands } | TrueDivideInFrame | TrueDivideStatic =>
+                        arithmetic!(places, TrueDivide, operands),
+                    DivideWatched { has_reported, operands } =>
+                        step!(fast_paths::divide_watched(places, operands, has_reported)),
+                    DivideByWatched { has_reported, target, left, divisor } =>
+                        step!(fast_paths::divide_by_watched(places, [target, left], divisor, has_reported)),
                     DivideBy { target, left, divisor } | DivideByInFrame =>
                         step!(fast_paths::divide_by(places, Divide, [target, left], divisor)),
                     RemainderBy { target, left, divisor } | RemainderByInFrame =>
@@ -236,8 +238,10 @@ impl Machine<'_> {
 
                     Vector { target, first, count } =>
                         done!(fast_paths::from_row(places, [target, first], *count, fast_paths::vector)),
-                    Concatenate { target, first, count } =>
-                        done!(fast_paths::from_row(places, [target, first], *count, fast_paths::text)),
+                    Concatenate { edition, target, first, count } => {
+                        let make = |row: &mut _| fast_paths::text(row, *edition);
+                        done!(fast_paths::from_row(places, [target, first], *count, make))
+                    },
                     Construct { target, first, count, function } => {
                         if let Some(Some(constructor)) = self.constructors.get(function.0 as usize) {
                             let make = |row: &mut _| fast_paths::variant(constructor, row);

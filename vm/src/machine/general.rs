@@ -54,6 +54,11 @@ impl Machine<'_> {
                 ref has_reported,
                 operands: Binary { target, left, right },
             } => it.divide(self, [target, left], it.fetch(right), Some(has_reported), host),
+            Operation::TrueDivide { operands } => it.arithmetic(Arithmetic::TrueDivide, operands),
+            Operation::DivideByWatched { ref has_reported, target, left, divisor } => {
+                let right = Value::Int(divisor.value.into());
+                it.divide(self, [target, left], right, Some(has_reported), host)
+            }
             Operation::DivideBy { target, left, divisor } => {
                 it.divide(self, [target, left], Value::Int(divisor.value.into()), None, host)
             }
@@ -340,7 +345,7 @@ impl Operands {
     }
 
     /// Divides. The host is told whenever a vector loses a remainder, but only the first time that
-    /// a scalar does, and only if the operation is `DivideWatched`.
+    /// a scalar does, and only if the operation is a watched one.
     fn divide(
         self,
         machine: &Machine,

@@ -10,7 +10,7 @@ use crate::value::{Elements, Nullable, Value};
 /// gets its own vectorised loop.
 macro_rules! specialised {
     ($operator:expr, $name:ident, $body:expr) => {
-        specialised!($operator, $name, $body, Add Subtract Multiply Divide Remainder Power)
+        specialised!($operator, $name, $body, Add Subtract Multiply Divide TrueDivide Remainder Power)
     };
     ($operator:expr, $name:ident, $body:expr, $($variant:ident)*) => {
         match $operator {$(
@@ -23,7 +23,13 @@ macro_rules! specialised {
 }
 
 impl Arithmetic {
-    /// Gives `None` on overflow, on division by zero, and for `^`, whose result is never an Int.
+    /// Whether the result is a Float even if both operands are Ints.
+    #[inline(always)]
+    pub fn always_gives_float(self) -> bool {
+        matches!(self, Self::TrueDivide | Self::Power)
+    }
+
+    /// Gives `None` on overflow, on division by zero, and if the result is never an Int.
     ///
     /// A quotient rounds down and a remainder has the sign of the divisor, so `7 / -2` is -4 and `7
     /// % -2` is -1.
@@ -44,7 +50,7 @@ impl Arithmetic {
                 let remainder = left.wrapping_rem(right);
                 Some(if remainder > 0 { remainder + right } else { remainder })
             }
-            Self::Power => None,
+            Self::TrueDivide | Self::Power => None,
         }
     }
 
@@ -54,7 +60,7 @@ impl Arithmetic {
             Self::Add => left + right,
             Self::Subtract => left - right,
             Self::Multiply => left * right,
-            Self::Divide => left / right,
+            Self::Divide | Self::TrueDivide => left / right,
             Self::Remainder => match left % right {
                 0.0 => 0.0_f64.copysign(right),
                 remainder if (remainder < 0.0) != (right < 0.0) => remainder + right,
@@ -74,7 +80,7 @@ impl Arithmetic {
     /// Applies the operator, and sets `rounded` if a division of Ints loses a remainder.
     pub fn apply_watching(self, left: Value, right: Value, rounded: &mut bool) -> Outcome<Value> {
         match (left, right) {
-            (Value::Int(left), Value::Int(right)) if self != Self::Power => {
+            (Value::Int(left), Value::Int(right)) if !self.always_gives_float() => {
                 let result =
                     self.on_ints(left, right).ok_or_else(|| self.int_fault(left, right))?;
                 *rounded |= self == Self::Divide && left % right != 0;
@@ -113,7 +119,7 @@ impl Arithmetic {
         if !left.is_number() || !right.is_number() {
             return None;
         }
-        if left.is_float() || right.is_float() || self == Self::Power {
+        if left.is_float() || right.is_float() || self.always_gives_float() {
             return Some(self.on_float_lanes(left.floats(), right.floats()));
         }
         // Overflow is looked for first, because the result may overwrite an operand that the error

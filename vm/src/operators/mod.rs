@@ -10,6 +10,7 @@ mod construct;
 mod elementwise;
 mod index;
 mod logic;
+mod selection;
 mod table;
 mod update;
 
@@ -18,6 +19,7 @@ pub use construct::{map_of, new_matrix, new_vector, range, range_bound};
 pub use elementwise::{Numbers, map_cells};
 pub use index::{field, index, index_twice, iterable, next_item, select};
 pub use logic::{condition, not, truths};
+pub use selection::{read_block, write_block};
 pub use table::{
     Arithmetic, Associativity, BinaryOperator, Comparison, Logic, Precedence, Semantics,
     UnaryOperator,

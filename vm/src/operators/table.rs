@@ -7,8 +7,13 @@
 //! Two files cannot read it and so repeat the symbols: `grammar.pest` and the TextMate grammar.
 //! The tests in `src/language/syntax/tests/operators.rs` fail if either disagrees with it.
 //!
+//! `/` has two rows. The parser always makes `Divide`, which rounds Ints down, and the resolver
+//! turns that into `TrueDivide` in edition 2 and in column expressions.
+//!
 //! To add a binary operator, add its row here, and follow the compiler's errors and then those
 //! tests. Its typing rule is in `src/language/check/rules/operators.rs`.
+
+use jme_base::Edition;
 
 /// How tightly an expression holds together, loosest first. The levels that no row of the table
 /// uses belong to constructs that have syntax of their own.
@@ -115,11 +120,14 @@ macro_rules! binary_operators {
         impl BinaryOperator {
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
+            /// If two rows have the symbol, this gives the first.
+            #[allow(unreachable_patterns)]
             pub fn from_symbol(symbol: &str) -> Option<Self> {
                 match symbol { $($symbol => Some(Self::$name),)* _ => None }
             }
 
             /// The operator that a compound assignment such as `+=` applies.
+            #[allow(unreachable_patterns)]
             pub fn from_compound_symbol(symbol: &str) -> Option<Self> {
                 match symbol { $($($compound => Some(Self::$name),)?)* _ => None }
             }
@@ -136,8 +144,12 @@ macro_rules! binary_operators {
                 match self { $(Self::$name => Precedence::$precedence,)* }
             }
 
-            pub fn associativity(self) -> Associativity {
-                match self { $(Self::$name => Associativity::$associativity,)* }
+            pub fn associativity(self, edition: Edition) -> Associativity {
+                match self {
+                    // The 2014 language grouped every operator to the left.
+                    _ if edition == Edition::One => Associativity::Left,
+                    $(Self::$name => Associativity::$associativity,)*
+                }
             }
 
             /// Its name in the listing of `jme -b`.
@@ -155,8 +167,9 @@ binary_operators! {
         Subtract:     ["-",   Sum,        Left,          "Sub",    "-="];
         Multiply:     ["*",   Product,    Left,          "Mul",    "*="];
         Divide:       ["/",   Product,    Left,          "Div",    "/="];
+        TrueDivide:   ["/",   Product,    Left,          "Fdiv",   "/="];
         Remainder:    ["%",   Product,    Left,          "Mod",    "%="];
-        Power:        ["^",   Power,      Left,          "Exponent"];
+        Power:        ["^",   Power,      Right,         "Exponent"];
     }
     Comparison {
         Equal:        ["==",  Equality,   Left,          "Eql"];
@@ -178,9 +191,9 @@ binary_operators! {
 impl BinaryOperator {
     /// The loosest that the left and the right operand can be without parentheses. The parser
     /// groups by this and the printer adds parentheses by it, so the two cannot disagree.
-    pub fn operand_precedences(self) -> (Precedence, Precedence) {
+    pub fn operand_precedences(self, edition: Edition) -> (Precedence, Precedence) {
         let own = self.precedence();
-        match self.associativity() {
+        match self.associativity(edition) {
             Associativity::Left => (own, own.tighter()),
             Associativity::Right => (own.tighter(), own),
         }

@@ -228,7 +228,7 @@ fn update_element(cells: &Vector, position: usize, path: &[Value], value: Value)
 }
 
 /// Stores one scalar at every position, or one element of a vector at each.
-fn scatter(cells: &Vector, positions: &[u32], value: Value) -> Outcome<()> {
+pub(super) fn scatter(cells: &Vector, positions: &[u32], value: Value) -> Outcome<()> {
     let source = match value.as_cells() {
         Some(source) => source.snapshot(),
         None => Elements::filled(&value, positions.len()),

@@ -1,23 +1,34 @@
 //! Values as text: for `print`, for `repr`, and in error messages.
 //!
-//! One [`Printer`] writes every form. A [`Style`] says how it writes strings and Floats, and the
-//! writer that it is given decides when it stops: at the end, at a length, or on Ctrl-C.
+//! One [`Printer`] writes every form. A [`Style`] says how it writes strings, Floats and
+//! containers, and the writer that it is given decides when it stops: at the end, at a length, or
+//! on Ctrl-C.
 
 use std::fmt::{self, Write};
 
 use foldhash::HashSet;
-use jme_base::numerals::{format_float, format_float_exactly};
-use jme_base::wording::{counted, escape_controls, escape_lines, quote, with_article};
+use jme_base::Edition;
+use jme_base::numerals::{format_float_exactly, format_float_in};
+use jme_base::wording::{as_key, counted, escape_controls, escape_lines, quote, with_article};
 
-use super::{Extent, Text, Value, Vector};
+use super::{Extent, Map, Text, Value, Vector};
 
+/// As the `print` of edition 1 shows it, which is how the library words a value in any edition.
 impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        Printer::new(formatter, Style::Plain).value(self)
+        self.printed(Edition::One).fmt(formatter)
     }
 }
 
 impl Value {
+    /// As `print` shows it.
+    pub fn printed(&self, edition: Edition) -> impl fmt::Display {
+        fmt::from_fn(move |formatter| match self {
+            Self::String(text) => formatter.write_str(text),
+            _ => Printer::new(formatter, Style::Plain(edition)).value(self),
+        })
+    }
+
     /// With strings in quotes and every digit of each Float.
     pub fn repr(&self) -> String {
         let mut text = String::new();
@@ -26,12 +37,18 @@ impl Value {
         text
     }
 
-    /// The text that `print` shows or, if `exact`, that of [`Value::repr`]. Natives use this form
-    /// because Ctrl-C can stop it: a value that shares its parts can be exponentially long.
-    pub fn in_full(&self, exact: bool) -> String {
+    /// The text of [`Value::printed`]. Natives use this form because Ctrl-C can stop it: a value
+    /// that shares its parts can be exponentially long.
+    pub fn in_full(&self, edition: Edition) -> String {
         let mut text = Cancellable(String::new());
-        let _ =
-            Printer::new(&mut text, if exact { Style::Exact } else { Style::Plain }).value(self);
+        let _ = write!(text, "{}", self.printed(edition));
+        text.0
+    }
+
+    /// The text of [`Value::repr`], in a form that Ctrl-C can stop.
+    pub fn repr_in_full(&self) -> String {
+        let mut text = Cancellable(String::new());
+        let _ = Printer::new(&mut text, Style::Exact).value(self);
         text.0
     }
 
@@ -43,17 +60,17 @@ impl Value {
 
     /// As `print` shows it, but with control characters as escapes, for a value that is shown
     /// without the program having asked. A string on its own keeps its line ends and tabs.
-    pub fn escaped(&self) -> impl fmt::Display {
+    pub fn escaped(&self, edition: Edition) -> impl fmt::Display {
         fmt::from_fn(move |formatter| match self {
             Self::String(text) => formatter.write_str(&escape_lines(text)),
-            _ => Printer::new(formatter, Style::Escaped).value(self),
+            _ => Printer::new(formatter, Style::Escaped(edition)).value(self),
         })
     }
 
     /// The text that [`Value::escaped`] gives for an element of a vector. If that has more than
     /// `room` characters, the error holds as many as fit.
-    pub fn within(&self, room: usize) -> Result<String, String> {
-        self.clipped(room, Style::Escaped)
+    pub fn within(&self, room: usize, edition: Edition) -> Result<String, String> {
+        self.clipped(room, Style::Escaped(edition))
     }
 
     fn clipped(&self, room: usize, style: Style) -> Result<String, String> {
@@ -76,9 +93,10 @@ impl Value {
                     (counted(table.height(), "row"), counted(table.width(), "column"));
                 format!("a Table of {rows} and {columns}")
             }
-            Self::Function(closure) => match &closure.signature.name {
-                Some(name) => format!("the function `{name}`"),
-                None => with_article("function"),
+            Self::Function(closure) => match (&closure.signature.name, self.column_expression()) {
+                (Some(name), _) => format!("the function `{name}`"),
+                (_, Some(expression)) => format!("the column expression `{}`", expression.text),
+                _ => with_article("function"),
             },
             _ => format!("the {} {}", self.type_name(), self.excerpt()),
         }
@@ -113,11 +131,23 @@ impl Write for Clip {
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     /// For `print`.
-    Plain,
+    Plain(Edition),
     /// As `Plain`, but with control characters escaped, so that data cannot move a terminal's cursor.
-    Escaped,
-    /// For `repr`.
+    Escaped(Edition),
+    /// For `repr`, which is the same in both editions.
     Exact,
+}
+
+impl Style {
+    /// Whether values look as they do in source: `[1, "a"]` and `{a: 1}`, and not `[1,a]` and
+    /// `|a=>1|`.
+    fn is_like_source(self) -> bool {
+        matches!(self, Self::Plain(Edition::Two) | Self::Escaped(Edition::Two))
+    }
+
+    fn separator(self) -> &'static str {
+        if self.is_like_source() { ", " } else { "," }
+    }
 }
 
 /// Values may nest millions deep, so the printer keeps a stack of steps instead of recursing.
@@ -134,6 +164,8 @@ struct Printer<'a> {
 enum Step {
     Text(&'static str),
     Value(Value),
+    /// A key of a map, in quotes only if source would need them.
+    Key(Text),
     /// The cells of a vector or a matrix, from a position onwards.
     Cells(Value, usize),
 }
@@ -149,6 +181,7 @@ impl<'a> Printer<'a> {
             match step {
                 Step::Text(text) => self.out.write_str(text)?,
                 Step::Value(value) => self.begin(&value)?,
+                Step::Key(key) => self.text(&as_key(&key))?,
                 Step::Cells(owner, start) => self.cells(&owner, start)?,
             }
         }
@@ -162,14 +195,15 @@ impl<'a> Printer<'a> {
             Value::Null | Value::Absent | Value::Cell(_) => self.out.write_str("null"),
             Value::Bool(truth) => write!(self.out, "{truth}"),
             Value::Int(int) => self.out.write_str(itoa::Buffer::new().format(*int)),
-            Value::Float(float) if is_exact => self.out.write_str(&format_float_exactly(*float)),
-            Value::Float(float) => self.out.write_str(&format_float(*float)),
+            Value::Float(float) => self.out.write_str(&match self.style {
+                Style::Plain(edition) | Style::Escaped(edition) => format_float_in(edition, *float),
+                Style::Exact => format_float_exactly(*float),
+            }),
             Value::Date(date) => write!(self.out, "{date}"),
-            Value::String(text) if is_exact => self.out.write_str(&quote(text)),
-            Value::String(text) if self.style == Style::Escaped => {
-                self.out.write_str(&escape_controls(text))
+            Value::String(text) if is_exact || self.style.is_like_source() => {
+                self.text(&quote(text))
             }
-            Value::String(text) => self.out.write_str(text),
+            Value::String(text) => self.text(text),
             Value::Vector(_) | Value::Matrix(_) => {
                 if !value.as_cells().is_some_and(|cells| self.open.insert(cells)) {
                     return self.out.write_str("[...]");
@@ -177,17 +211,10 @@ impl<'a> Printer<'a> {
                 self.steps.push(Step::Cells(value.clone(), 0));
                 self.out.write_str("[")
             }
-            Value::Map(map) => {
-                if let Some(report) = map.report().filter(|_| !is_exact) {
-                    return write!(self.out, "{report}");
-                }
-                // Keys print in descending order, as they did in the 2014 language.
-                let mut entries: Vec<_> = map.iter().collect();
-                entries.sort_unstable_by(|(left, _), (right, _)| right.as_str().cmp(left));
-                let entries =
-                    entries.into_iter().map(|(key, value)| labelled(key, "=>", value.clone()));
-                self.list(["|", ", ", "|"], entries)
-            }
+            Value::Map(map) => match map.report() {
+                Some(report) if !is_exact => write!(self.out, "{report}"),
+                _ => self.map(map),
+            },
             Value::Table(table) if is_exact => {
                 let columns = table
                     .columns()
@@ -203,9 +230,31 @@ impl<'a> Printer<'a> {
             Value::Variant(variant) => {
                 self.out.write_str(&variant.constructor.name)?;
                 let fields = variant.fields.iter().map(|field| [Step::Value(field.clone())]);
-                if variant.fields.is_empty() { Ok(()) } else { self.list(["(", ",", ")"], fields) }
+                let marks = ["(", self.style.separator(), ")"];
+                if variant.fields.is_empty() { Ok(()) } else { self.list(marks, fields) }
             }
         }
+    }
+
+    fn text(&mut self, text: &str) -> fmt::Result {
+        match self.style {
+            Style::Escaped(_) => self.out.write_str(&escape_controls(text)),
+            _ => self.out.write_str(text),
+        }
+    }
+
+    fn map(&mut self, map: &Map) -> fmt::Result {
+        if self.style.is_like_source() {
+            let entry = |(key, value): (&Text, &Value)| {
+                [Step::Key(key.clone()), Step::Text(": "), Step::Value(value.clone())]
+            };
+            return self.list(["{", ", ", "}"], map.iter().map(entry));
+        }
+        // Keys print in descending order, as they did in the 2014 language.
+        let mut entries: Vec<_> = map.iter().collect();
+        entries.sort_unstable_by(|(left, _), (right, _)| right.as_str().cmp(left));
+        let entries = entries.into_iter().map(|(key, value)| labelled(key, "=>", value.clone()));
+        self.list(["|", ", ", "|"], entries)
     }
 
     fn list<const STEPS: usize>(
@@ -229,7 +278,8 @@ impl<'a> Printer<'a> {
         let (elements, waiting) = (cells.elements(), self.steps.len());
         for position in start..elements.len() {
             if position > 0 {
-                self.out.write_str(if position % columns == 0 { ";\n " } else { "," })?;
+                let starts_row = position % columns == 0;
+                self.out.write_str(if starts_row { ";\n " } else { self.style.separator() })?;
             }
             self.begin(&elements.get(position).unwrap_or_default())?;
             // If that element pushed steps of its own, the remaining cells must wait beneath them.

@@ -5,6 +5,7 @@
 //! reference, while a map, a table or a string is copied first unless its holder is the only one.
 
 mod buffer;
+mod column_expression;
 mod columns;
 mod cycles;
 mod display;
@@ -27,6 +28,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use buffer::Buffer;
+pub use column_expression::{ColumnExpression, Tree};
 pub(crate) use cycles::CycleCollector;
 pub use elements::Elements;
 pub use equality::{equal, order};

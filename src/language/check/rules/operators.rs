@@ -33,6 +33,10 @@ fn is_arithmetic(operator: Operator) -> bool {
     !is_equality(operator) && !is_ordering(operator) && !is_logic(operator)
 }
 
+fn gives_float(operator: Operator) -> bool {
+    matches!(operator, Operator::Power | Operator::TrueDivide)
+}
+
 /// The operands do not suit the operator.
 struct Unsuited;
 
@@ -147,7 +151,7 @@ impl<'a> Rules<'_, 'a> {
         {
             self.guess_shape_of(sides[unknown], output);
         }
-        if is_arithmetic(operator) && operator != Operator::Power && self.must_be_whole(output) {
+        if is_arithmetic(operator) && !gives_float(operator) && self.must_be_whole(output) {
             sides.into_iter().for_each(|side| self.guess_whole(side));
         }
         self.binary_at(operator, sides, 0).map_err(|Unsuited| self.unsuited(operator, sides))
@@ -230,7 +234,7 @@ impl<'a> Rules<'_, 'a> {
                 is_allowed.then_some(Head::Bool)
             }
             _ if !is_arithmetic(operator) => joined.map(|_| Head::Bool),
-            _ if operator == Operator::Power || heads.contains(&Head::Float) => {
+            _ if gives_float(operator) || heads.contains(&Head::Float) => {
                 joined.map(|_| Head::Float)
             }
             _ => joined,

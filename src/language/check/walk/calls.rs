@@ -32,7 +32,7 @@ impl<'a> Walk<'_, 'a> {
         for (position, argument) in written.iter().enumerate() {
             let position = position.min(function.parameters.len() - 1);
             let (parameter, is_native) =
-                (&function.parameters[position], matches!(function.body, Body::Native));
+                (&function.parameters[position], matches!(function.body, Body::Native(_)));
             // The resolver has gathered the arguments for `*values` into a vector, and those for
             // `**options` into a map. They need not share a type, so they are taken apart again.
             let values: Vec<_> = match (parameter.kind, *argument.kind) {

@@ -92,7 +92,7 @@ impl<'a> Walk<'_, 'a> {
             ResolvedKind::Absent => self.solver.types.plain(Head::Any, span),
             ResolvedKind::Variable(place) => self.read(place, span),
             ResolvedKind::Function(function) => self.function_expression(function, span),
-            ResolvedKind::Concatenate(parts) => {
+            ResolvedKind::Concatenate(parts, _) => {
                 parts.iter().for_each(|&part| _ = self.operand(part));
                 self.solver.types.plain(Head::String, span)
             }

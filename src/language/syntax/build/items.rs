@@ -1,12 +1,15 @@
 //! Builds what stands outside functions, and also parameters and type annotations.
 
+use jme_base::Edition;
+
 use super::{Builder, Children, Pair, Rule, inner, is_capitalised};
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Span};
-use crate::language::syntax::Form;
 use crate::language::syntax::ast::{
     Constructor, Enum, Field, Function, Item, Name, Parameter, ParameterKind, Statement,
     StatementKind, Type,
 };
+use crate::language::syntax::lexer::code_tokens;
+use crate::language::syntax::{Form, defines_main};
 
 impl<'a> Builder<'a> {
     pub(super) fn item(&self, pair: Pair<'a>) -> Diagnosed<Item<'a>> {
@@ -21,6 +24,7 @@ impl<'a> Builder<'a> {
             }
             Rule::function | Rule::native => Item::Function(self.keep(self.function(pair)?)),
             Rule::enumeration => Item::Enum(self.keep(self.enumeration(pair)?)),
+            Rule::edition => self.edition(pair)?,
             Rule::import => {
                 let path = inner(pair);
                 Item::Import { path: self.string(&path), span: self.span(&path) }
@@ -36,10 +40,33 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// The grammar lets the end of any text stand for a `;`, but only a script may use that.
+    fn edition(&self, pair: Pair<'a>) -> Diagnosed<Item<'a>> {
+        let (whole, is_first) = (self.span(&pair), self.is_first_token(&pair));
+        let number = self.name(&inner(pair));
+        let span = whole.to(number.span);
+        let Some(edition) = Edition::numbered(number.text) else {
+            let error = Diagnostic::error(format!("there is no edition {}", number.text), span);
+            return Err(error.with_help("this version of JME has the editions 1 and 2"));
+        };
+        if !is_first {
+            let error = Diagnostic::error("the edition must be the first thing in its file", span);
+            return Err(error.with_help("move it to the top: only comments can come before it"));
+        }
+        Ok(Item::Edition(edition, span))
+    }
+
+    fn is_first_token(&self, pair: &Pair) -> bool {
+        code_tokens(self.input.text)
+            .next()
+            .is_some_and(|first| first.start == pair.as_span().start())
+    }
+
+    /// The grammar lets the end of any text stand for a `;`, but a program in edition 1 may not
+    /// use that.
     fn check_semicolon(&self, pair: &Pair<'a>) -> Diagnosed<()> {
+        let is_needed = self.input.form != Form::Script && self.input.edition == Edition::One;
         match Children::of(pair.clone()).last() {
-            Some(last) if last.as_rule() != Rule::semicolon && self.input.form != Form::Script => {
+            Some(last) if last.as_rule() != Rule::semicolon && is_needed => {
                 let end = self.span(&last).end;
                 let span = Span { start: end, end };
                 Err(Diagnostic::error("expected `;`, found the end of the program", span))
@@ -61,8 +88,16 @@ impl<'a> Builder<'a> {
             _ if self.text_from(span).starts_with(';') => {
                 Diagnostic::error("this `;` ends nothing", span).with_help("remove it")
             }
-            _ => Diagnostic::error("this statement is outside any function", span)
-                .with_help("put it inside `main() { ... }`, or run statements with `jme -e`"),
+            _ => {
+                let help = match defines_main(self.input.text) {
+                    true if self.text_from(span).starts_with("main(") => {
+                        "remove it: `main` runs by itself"
+                    }
+                    true => "put it inside `main`, or remove `main` to make this file a script",
+                    false => "a file that is imported holds only definitions",
+                };
+                Diagnostic::error("this statement is outside any function", span).with_help(help)
+            }
         }
     }
 
@@ -73,6 +108,7 @@ impl<'a> Builder<'a> {
             parameters: self.parameters(parts.required())?,
             result: self.annotation(&mut parts)?,
             body: parts.next_if(Rule::block).map(|body| self.block(body)).transpose()?,
+            edition: self.input.edition,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Builder, Children, Pair, Rule};
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Span};
-use crate::language::syntax::ast::{FormatPart, Literal, Name};
+use crate::language::syntax::ast::{Expression, ExpressionKind, FormatPart, Literal};
 
 impl<'a> Builder<'a> {
     pub(super) fn literal(&self, pair: &Pair<'a>) -> Diagnosed<Literal<'a>> {
@@ -21,16 +21,29 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn format_part(&self, pair: Pair<'a>) -> Diagnosed<FormatPart<'a>> {
-        if pair.as_rule() == Rule::format_text {
-            return Ok(FormatPart::Text(self.unescape(pair.as_str(), &['\\', '{', '}'])));
+        match pair.as_rule() {
+            Rule::format_text => {
+                return Ok(FormatPart::Text(self.unescape(pair.as_str(), &['\\', '{', '}'])));
+            }
+            Rule::format_options => return Ok(FormatPart::Text(pair.as_str())),
+            _ => {}
         }
         let mut parts = Children::of(pair);
         let value = self.expression(parts.required())?;
-        let specification = parts.next().map(|with_colon| {
-            let Name { text, span } = self.name(&with_colon);
-            Name { text: &text[1..], span: Span { start: span.start + 1, ..span } }
-        });
+        let specification = parts.next().map(|pair| self.specification(pair)).transpose()?;
         Ok(FormatPart::Value { value, specification })
+    }
+
+    fn specification(&self, pair: Pair<'a>) -> Diagnosed<Expression<'a>> {
+        let with_colon = self.span(&pair);
+        let span = Span { start: with_colon.start + 1, ..with_colon };
+        let parts = self.nested(1, span, || self.list(Children::of(pair), Self::format_part))?;
+        let kind = match *parts {
+            [] => ExpressionKind::Literal(Literal::String("")),
+            [FormatPart::Text(text)] => ExpressionKind::Literal(Literal::String(text)),
+            _ => ExpressionKind::Format(parts),
+        };
+        Ok(Expression { kind, span })
     }
 
     /// Replaces escapes. Each character of `special` stands for itself when it is doubled, and an

@@ -28,7 +28,7 @@ type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 pub fn tree<'a>(arena: &'a Bump, input: Input<'a>, top: Pairs<'a, Rule>) -> Diagnosed<Parsed<'a>> {
     let builder = Builder { arena, input, depth: Cell::new(0), warnings: RefCell::default() };
     let items = builder.list(Children::new(top), Builder::item)?;
-    Ok(Parsed { items, warnings: builder.warnings.into_inner() })
+    Ok(Parsed { items, edition: input.edition, warnings: builder.warnings.into_inner() })
 }
 
 /// Its state is in cells, so that the closures that build a node's parts can all borrow it.
@@ -47,6 +47,14 @@ impl<'a> Builder<'a> {
 
     fn name(&self, pair: &Pair<'a>) -> Name<'a> {
         Name { text: pair.as_str(), span: self.span(pair) }
+    }
+
+    /// A key or a name that may be in quotes.
+    fn word_or_string(&self, pair: &Pair<'a>) -> Name<'a> {
+        match pair.as_rule() {
+            Rule::string => Name { text: self.string(pair), span: self.span(pair) },
+            _ => self.name(pair),
+        }
     }
 
     /// The text from the start of `span` to the end of the input.
@@ -152,6 +160,7 @@ fn has_meaning(pair: &Pair) -> bool {
             | close_bracket
             | close_parenthesis
             | close_quote
+            | edition_keyword
             | else_keyword
             | enum_keyword
             | for_keyword

@@ -1,11 +1,14 @@
 //! What operators work on: a primary with its calls, indices and assignment, or a lambda.
 
+use foldhash::HashMap;
+use jme_base::with_stack;
+use jme_base::wording::{as_key, escape_controls};
+
 use super::operators::Term;
 use super::{Builder, Children, Pair, Rule, inner};
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Span};
 use crate::language::syntax::ast::{
-    Argument, BinaryOperator, Body, Expression, ExpressionKind, Literal, Name, Parameter,
-    ParameterKind,
+    Argument, BinaryOperator, Body, Expression, ExpressionKind, Literal, Parameter, ParameterKind,
 };
 use crate::language::syntax::explain;
 
@@ -37,6 +40,11 @@ impl<'a> Builder<'a> {
             Rule::name => ExpressionKind::Name(pair.as_str()),
             Rule::placeholder => ExpressionKind::Placeholder,
             Rule::vector => self.vector_or_matrix(pair)?,
+            Rule::record => self.record(pair)?,
+            Rule::column => {
+                let name = Children::of(pair).next();
+                ExpressionKind::Column(name.map(|name| self.word_or_string(&name).text))
+            }
             Rule::format => {
                 ExpressionKind::Format(self.list(Children::of(pair), Self::format_part)?)
             }
@@ -54,6 +62,51 @@ impl<'a> Builder<'a> {
         Ok(self.keep(self.expression(inner(pair))?))
     }
 
+    fn record(&self, pair: Pair<'a>) -> Diagnosed<ExpressionKind<'a>> {
+        let entries = self.list(Children::of(pair), |this, entry| {
+            let mut parts = Children::of(entry);
+            Ok((this.word_or_string(&parts.required()), this.expression(parts.required())?))
+        })?;
+        let mut seen = HashMap::default();
+        for (key, _) in entries {
+            if let Some(first) = seen.insert(key.text, key.span) {
+                let message = format!("the key `{}` is given twice", escape_controls(key.text));
+                return Err(
+                    Diagnostic::error(message, key.span).with_related(first, "first given here")
+                );
+            }
+        }
+        Ok(ExpressionKind::Record(entries))
+    }
+
+    /// An expression, or the `..` that can stand in place of one between square brackets.
+    fn element(&self, pair: Pair<'a>) -> Diagnosed<Expression<'a>> {
+        match pair.as_rule() {
+            Rule::rest => self.target(pair),
+            _ => self.expression(pair),
+        }
+    }
+
+    /// What a loop or a `var` declares.
+    pub(super) fn target(&self, pair: Pair<'a>) -> Diagnosed<Expression<'a>> {
+        let span = self.span(&pair);
+        Ok(match pair.as_rule() {
+            Rule::parts => {
+                let targets =
+                    self.nested(1, span, || self.list(Children::of(pair), Self::target))?;
+                check_parts(targets)?;
+                Expression { kind: ExpressionKind::Vector(targets), span }
+            }
+            Rule::rest => {
+                let name = Children::of(pair).next().map(|name| self.name(&name));
+                let end = name.map_or(span.start + 2, |name| name.span.end);
+                let kind = ExpressionKind::Rest(name.filter(|name| name.text != "_"));
+                Expression { kind, span: Span { end, ..span } }
+            }
+            _ => self.primary(pair)?.expression,
+        })
+    }
+
     fn new_collection(&self, keyword: Span, parts: &mut Children<'a>) -> Diagnosed<Term<'a>> {
         let first = parts.required();
         let span = keyword.to(self.span(&first));
@@ -69,7 +122,10 @@ impl<'a> Builder<'a> {
             return Ok(Term::new(ExpressionKind::NewVector { length }, span));
         };
         let span = span.to(self.span(&second));
-        let columns = self.bracketed(second)?;
+        let (columns, None) = self.indices(second)? else {
+            let error = Diagnostic::error("a matrix has only two sizes", span);
+            return Err(error.with_help("write `new [rows][columns]`"));
+        };
         Ok(Term::new(ExpressionKind::NewMatrix { rows: length, columns }, span))
     }
 
@@ -77,7 +133,7 @@ impl<'a> Builder<'a> {
         let mut parts = Children::of(pair);
         let mut next_row = || {
             let row = parts.by_ref().take_while(|part| part.as_rule() != Rule::semicolon);
-            self.list(row, Self::expression)
+            self.list(row, Self::element)
         };
         let first = next_row()?;
         let mut later = Vec::new();
@@ -98,7 +154,10 @@ impl<'a> Builder<'a> {
         let span = base.outer.to(self.span(&pair));
         let container = self.keep(base.expression);
         let kind = match pair.as_rule() {
-            Rule::index => ExpressionKind::Index { container, index: self.bracketed(pair)? },
+            Rule::index => match self.indices(pair)? {
+                (index, None) => ExpressionKind::Index { container, index },
+                (rows, Some(columns)) => ExpressionKind::Selection { container, rows, columns },
+            },
             Rule::call => {
                 ExpressionKind::Call { callee: container, arguments: self.arguments(pair)? }
             }
@@ -107,9 +166,18 @@ impl<'a> Builder<'a> {
             {
                 return Err(explain::bare_point(span));
             }
-            _ => ExpressionKind::Field { container, name: self.name(&inner(pair)) },
+            _ => ExpressionKind::Field { container, name: self.word_or_string(&inner(pair)) },
         };
         Ok(Term::new(kind, span))
+    }
+
+    fn indices(
+        &self,
+        pair: Pair<'a>,
+    ) -> Diagnosed<(&'a Expression<'a>, Option<&'a Expression<'a>>)> {
+        let mut parts = Children::of(pair);
+        let first = self.keep(self.element(parts.required())?);
+        Ok((first, self.optional(parts.next(), Self::element)?))
     }
 
     fn arguments(&self, pair: Pair<'a>) -> Diagnosed<&'a [Argument<'a>]> {
@@ -128,26 +196,32 @@ impl<'a> Builder<'a> {
 
     fn argument(&self, pair: Pair<'a>) -> Diagnosed<Argument<'a>> {
         let mut parts = Children::of(pair);
-        let name = match parts.next_if(Rule::string) {
-            Some(quoted) => Some(Name { text: self.string(&quoted), span: self.span(&quoted) }),
-            None => parts.next_if(Rule::word).map(|word| self.name(&word)),
-        };
+        let name = parts.next_if(Rule::string).or_else(|| parts.next_if(Rule::word));
+        let name = name.map(|name| self.word_or_string(&name));
         Ok(Argument { name, value: self.expression(parts.required())? })
     }
 
     fn assignment(&self, target: Term<'a>, symbol: &str, value: Pair<'a>) -> Diagnosed<Term<'a>> {
-        use ExpressionKind::{Assign, Field, Index, Name};
         let operator = BinaryOperator::from_compound_symbol(symbol);
-        if !matches!(target.expression.kind, Name(_) | Index { .. } | Field { .. }) {
-            let message = "only a variable, an element or a field can be assigned";
-            let error = Diagnostic::error(message, target.outer);
-            return Err(match operator {
-                None => error.with_help("to compare two values, write `==`"),
-                Some(_) => error,
-            });
+        match (target.expression.kind, operator) {
+            (ExpressionKind::Vector(targets), None) => check_parts(targets)?,
+            (kind, _) if is_assignable(kind) => {}
+            (ExpressionKind::Column(Some(name)), None) => {
+                let help = format!(
+                    "compare it with `==`, or define a column with a colon: `{}: ...`",
+                    as_key(name)
+                );
+                return Err(not_assignable(target.outer).with_help(help));
+            }
+            (_, None) => {
+                return Err(
+                    not_assignable(target.outer).with_help("to compare two values, write `==`")
+                );
+            }
+            _ => return Err(not_assignable(target.outer)),
         }
         let value = self.term(value)?;
-        let kind = Assign {
+        let kind = ExpressionKind::Assign {
             target: self.keep(target.expression),
             operator,
             value: self.keep(value.expression),
@@ -180,6 +254,31 @@ impl<'a> Builder<'a> {
         let term = self.term(pair)?;
         Ok((Body::Expression(self.keep(term.expression)), term.outer))
     }
+}
+
+fn is_assignable(target: ExpressionKind) -> bool {
+    use ExpressionKind::{Field, Index, Name, Selection};
+    matches!(target, Name(_) | Index { .. } | Selection { .. } | Field { .. })
+}
+
+fn not_assignable(span: Span) -> Box<Diagnostic> {
+    Diagnostic::error("only a variable, an element or a field can be assigned", span)
+}
+
+/// Checks the targets that a vector is taken apart into.
+fn check_parts(targets: &[Expression]) -> Diagnosed<()> {
+    for (position, target) in targets.iter().enumerate() {
+        match target.kind {
+            ExpressionKind::Vector(inner) => with_stack(|| check_parts(inner))?,
+            ExpressionKind::Rest(_) if position + 1 < targets.len() => {
+                return Err(Diagnostic::error("`..` must come last", target.span));
+            }
+            ExpressionKind::Rest(_) | ExpressionKind::Placeholder => {}
+            kind if is_assignable(kind) => {}
+            _ => return Err(not_assignable(target.span)),
+        }
+    }
+    Ok(())
 }
 
 fn ragged(first: &[Expression], row: &[Expression]) -> Box<Diagnostic> {

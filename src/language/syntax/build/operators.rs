@@ -10,7 +10,7 @@
 
 use std::iter::Peekable;
 
-use jme_base::with_stack;
+use jme_base::{Edition, with_stack};
 use jme_vm::operators::{Associativity, Precedence};
 
 use super::{Builder, Children, Pair, Rule, inner};
@@ -42,9 +42,11 @@ impl Infix {
     }
 
     /// Its own precedence, and the loosest that its right operand can have.
-    fn precedences(self) -> (Precedence, Precedence) {
+    fn precedences(self, edition: Edition) -> (Precedence, Precedence) {
         match self {
-            Self::Binary(operator) => (operator.precedence(), operator.operand_precedences().1),
+            Self::Binary(operator) => {
+                (operator.precedence(), operator.operand_precedences(edition).1)
+            }
             Self::Pipe => (Precedence::Pipe, Precedence::Pipe.tighter()),
             Self::Choice => (Precedence::Conditional, Precedence::Conditional),
         }
@@ -89,7 +91,7 @@ impl<'a> Builder<'a> {
         parts: impl Iterator<Item = Pair<'a>> + Clone,
         place: Span,
     ) -> Diagnosed<Term<'a>> {
-        let levels = 1 + rightward_depth(parts.clone());
+        let levels = 1 + rightward_depth(parts.clone(), self.input.edition);
         self.nested(levels, place, || self.climb(&mut parts.peekable(), Precedence::Conditional))
     }
 
@@ -108,7 +110,7 @@ impl<'a> Builder<'a> {
             None => self.operand(first)?,
         };
         while let Some(infix) = parts.peek().and_then(Infix::of)
-            && let (own, of_right) = infix.precedences()
+            && let (own, of_right) = infix.precedences(self.input.edition)
             && let Some(pair) = parts.next_if(|_| own >= loosest)
         {
             let right = with_stack(|| self.climb(parts, of_right))?;
@@ -164,12 +166,12 @@ impl<'a> Builder<'a> {
 
 /// How many levels these parts add to the tree's depth, for the limit on nesting. Only prefixes
 /// and operators that group to the right count, since a chain to the left is built in a loop.
-fn rightward_depth<'a>(parts: impl Iterator<Item = Pair<'a>>) -> usize {
+fn rightward_depth<'a>(parts: impl Iterator<Item = Pair<'a>>, edition: Edition) -> usize {
     let (mut chained, mut prefixes, mut deepest) = (0, 0, 0);
     for part in parts {
         match Infix::of(&part) {
             Some(Infix::Binary(operator)) => {
-                chained += usize::from(operator.associativity() == Associativity::Right);
+                chained += usize::from(operator.associativity(edition) == Associativity::Right);
                 // A looser operator ends the operand of each prefix before it.
                 if operator.precedence() < Precedence::Unary {
                     prefixes = 0;

@@ -53,6 +53,14 @@ impl<'a> Builder<'a> {
                 let last = value.map_or(keyword("return"), |value| value.outer);
                 (StatementKind::Return(value.map(|value| &value.expression)), last)
             }
+            Rule::var_statement if parts.peek() == Some(Rule::parts) => {
+                let target = self.keep(self.target(parts.required())?);
+                let value = self.term(inner(parts.required()))?;
+                (
+                    StatementKind::VarParts { target, value: self.keep(value.expression) },
+                    value.outer,
+                )
+            }
             Rule::var_statement => {
                 let name = self.name(&parts.required());
                 let annotation = self.annotation(parts)?;
@@ -109,10 +117,10 @@ impl<'a> Builder<'a> {
         let is_each = parts.peek() == Some(Rule::for_each);
         let mut header = Children::of(parts.required());
         if is_each {
-            let variable = self.name(&header.required());
+            let target = self.keep(self.target(header.required())?);
             let collection = self.keep(self.expression(header.required())?);
             let body = self.keep(self.branch(parts.required())?);
-            return Ok((StatementKind::ForIn { variable, collection, body }, body.span));
+            return Ok((StatementKind::ForIn { target, collection, body }, body.span));
         }
         let mut clause = || {
             let clause = header.next_if(Rule::expression);

@@ -3,7 +3,7 @@
 use super::{ErrorSite, Rule, TokenKind};
 use crate::language::diagnostics::Diagnostic;
 use crate::language::syntax::Form;
-use crate::language::syntax::scan::FORMAT_OPENER;
+use crate::language::syntax::lexer::FORMAT_OPENER;
 
 /// The rules that an error names as expected, in the order that it lists them. Any other rule that
 /// failed was optional at that point.

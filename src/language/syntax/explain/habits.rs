@@ -162,9 +162,9 @@ fn advice(site: &ErrorSite) -> Option<String> {
             "choose between values with `condition ? a : b`"
         }
         (_, "for") if site.innermost() == "[" => "build a vector with `map(v, x => ...)`",
-        (_, "{" | "|") if wants_value => "write a map as `new | \"key\" => value |`",
+        (_, "|") if wants_value => "write a map as `{key: value}`",
         (_, ":" | "=" | "|") if wanted == "`=>`" => "write `=>` after a map's key or a pattern",
-        (_, ",") if in_index => "index a matrix one step at a time: `m[i][j]`",
+        (_, ",") if in_index => "a matrix has only two indices: `m[rows, columns]`",
         (_, ":") if site.innermost() == "[" || site.earlier.text == "in" => {
             "write a range as `a..b`, which leaves out `b`"
         }

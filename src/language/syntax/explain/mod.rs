@@ -11,7 +11,7 @@ mod unclosed;
 
 use super::Input;
 use super::grammar::Rule;
-use super::scan::{Scanner, Token, TokenKind};
+use super::lexer::{Token, TokenKind, code_tokens};
 use crate::language::diagnostics::{Diagnostic, Span};
 
 pub fn failure(input: Input, at: usize, expected: &[Rule]) -> Box<Diagnostic> {
@@ -50,7 +50,7 @@ impl<'a> ErrorSite<'a> {
         let mut found = edge(input.text.len());
         // Each open bracket, and the token before it.
         let mut open = Vec::new();
-        for token in Scanner::new(input.text) {
+        for token in code_tokens(input.text) {
             if token.end() > at || token.kind == TokenKind::UnclosedString {
                 found = token;
                 break;

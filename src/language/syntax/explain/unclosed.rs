@@ -1,8 +1,8 @@
 //! Strings, comments and brackets that do not end where they should.
 
-use super::{ErrorSite, Scanner, Token, TokenKind};
+use super::{ErrorSite, Token, TokenKind, code_tokens};
 use crate::language::diagnostics::Diagnostic;
-use crate::language::syntax::scan::FORMAT_OPENER;
+use crate::language::syntax::lexer::FORMAT_OPENER;
 
 pub fn text(site: &ErrorSite) -> Option<Box<Diagnostic>> {
     let found = site.found;
@@ -87,7 +87,7 @@ fn closer(bracket: Token) -> &'static str {
 pub fn outdented_brace<'a>(site: &ErrorSite<'a>) -> Option<Token<'a>> {
     let text = &site.input.text[..site.found.start];
     let (mut open, mut indentation, mut end) = (Vec::new(), 0, 0);
-    for token in Scanner::new(text) {
+    for token in code_tokens(text) {
         let margin = text[end..token.start].rsplit_once('\n').map(|(_, margin)| margin.len());
         (indentation, end) = (margin.unwrap_or(indentation), token.end());
         match (token.kind, token.text) {

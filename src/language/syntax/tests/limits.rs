@@ -44,7 +44,7 @@ fn nest((before, after): (&str, &str), core: &str, depth: usize) -> String {
 
 /// The printed program, or the error's message.
 fn outcome(text: &str) -> Result<String, String> {
-    match parse(&Bump::new(), text, 0, Form::Script) {
+    match parse(&Bump::new(), text, 0, Form::Script, jme_base::Edition::One) {
         Ok(parsed) => Ok(print(parsed.items)),
         Err(error) => Err(error.message),
     }

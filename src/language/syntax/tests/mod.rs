@@ -13,7 +13,7 @@ use crate::language::diagnostics::{Origin, Sources, render};
 
 fn shape(text: &str, form: Form) -> String {
     let arena = Bump::new();
-    let parsed = parse(&arena, text, 0, form)
+    let parsed = parse(&arena, text, 0, form, jme_base::Edition::One)
         .unwrap_or_else(|_| panic!("{text}\ndoes not parse:\n{}", report(text, form)));
     crate::properties::shape(parsed.items)
 }
@@ -21,7 +21,7 @@ fn shape(text: &str, form: Form) -> String {
 /// Prints `text`, having checked that the result has the same tree.
 fn reprint(text: &str, form: Form) -> String {
     let original = shape(text, form);
-    let printed = print(parse(&Bump::new(), text, 0, form).unwrap().items);
+    let printed = print(parse(&Bump::new(), text, 0, form, jme_base::Edition::One).unwrap().items);
     assert_eq!(shape(&printed, form), original, "{text}\nwas printed as\n{printed}");
     printed
 }
@@ -32,7 +32,7 @@ fn report(text: &str, form: Form) -> String {
     // An earlier file, so that a span which lacks its offset shows.
     sources.add("first.jme", "var first;", Origin::User).unwrap();
     let start = sources.add("test.jme", text.to_owned(), Origin::User).unwrap().start;
-    let diagnostics = match parse(&Bump::new(), text, start, form) {
+    let diagnostics = match parse(&Bump::new(), text, start, form, jme_base::Edition::One) {
         Ok(parsed) => parsed.warnings,
         Err(error) => vec![*error],
     };

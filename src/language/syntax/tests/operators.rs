@@ -7,7 +7,7 @@ use regex::Regex;
 use super::{reprint, shape};
 use crate::language::syntax::ast::{BinaryOperator, UnaryOperator};
 use crate::language::syntax::grammar::{Grammar, Rule};
-use crate::language::syntax::scan::Scanner;
+use crate::language::syntax::lexer::code_tokens;
 use crate::language::syntax::{Form, parse};
 
 const PEST: &str = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/grammar.pest"));
@@ -30,7 +30,10 @@ fn the_grammar_has_each_operator_of_the_table() {
     // `||` is an operator only if the grammar's `operand_start` knows what follows it.
     let prefixes = prefix_symbols().map(|symbol| format!("a || {symbol}b;"));
     for text in infixes.chain(prefixes) {
-        assert!(parse(&Bump::new(), &text, 0, Form::Script).is_ok(), "grammar.pest lacks `{text}`");
+        assert!(
+            parse(&Bump::new(), &text, 0, Form::Script, jme_base::Edition::One).is_ok(),
+            "grammar.pest lacks `{text}`"
+        );
         assert_eq!(reprint(&text, Form::Script).trim().replace(' ', ""), text.replace(' ', ""));
     }
 }
@@ -72,7 +75,7 @@ fn the_textmate_grammar_has_each_operator_of_the_table() {
 #[test]
 fn each_operator_is_one_token() {
     for symbol in infix_symbols().chain(prefix_symbols()) {
-        let tokens: Vec<_> = Scanner::new(symbol).map(|token| token.text).collect();
+        let tokens: Vec<_> = code_tokens(symbol).map(|token| token.text).collect();
         assert_eq!(tokens, [symbol]);
     }
 }
@@ -83,7 +86,8 @@ fn each_pair_of_operators_groups_as_the_table_says() {
         for second in BinaryOperator::ALL {
             let (one, two) = (first.symbol(), second.symbol());
             let (left, right) = (format!("(a {one} b) {two} c"), format!("a {one} (b {two} c)"));
-            let groups_right = second.precedence() >= first.operand_precedences().1;
+            let groups_right =
+                second.precedence() >= first.operand_precedences(jme_base::Edition::One).1;
             let expected = shape(if groups_right { &right } else { &left }, Form::Script);
             assert_eq!(shape(&format!("a {one} b {two} c"), Form::Script), expected);
             reprint(&format!("{left}; {right}"), Form::Script);

@@ -63,7 +63,9 @@ fn printing_keeps_the_tree() {
 #[test]
 fn an_inner_if_is_kept_from_the_else() {
     let arena = Bump::new();
-    let items = parse(&arena, "a; while (b) if (c) d; e;", 0, Form::Script).unwrap().items;
+    let items = parse(&arena, "a; while (b) if (c) d; e;", 0, Form::Script, jme_base::Edition::One)
+        .unwrap()
+        .items;
     let [Item::Statement(first), Item::Statement(body), Item::Statement(last)] = items else {
         panic!()
     };

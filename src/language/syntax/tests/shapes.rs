@@ -72,7 +72,7 @@ fn literals_have_their_values() {
         (r#""\\n""#, Literal::String("\\n")),
     ] {
         let arena = Bump::new();
-        let items = parse(&arena, text, 0, Form::Script).unwrap().items;
+        let items = parse(&arena, text, 0, Form::Script, jme_base::Edition::One).unwrap().items;
         let [Item::Statement(statement)] = items else { panic!("{text}") };
         let StatementKind::Expression(expression) = statement.kind else { panic!("{text}") };
         let ExpressionKind::Literal(literal) = expression.kind else { panic!("{text}") };
@@ -178,7 +178,7 @@ fn a_script_mixes_definitions_and_statements() {
     let arena = Bump::new();
     let text = "var g; var l = 1; f(x) { return x; } f(x); match (x) {} var last";
     assert!(matches!(
-        parse(&arena, text, 0, Form::Script).unwrap().items,
+        parse(&arena, text, 0, Form::Script, jme_base::Edition::One).unwrap().items,
         [
             Item::Global(_),
             Item::Statement(_),
@@ -198,7 +198,8 @@ fn spans_hold_parentheses_and_no_trailing_space() {
     {
         for ending in ["", " /* ; */ ;"] {
             let (arena, text) = (Bump::new(), format!("if (c) {expression}{ending} // ;"));
-            let items = parse(&arena, &text, START, Form::Script).unwrap().items;
+            let items =
+                parse(&arena, &text, START, Form::Script, jme_base::Edition::One).unwrap().items;
             let covered =
                 |span: Span| &text[(span.start - START) as usize..(span.end - START) as usize];
             let [Item::Statement(statement)] = items else { panic!("{text}") };

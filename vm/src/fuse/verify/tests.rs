@@ -51,8 +51,10 @@ fn program(subject: &[Instruction]) -> Program {
         code.extend_from_slice(body);
         let parameter =
             |_| Parameter { name: "x".into(), kind: ParameterKind::Single, default: None };
-        let signature =
-            Signature { name: None, parameters: (0..parameters).map(parameter).collect() };
+        let signature = Signature {
+            parameters: (0..parameters).map(parameter).collect(),
+            ..Signature::default()
+        };
         let code = start..code.len() as u32;
         let routine = Routine { code, parameters, captures, variables: 2, watches_division: false };
         Function { signature: Rc::new(signature), body: Body::Code(routine) }

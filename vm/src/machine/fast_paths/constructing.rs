@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use jme_base::Edition;
+
 use crate::bytecode::{FunctionId, Program};
 use crate::fuse::operation::Operand;
 use crate::machine::access::{Frame, ValuePointer, take};
@@ -56,11 +58,11 @@ pub fn vector(row: &mut [Value]) -> Value {
 }
 
 #[inline(never)]
-pub fn text(row: &mut [Value]) -> Value {
+pub fn text(row: &mut [Value], edition: Edition) -> Value {
     let mut parts = row.iter_mut().map(|part| match take(part) {
         Value::String(part) => part,
         Value::Int(int) => Text::from_int(int),
-        part => part.to_string().into(),
+        part => part.printed(edition).to_string().into(),
     });
     // The others are appended to the first part, so that `s = f"{s}{piece}"` does not copy `s`.
     let mut text = parts.next().unwrap_or_else(|| "".into());

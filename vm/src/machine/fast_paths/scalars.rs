@@ -1,5 +1,7 @@
 //! Arithmetic, comparisons and counting.
 
+use std::cell::Cell;
+
 use super::storage::elements;
 use crate::fuse::divisor::Divisor;
 use crate::fuse::operation::{Binary, Count, Operand, Step};
@@ -13,7 +15,7 @@ pub unsafe fn arithmetic(frame: Frame, operator: Arithmetic, of: &Binary) -> Opt
     let (target, left, right) =
         unsafe { (frame.at(&of.target), frame.at(&of.left).get(), frame.last(&of.right).get()) };
     match (left, right) {
-        (&Value::Int(left), &Value::Int(right)) if operator != Arithmetic::Power => {
+        (&Value::Int(left), &Value::Int(right)) if !operator.always_gives_float() => {
             target.set_number(Value::Int, operator.on_ints(left, right)?)
         }
         (&Value::Float(left), &Value::Float(right)) => {
@@ -24,14 +26,35 @@ pub unsafe fn arithmetic(frame: Frame, operator: Arithmetic, of: &Binary) -> Opt
     }
 }
 
-/// Declines a division of Ints that leaves a remainder.
+/// Divides, but declines the first division of Ints that leaves a remainder, so that the general
+/// path can report it.
 #[inline(always)]
-pub unsafe fn exact_division(frame: Frame, of: &Binary) -> Option<()> {
+pub unsafe fn divide_watched(frame: Frame, of: &Binary, has_reported: &Cell<bool>) -> Option<()> {
     // SAFETY: the operands are this frame's, and are read before the target is written.
     unsafe {
         match (frame.at(&of.left).get(), frame.at(&of.right).get()) {
-            (&Value::Int(left), &Value::Int(right)) if left.checked_rem(right)? != 0 => None,
+            (&Value::Int(left), &Value::Int(right)) if !has_reported.get() => {
+                let quotient = left.checked_div(right).filter(|&whole| whole * right == left)?;
+                frame.at(&of.target).set_number(Value::Int, quotient)
+            }
             _ => arithmetic(frame, Arithmetic::Divide, of),
+        }
+    }
+}
+
+/// The same, for a divisor that is a literal.
+#[inline(always)]
+pub unsafe fn divide_by_watched(
+    frame: Frame,
+    [target, left]: [&Operand; 2],
+    divisor: &Divisor,
+    has_reported: &Cell<bool>,
+) -> Option<()> {
+    // SAFETY: the operands are this frame's, and are read before the target is written.
+    unsafe {
+        match *frame.at(left).get() {
+            Value::Int(int) if !has_reported.get() && divisor.remainder(int) != 0 => None,
+            _ => divide_by(frame, Arithmetic::Divide, [target, left], divisor),
         }
     }
 }

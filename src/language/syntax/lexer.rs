@@ -1,7 +1,12 @@
-//! Cuts any text, valid or not, into rough tokens and tracks which brackets are open.
+//! Cuts any text, valid or not, into tokens, and tracks which brackets are open.
 //!
-//! The grammar alone decides what is valid. This serves where it cannot: counting brackets
-//! before pest recurses into them, and describing the place where pest stopped.
+//! The grammar alone decides what is valid, and builds the tree. The lexer serves everything else
+//! that looks at source: finding line ends and the edition before the parser runs, counting
+//! brackets, describing the place where the parser stopped, colouring and completing at the prompt,
+//! and indexing the library and its comments.
+//!
+//! It never fails, and it loses nothing. Each token has its position, comments are tokens too, and
+//! all that lies between two tokens is white space.
 
 use std::ops::Range;
 
@@ -17,6 +22,8 @@ pub enum TokenKind {
     /// A bracket, or the `f"` of an f-string.
     Open,
     Close,
+    /// A comment of either kind, or the `#!` line. It does not include the line end.
+    Comment,
     UnclosedString,
     UnclosedComment,
     End,
@@ -44,18 +51,31 @@ pub const FORMAT_OPENER: &str = "f\"";
 /// No operator or other symbol is longer than this, in bytes.
 const LONGEST_SYMBOL: usize = 3;
 
-pub struct Scanner<'a> {
-    text: &'a str,
-    position: usize,
-    /// Each open bracket, with the number of `?` directly inside it that still lack their `:`. In
-    /// `f"{a ? b : c:>8}"`, that tells the first colon from the one that starts the format.
-    open: Vec<(Token<'a>, usize)>,
+/// The tokens that the parser sees, which are all but the comments.
+pub fn code_tokens(text: &str) -> impl Iterator<Item = Token<'_>> + Clone {
+    Lexer::new(text).filter(|token| token.kind != TokenKind::Comment)
 }
 
-impl<'a> Scanner<'a> {
+#[derive(Clone)]
+pub struct Lexer<'a> {
+    text: &'a str,
+    position: usize,
+    open: Vec<Bracket<'a>>,
+}
+
+#[derive(Clone)]
+struct Bracket<'a> {
+    token: Token<'a>,
+    /// The number of `?` directly inside it that still lack their `:`. In `f"{a ? b : c:>8}"`, that
+    /// tells the first colon from the one that starts the format.
+    questions: usize,
+    /// It holds a value of an f-string, whose format has begun.
+    is_in_options: bool,
+}
+
+impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        let position = if text.starts_with("#!") { line_length(text) } else { 0 };
-        Self { text, position, open: Vec::new() }
+        Self { text, position: 0, open: Vec::new() }
     }
 
     pub fn depth(&self) -> usize {
@@ -64,7 +84,7 @@ impl<'a> Scanner<'a> {
 
     /// The brackets still open, innermost first.
     pub fn open(&self) -> impl Iterator<Item = Token<'a>> {
-        self.open.iter().rev().map(|&(token, _)| token)
+        self.open.iter().rev().map(|bracket| bracket.token)
     }
 
     fn rest(&self) -> &'a str {
@@ -75,60 +95,67 @@ impl<'a> Scanner<'a> {
         self.open().nth(levels_up).is_some_and(|token| token.text == FORMAT_OPENER)
     }
 
-    fn skip_gap(&mut self) {
-        loop {
-            let rest = self.rest();
-            self.position += match rest.as_bytes() {
-                [b' ' | b'\t'..=b'\r', ..] => 1,
-                [b'/', b'/', ..] => line_length(rest),
-                [b'/', b'*', ..] => match rest[2..].find("*/") {
-                    Some(length) => length + 4,
-                    None => return,
-                },
-                _ => return,
-            };
-        }
+    /// The length of the text that goes on with a format after a value inside it, as the `f` does
+    /// in `f"{x:.{digits}f}"`.
+    fn resumed_options(&self) -> usize {
+        let is_in_options = self.open.last().is_some_and(|bracket| bracket.is_in_options);
+        if is_in_options { options_length(self.rest()) } else { 0 }
     }
 
     fn code_token(&mut self) -> Option<(TokenKind, usize)> {
-        self.skip_gap();
+        let is_space = |byte: &u8| matches!(byte, b' ' | b'\t'..=b'\r');
+        self.position += self.rest().bytes().take_while(is_space).count();
         let rest = self.rest();
         Some(match rest.as_bytes() {
             [b'f', b'"', ..] => (TokenKind::Open, 2),
             [b'(' | b'[' | b'{', ..] => (TokenKind::Open, 1),
             [b')' | b']' | b'}', ..] => (TokenKind::Close, 1),
-            [b'/', b'*', ..] => (TokenKind::UnclosedComment, rest.len()),
+            [b'/', b'/', ..] => (TokenKind::Comment, line_length(rest)),
+            [b'#', b'!', ..] if self.position == 0 => (TokenKind::Comment, line_length(rest)),
+            [b'/', b'*', ..] => match rest[2..].find("*/") {
+                Some(length) => (TokenKind::Comment, length + 4),
+                None => (TokenKind::UnclosedComment, rest.len()),
+            },
             [b'"', ..] => string_token(rest),
-            [b'0'..=b'9', ..] => (TokenKind::Number, number_length(rest)),
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (TokenKind::Number, number_length(rest)),
             [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (TokenKind::Word, word_length(rest)),
             [b'?', ..] => {
-                if let Some((_, questions)) = self.open.last_mut() {
-                    *questions += 1;
+                if let Some(bracket) = self.open.last_mut() {
+                    bracket.questions += 1;
                 }
                 (TokenKind::Symbol, 1)
             }
-            [b':', ..] if self.is_in_format(1) => match self.open.last_mut() {
-                Some((_, questions @ 1..)) => {
-                    *questions -= 1;
-                    (TokenKind::Symbol, 1)
+            [b':', ..] if self.is_in_format(1) => {
+                let bracket = self.open.last_mut()?;
+                bracket.is_in_options = bracket.questions == 0;
+                bracket.questions = bracket.questions.saturating_sub(1);
+                match bracket.is_in_options {
+                    true => (TokenKind::Text, options_length(rest)),
+                    false => (TokenKind::Symbol, 1),
                 }
-                _ => (TokenKind::Text, rest.find(['"', '\n', '{', '}']).unwrap_or(rest.len())),
-            },
+            }
             _ => (TokenKind::Symbol, symbol_length(rest)?),
         })
     }
 }
 
-impl<'a> Iterator for Scanner<'a> {
+impl<'a> Iterator for Lexer<'a> {
     type Item = Token<'a>;
 
     fn next(&mut self) -> Option<Token<'a>> {
-        let (kind, length) =
-            if self.is_in_format(0) { format_token(self.rest()) } else { self.code_token()? };
+        let (kind, length) = if self.is_in_format(0) {
+            format_token(self.rest())
+        } else if let length @ 1.. = self.resumed_options() {
+            (TokenKind::Text, length)
+        } else {
+            self.code_token()?
+        };
         let token = Token { kind, text: &self.rest()[..length], start: self.position };
         self.position += length;
         match kind {
-            TokenKind::Open => self.open.push((token, 0)),
+            TokenKind::Open => {
+                self.open.push(Bracket { token, questions: 0, is_in_options: false })
+            }
             TokenKind::Close | TokenKind::UnclosedString => drop(self.open.pop()),
             _ => {}
         }
@@ -177,6 +204,10 @@ fn symbol_length(rest: &str) -> Option<usize> {
     long.or_else(|| rest.chars().next().map(char::len_utf8))
 }
 
+fn options_length(rest: &str) -> usize {
+    rest.find(['"', '\n', '{', '}']).unwrap_or(rest.len())
+}
+
 fn line_length(rest: &str) -> usize {
     rest.find('\n').unwrap_or(rest.len())
 }
@@ -187,9 +218,12 @@ fn word_length(rest: &str) -> usize {
 
 /// Takes in letters too, so that `2x` and `0x1F` are each seen whole.
 fn number_length(rest: &str) -> usize {
-    let whole = word_length(rest);
-    match rest.as_bytes()[whole..] {
-        [b'.', b'0'..=b'9', ..] => whole + 1 + word_length(&rest[whole + 1..]),
-        _ => whole,
+    let mut length = word_length(rest);
+    if let [b'.', b'0'..=b'9', ..] = rest.as_bytes()[length..] {
+        length += 1 + word_length(&rest[length + 1..]);
     }
+    if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = rest.as_bytes()[length - 1..] {
+        length += 1 + word_length(&rest[length + 1..]);
+    }
+    length
 }

@@ -1,0 +1,130 @@
+//! Comparisons, `? :` and f-strings inside a column expression.
+//!
+//! Each is given what the expression is a function of. If that is a table, a vector is a column,
+//! and the answer is one for each row. If it is a single row, such as a map in `map(people, .age)`,
+//! a vector is only a value.
+
+use jme_base::{Edition, Outcome, fail};
+use jme_vm::operators::{BinaryOperator, Comparison, Semantics, condition, not};
+use jme_vm::value::{Elements, Value};
+
+use super::format::Formatter;
+use super::{Call, Native, dates, vectors};
+
+pub const NATIVES: &[Native] = &[
+    Native::new("_compare_by_row", compare),
+    Native::new("_may_choose", may_choose),
+    Native::new("_choose_by_row", choose),
+    Native::new("_text_by_row", text),
+];
+
+fn compare(call: &mut Call) -> Outcome<Value> {
+    let operator =
+        BinaryOperator::from_symbol(&call.text("symbol")?).map(BinaryOperator::semantics);
+    let Some(Semantics::Comparison(comparison)) = operator else {
+        return Err(call.wrong("symbol", "a comparison"));
+    };
+    let (left, right) = (call.take("left")?, call.take("right")?);
+    match (&left, &right, call.value("subject")?) {
+        (Value::Vector(column), Value::Null, Value::Table(_))
+        | (Value::Null, Value::Vector(column), Value::Table(_)) => {
+            let missing = || Elements::Bools(column.elements().missing()).into();
+            match (comparison, call.bool("asks_for_null")?) {
+                (Comparison::Equal, true) => Ok(missing()),
+                (Comparison::NotEqual, true) => not(missing()),
+                _ => Ok(Elements::Nulls(column.elements().len()).into()),
+            }
+        }
+        (dates, Value::String(_), _) if holds_dates(dates) => {
+            comparison.apply(left, dates::from_text(&right, None)?)
+        }
+        (Value::String(_), dates, _) if holds_dates(dates) => {
+            comparison.apply(dates::from_text(&left, None)?, right)
+        }
+        _ => comparison.apply(left, right),
+    }
+}
+
+fn holds_dates(value: &Value) -> bool {
+    let Value::Vector(vector) = value else { return matches!(value, Value::Date(_)) };
+    match &*vector.elements() {
+        Elements::Dates(_) => true,
+        Elements::Values(values) => {
+            matches!(values.iter().find(|value| !value.is_null()), Some(Value::Date(_)))
+        }
+        _ => false,
+    }
+}
+
+/// The side that one condition for every row chooses. A mask or a `null` chooses neither.
+fn only_side(mask: &Value) -> Outcome<Option<bool>> {
+    if mask.is_null() || mask.as_cells().is_some() { Ok(None) } else { condition(mask).map(Some) }
+}
+
+fn may_choose(call: &mut Call) -> Outcome<Value> {
+    let (mask, side) = (call.value("mask")?, call.bool("side")?);
+    Ok((mask.as_cells().is_some() || only_side(mask)? == Some(side)).into())
+}
+
+fn choose(call: &mut Call) -> Outcome<Value> {
+    match only_side(call.value("mask")?)? {
+        Some(true) => call.take("then"),
+        Some(false) => call.take("otherwise"),
+        None => vectors::choose_each([
+            call.value("mask")?,
+            call.value("then")?,
+            call.value("otherwise")?,
+        ]),
+    }
+}
+
+/// One part of an f-string.
+struct Piece<'a> {
+    value: &'a Value,
+    /// The elements of a value that is a column.
+    column: Option<Elements>,
+    formatter: Option<Formatter<'a>>,
+}
+
+fn text(call: &mut Call) -> Outcome<Value> {
+    let edition = if call.number("edition")? == 1.0 { Edition::One } else { Edition::Two };
+    let has_columns = matches!(call.value("subject")?, Value::Table(_));
+    let given: Vec<_> = call.vector("pieces")?.elements().iter().collect();
+    let mut pieces = Vec::new();
+    for [value, specification] in given.as_chunks().0 {
+        let column = match value {
+            Value::Vector(vector) if has_columns => Some(vector.snapshot()),
+            _ => None,
+        };
+        let formatter = match specification {
+            Value::String(text) => Some(Formatter::new(text, edition)?),
+            _ => None,
+        };
+        pieces.push(Piece { value, column, formatter });
+    }
+
+    let mut lengths = pieces.iter().filter_map(|piece| Some(piece.column.as_ref()?.len()));
+    let Some(rows) = lengths.next() else { return row_text(&pieces, 0, edition) };
+    if let Some(other) = lengths.find(|&length| length != rows) {
+        fail!("the parts of this text must be equally long, but have {rows} and {other} values");
+    }
+    let each = |row| {
+        jme_base::checkpoint();
+        row_text(&pieces, row, edition).map_err(|fault| fault.at(format!("at index {row}")))
+    };
+    Ok((0..rows).map(each).collect::<Outcome<Elements>>()?.into())
+}
+
+fn row_text(pieces: &[Piece], row: usize, edition: Edition) -> Outcome<Value> {
+    let mut text = String::new();
+    for Piece { value, column, formatter } in pieces {
+        let cell = column.as_ref().map(|column| column.get(row).unwrap_or_default());
+        match (cell.as_ref().unwrap_or(value), formatter) {
+            (Value::Null, _) => return Ok(Value::Null),
+            (value, Some(formatter)) => text += &formatter.format(value)?,
+            (Value::String(part), None) => text += part,
+            (value, None) => text += &value.in_full(edition),
+        }
+    }
+    Ok(text.into())
+}
