@@ -11,6 +11,8 @@ use super::expectation::Expectation;
 use super::host::Host;
 use crate::language::compile::compile;
 use crate::language::diagnostics::{Diagnostic, Origin, Sources, Span};
+use crate::language::resolve::hints::Hint;
+use crate::language::resolve::pitfalls::Pitfall;
 use crate::language::resolve::tree::{Body, Dialect, Function, Local, Resolved};
 use crate::library;
 use crate::library::{BoundNative, World};
@@ -27,6 +29,8 @@ pub struct Executable {
     /// By function and parameter, for the library.
     pub(super) expectations: Vec<Vec<Expectation>>,
     pub(super) dialect: Dialect,
+    pub(super) pitfalls: Vec<Pitfall>,
+    pub(super) hints: Vec<Hint>,
 }
 
 impl Executable {
@@ -43,7 +47,17 @@ impl Executable {
         let (program, spans) = compile(resolved, &traits);
         let expectations = resolved.functions.iter().map(|each| expectations(each, resolved));
         let (expectations, dialect) = (expectations.collect(), resolved.dialect);
-        Self { program, fusion: Fusion::On, warnings, spans, natives, expectations, dialect }
+        Self {
+            program,
+            fusion: Fusion::On,
+            warnings,
+            spans,
+            natives,
+            expectations,
+            dialect,
+            pitfalls: resolved.pitfalls.clone(),
+            hints: resolved.hints.clone(),
+        }
     }
 
     /// Runs to the end, and flushes the output. `globals` hold their values before and after,

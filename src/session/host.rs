@@ -7,7 +7,8 @@ use jme_vm::bytecode::{Address, FunctionId};
 use jme_vm::value::Value;
 
 use super::Executable;
-use crate::language::diagnostics::{Diagnostic, Sources, Span};
+use crate::language::diagnostics::{Sources, Span};
+use crate::language::resolve::pitfalls;
 use crate::language::resolve::tree::Dialect;
 use crate::library::{MOST_DIAGNOSTICS, World};
 
@@ -28,6 +29,11 @@ impl<'a, 'world> Host<'a, 'world> {
     ) -> Self {
         Self { executable, sources, world, failed_native: None, warned: HashSet::default() }
     }
+
+    /// Whether to warn at that place. Each gets one warning, up to a limit for the run.
+    fn is_first_warning(&mut self, span: Span) -> bool {
+        self.warned.len() < MOST_DIAGNOSTICS && self.warned.insert(span)
+    }
 }
 
 impl jme_vm::Host for Host<'_, '_> {
@@ -44,17 +50,18 @@ impl jme_vm::Host for Host<'_, '_> {
         let span = self.executable.span(address);
         // Dividing a vector by a scalar is classic, and a classic program never warns.
         let is_classic = vectors < 2 && self.executable.dialect == Dialect::Classic;
-        let is_wanted = !is_classic && self.warned.len() < MOST_DIAGNOSTICS;
-        if is_wanted && !self.sources.is_library(span) && self.warned.insert(span) {
-            let warning = Diagnostic::warning(
-                "dividing Ints rounds down, and here a remainder is lost",
-                span,
-            )
-            .with_help(
-                "`/` keeps the fraction in edition 2, which `-E` or a first line `edition 2;` chooses. \
-                 Here, write `float(a) / b` to keep it, or `div(a, b)` to round down on purpose",
-            );
+        if !is_classic && !self.sources.is_library(span) && self.is_first_warning(span) {
+            let warning = pitfalls::rounded_division("here a remainder is lost", span);
             self.world.console.report(&warning, self.sources);
+        }
+    }
+
+    fn watch(&mut self, pitfall: u32, values: &[Value]) {
+        let pitfall = &self.executable.pitfalls[pitfall as usize];
+        if pitfall.is_shown_by(values)
+            && self.is_first_warning(pitfall.warning.span.unwrap_or_default())
+        {
+            self.world.console.report(&pitfall.warning, self.sources);
         }
     }
 

@@ -1,5 +1,6 @@
 //! Words a failure. It points at the user's own code, even if it arose deep in the library.
 
+use bumpalo::Bump;
 use jme_base::Cause;
 use jme_vm::bytecode::{Address, FunctionId, Instruction};
 use jme_vm::value::Value;
@@ -7,13 +8,23 @@ use jme_vm::{ActiveCall, Failure};
 
 use super::host::Host;
 use crate::language::diagnostics::Diagnostic;
+use crate::language::load::{Library, Usage};
+use crate::language::resolve::hints;
 
 /// Lines of a trace to keep at each end.
 const TRACE_ENDS: usize = 8;
 
+/// Help repeats what stands before a method's dot only if it has at most this many bytes.
+const LONGEST_OWNER: usize = 40;
+
 impl Host<'_, '_> {
     pub(super) fn explain(&mut self, failure: &Failure) -> Box<Diagnostic> {
         let mut error = self.headline(failure);
+        hints::apply(&self.executable.hints, &mut error);
+        if let Some(help) = failure.calls.first().and_then(|call| self.foreign_field(call, &error))
+        {
+            error.help = Some(help);
+        }
         let group = |argument: &Value| match argument {
             Value::Table(table) => table.group_name(),
             _ => None,
@@ -61,6 +72,35 @@ impl Host<'_, '_> {
         error
     }
 
+    /// The help for a field that could not be read, if it is another language's method, or the end
+    /// of a dotted name such as `t.test`.
+    fn foreign_field(&self, failed: &ActiveCall, error: &Diagnostic) -> Option<String> {
+        let instruction = self.executable.program.code[failed.address.0 as usize];
+        // A map's missing key, or a near miss, is better explained already.
+        let is_explained = error.message.starts_with("this map")
+            || error.help.as_ref().is_some_and(|help| help.starts_with("did you mean"));
+        let span = error
+            .span
+            .filter(|_| matches!(instruction, Instruction::Field(_)) && self.is_users(failed))?;
+        let (whole, is_called) =
+            (self.sources.text(span), self.sources.line_around(span).1.starts_with('('));
+        let (owner, name) = whole.rsplit_once('.').filter(|(owner, _)| !owner.is_empty())?;
+        let arena = Bump::new();
+        let library = Library::embedded(&arena);
+        if !is_called {
+            return library.translate(name, Usage::Attribute).filter(|_| !is_explained);
+        }
+        library.translate(whole, Usage::Called).or_else(|| {
+            let owner =
+                if owner.len() > LONGEST_OWNER || owner.contains('\n') { "..." } else { owner };
+            let help = match library.look_up_at_top(name) {
+                Some(_) => format!("write `{owner} |> {name}(...)`"),
+                None => library.translate(name, Usage::Called)?,
+            };
+            Some(format!("there are no methods; {help}"))
+        })
+    }
+
     /// The first argument that does not fit its parameter's annotation.
     fn complaint(&self, function: FunctionId, arguments: &[Value]) -> Option<String> {
         let signature = &self.executable.program.function(function).signature;
@@ -91,12 +131,21 @@ impl Host<'_, '_> {
         self.executable.program.routine_at(address).map(|(function, _)| function)
     }
 
+    fn is_column_expression(&self, address: Address) -> bool {
+        let signature = |id| &self.executable.program.function(id).signature;
+        self.function_at(address).is_some_and(|id| signature(id).column_expression.is_some())
+    }
+
     /// The user's calls in progress, with a recursion folded into one line.
     fn trace(&self, calls: &[ActiveCall]) -> Vec<String> {
         // The outermost is the jump to the entry point.
         let calls = &calls[..calls.len().saturating_sub(1)];
-        let addresses: Vec<_> =
+        let mut addresses: Vec<_> =
             calls.iter().filter(|call| self.is_users(call)).map(|call| call.address).collect();
+        // The error itself points into a column expression, which nobody thinks of as a call.
+        if addresses.first().is_some_and(|&innermost| self.is_column_expression(innermost)) {
+            addresses.remove(0);
+        }
         let runs: Vec<_> = addresses.chunk_by(|first, second| first == second).collect();
         let line = |run: &&[Address]| {
             let name = self.caller_name(run[0], addresses.last() == run.first());
@@ -124,6 +173,7 @@ impl Host<'_, '_> {
         match self.function_at(address).and_then(|id| program.function(id).signature.name.as_ref())
         {
             Some(name) => format!("`{name}`"),
+            None if self.is_column_expression(address) => "a column expression".into(),
             None if is_outermost => "the script".into(),
             None => "a lambda".into(),
         }

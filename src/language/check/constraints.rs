@@ -40,6 +40,10 @@ pub enum Rule<'a> {
     /// An update to the parameter of this name, which nothing reads afterwards. The inputs are the
     /// parameter and the indices. It gives a warning if the caller cannot see the change either.
     LostUpdate(&'a str),
+    /// It gives the warning of the pitfall with this number, if the inputs show its signs.
+    Pitfall(u32),
+    /// Edition 1's `/`. It gives a warning if both inputs are Ints.
+    RoundedDivision,
     /// A call to a value. The inputs are the callee and then the arguments, the last of which have
     /// `names`. With a fallback, a named function is called if the callee turns out not to be one,
     /// so that is no error.

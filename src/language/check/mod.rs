@@ -40,6 +40,7 @@ mod enums;
 mod environment;
 mod files;
 mod inference;
+mod pitfalls;
 mod problems;
 mod program;
 mod prompt;
@@ -119,7 +120,9 @@ fn check_program<'a>(
     // The code that the resolver refused is not in the tree, and may have read any variable.
     let unread_updates =
         if has_resolver_errors { HashSet::default() } else { findings.unread_updates };
+    let grouped_watches = pitfalls::grouped_watches(resolved, &bodies, &survey);
     let program = Program {
+        grouped_watches,
         resolved,
         sources,
         enums,

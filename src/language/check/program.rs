@@ -18,6 +18,8 @@ pub struct Program<'a> {
     pub prompt_functions: HashMap<Place, FunctionId>,
     /// The updates to a parameter that nothing reads afterwards.
     pub unread_updates: HashSet<Span>,
+    /// The numbers of the pitfalls whose watched value is sure to be a grouped table.
+    pub grouped_watches: HashSet<u32>,
     /// The resolver leaves `null` in place of what it refuses, so after an error a `null` in the
     /// tree may stand for any value.
     pub has_resolver_errors: bool,

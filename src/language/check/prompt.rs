@@ -41,6 +41,7 @@ pub fn type_of_entry<'a>(
         enums,
         survey,
         prompt_functions,
+        grouped_watches: Default::default(),
         unread_updates: Default::default(),
         has_resolver_errors: false,
     };

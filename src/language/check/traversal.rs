@@ -58,6 +58,7 @@ impl<'a> Node<'a> {
             ResolvedKind::NewVector { length: only }
             | ResolvedKind::Unary { operand: only, .. }
             | ResolvedKind::Assign { value: only, .. }
+            | ResolvedKind::Watch { value: only, .. }
             | ResolvedKind::Field { container: only, .. } => all(&[only]),
             ResolvedKind::NewMatrix { rows: first, columns: second }
             | ResolvedKind::Binary { left: first, right: second, .. }

@@ -123,6 +123,13 @@ impl<'a> Emitter<'a> {
                 });
                 return None;
             }
+            ResolvedKind::Watch { pitfall, value, others } => {
+                self.expression(value);
+                if !self.resolved.watches_for(pitfall) {
+                    return None;
+                }
+                Instruction::Watch(pitfall, 1 + self.push(others))
+            }
             ResolvedKind::Let { local, value, mut body } => {
                 self.expression(value);
                 self.in_scope(|emitter| {

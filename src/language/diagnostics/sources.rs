@@ -86,6 +86,15 @@ impl Sources {
         text.unwrap_or_default()
     }
 
+    /// What stands before a span on its first line, and after it on its last.
+    pub fn line_around(&self, span: Span) -> (&str, &str) {
+        let Some(file) = self.containing(span) else { return ("", "") };
+        let before = self.text(Span { start: file.start, end: span.start });
+        let after =
+            file.text.get(span.end.saturating_sub(file.start) as usize..).unwrap_or_default();
+        (before.rsplit('\n').next().unwrap_or_default(), after.lines().next().unwrap_or_default())
+    }
+
     pub fn is_library(&self, span: Span) -> bool {
         self.containing(span).is_some_and(|file| file.origin == Origin::Library)
     }

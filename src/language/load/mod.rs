@@ -4,12 +4,14 @@
 //! most programs, so the resolver asks a [`Library`] for each definition when it is first named.
 
 mod conventions;
+mod foreign_names;
 mod imports;
 mod input;
 mod library;
 mod library_files;
 
 pub use conventions::{is_private, scope_of};
+pub use foreign_names::{Counterpart, Usage};
 pub use imports::{Loaded, load};
 pub use input::{Input, Role, read_source};
 pub use library::{Library, LibraryDefinition};

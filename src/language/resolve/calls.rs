@@ -145,7 +145,7 @@ impl<'a> Resolver<'a, '_> {
     fn call_with(
         &mut self,
         callee: &ast::Expression<'a>,
-        values: Vec<Expression<'a>>,
+        mut values: Vec<Expression<'a>>,
         written: &[Argument<'a>],
         span: Span,
     ) -> Expression<'a> {
@@ -176,6 +176,7 @@ impl<'a> Resolver<'a, '_> {
         }
         if let (None, Some(function)) = (variable, function) {
             self.check_assignments(function, written);
+            self.watch_call(function, written, &mut values, span);
         }
         match (variable, function) {
             (None, None) => self.unknown(name, "function", callee.span),

@@ -35,7 +35,7 @@ use crate::language::syntax::lexer::code_tokens;
 pub(super) const SUBJECT: &str = ".";
 
 /// Whether the annotation is `Column<T>`, or has that among its alternatives.
-fn is_column_type(annotation: &Type) -> bool {
+pub(super) fn is_column_type(annotation: &Type) -> bool {
     match annotation {
         Type::Named { name, .. } => name.text == "Column",
         Type::Either(alternatives) => alternatives.iter().any(is_column_type),
@@ -55,7 +55,11 @@ impl<'a> Resolver<'a, '_> {
     /// Resolves `.name`, or `.` if there is no name.
     pub(super) fn column(&mut self, name: Option<&'a str>, span: Span) -> Expression<'a> {
         let Some(place) = self.find_variable(SUBJECT) else {
-            return self.report(stray_column(name, span));
+            let error = stray_column(name, span);
+            return self.report(match self.column_in_lambda(span) {
+                Some(help) => error.with_help(help),
+                None => error,
+            });
         };
         let container = self.node(ResolvedKind::Variable(place), span);
         name.map_or(container, |name| self.node(ResolvedKind::Field { container, name }, span))
@@ -80,18 +84,24 @@ impl<'a> Resolver<'a, '_> {
         arguments: &[Argument<'a>],
     ) -> Vec<Expression<'a>> {
         let claims = self.claims(callee, arguments);
-        let resolve = |(position, argument): (usize, &Argument<'a>)| match claims
-            .contains(&position)
-            && self.has_free_column(&argument.value)
-        {
-            true => self.column_expression(argument.value),
-            false => self.expression(&argument.value),
+        let resolve = |(position, argument): (usize, &Argument<'a>)| {
+            if !claims.contains(&position) {
+                self.expression(&argument.value)
+            } else if self.has_free_column(&argument.value) {
+                self.column_expression(argument.value)
+            } else {
+                self.in_column_argument(|resolver| resolver.expression(&argument.value))
+            }
         };
         arguments.iter().enumerate().map(resolve).collect()
     }
 
     /// The positions of the arguments whose free columns belong to this call.
-    fn claims(&mut self, callee: &ast::Expression<'a>, arguments: &[Argument<'a>]) -> Vec<usize> {
+    pub(super) fn claims(
+        &mut self,
+        callee: &ast::Expression<'a>,
+        arguments: &[Argument<'a>],
+    ) -> Vec<usize> {
         let Written::Name(name) = callee.kind else { return Vec::new() };
         let Some(function) = self.find_function(name, callee.span) else { return Vec::new() };
         let function = self.function(function);
@@ -163,7 +173,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The source of a span without its comments, and with one space wherever it has any.
-    fn text_on_one_line(&self, span: Span) -> String {
+    pub(super) fn text_on_one_line(&self, span: Span) -> String {
         let source = self.sources.text(span);
         let (mut text, mut end) = (String::new(), 0);
         for token in code_tokens(source) {

@@ -80,6 +80,7 @@ impl<'a> TreeBuilder<'a, '_> {
             ResolvedKind::Binary { operator, left, right } => {
                 Tree::Binary(operator, [left, right].map(below).into())
             }
+            ResolvedKind::Watch { value, .. } => below(value),
             ResolvedKind::Let { local, value, body } => {
                 self.hoisted.push((local, value));
                 self.tree(body, depth + 1)

@@ -84,7 +84,8 @@ impl<'a> Resolver<'a, '_> {
                 if needs_row_comparison(operator, left, right) && self.is_about_rows(expression) {
                     return self.compare_by_row(operator, left, right, span);
                 }
-                ResolvedKind::Binary { operator, left, right }
+                let operation = self.node(ResolvedKind::Binary { operator, left, right }, span);
+                return self.watch_operation(operation);
             }
             Written::Conditional { condition, then, otherwise } => {
                 let is_about_rows = self.is_about_rows(condition);
@@ -117,12 +118,14 @@ impl<'a> Resolver<'a, '_> {
     /// fields is called at once, as in `None`.
     pub(super) fn name(&mut self, name: &'a str, span: Span) -> Expression<'a> {
         if let Some(place) = self.find_variable(name) {
+            self.hint_at_variable(name, span);
             return self.node(ResolvedKind::Variable(place), span);
         }
         let Some(function) = self.callable(name, span) else {
             return self.unknown(name, "variable", span);
         };
         self.uses(Dialect::Extended);
+        self.hint_at_function(function, span);
         match &self.function(function).body {
             Body::Constructor { constructor, .. } if constructor.fields.is_empty() => {
                 self.node(ResolvedKind::Call { function, arguments: &[] }, span)

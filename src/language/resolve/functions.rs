@@ -128,6 +128,8 @@ impl<'a> Resolver<'a, '_> {
         self.scopes.push(Scope::default());
         let mut parameters = Vec::new();
         let written = self.function(id).parameters;
+        self.scope().parameters = written;
+        self.check_sorting_in_place(statements);
         for (position, parameter) in written.iter().enumerate() {
             // A default sees only the parameters before it, which have their values by then.
             let computed = parameter.default.filter(|_| literal_default(parameter).is_none());

@@ -23,15 +23,20 @@ mod destructuring;
 mod expressions;
 mod formats;
 mod functions;
+pub mod hints;
 mod lost_work;
 mod patterns;
+pub mod pitfalls;
 mod prompt;
 mod rows;
 mod scope;
 mod script_variables;
 mod selections;
+mod sorting_in_place;
 mod statements;
 pub mod tree;
+mod unknown_names;
+mod verb_pitfalls;
 
 use std::collections::VecDeque;
 
@@ -127,9 +132,11 @@ pub fn despite_errors<'a>(
         edition: loaded.edition,
         in_script: false,
         by_dialect: Vec::new(),
+        discarded_pipelines: Vec::new(),
         repeated_bytes: 0,
     };
     resolver.program(loaded, also);
+    resolver.check_discarded_pipelines();
     let Resolver { resolved, names, by_dialect, .. } = resolver;
     let applying = by_dialect.into_iter().filter(|(dialect, _)| *dialect == resolved.dialect);
     diagnostics.extend(applying.map(|(_, diagnostic)| diagnostic));
@@ -159,6 +166,8 @@ struct Resolver<'a, 'run> {
     in_script: bool,
     /// Diagnostics to report only if the program turns out to be in the dialect beside them.
     by_dialect: Vec<(Dialect, Diagnostic)>,
+    /// The pipelines that stand as statements. They are judged once every function has its body.
+    discarded_pipelines: Vec<Expression<'a>>,
     /// A guard is compiled once for each leaf of its arm. This is the size in source bytes of all
     /// the extra copies so far.
     repeated_bytes: usize,

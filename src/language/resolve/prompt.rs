@@ -9,6 +9,7 @@ use jme_vm::bytecode::{FunctionId, Global};
 use super::tree::Body;
 use super::{Definitions, Resolver};
 use crate::language::diagnostics::{Diagnostic, Origin, Span};
+use crate::language::load::Usage;
 use crate::language::syntax::ast::{Name, Parameter, ParameterKind};
 
 impl<'a> Definitions<'a> {
@@ -106,7 +107,8 @@ impl<'a> Resolver<'a, '_> {
             return None;
         }
         let known = self.function_names().into_iter().filter(|known| !self.is_awaited(known));
-        let help = jme_base::wording::did_you_mean(name, known);
+        let help = self.library.translate(name, Usage::Called);
+        let help = help.or_else(|| jme_base::wording::did_you_mean(name, known));
         let warning = Diagnostic::warning(format!("`{name}` is not defined yet"), span);
         self.report(Box::new(Diagnostic { help, ..*warning }));
         if let Some(&awaited) = self.names.user_functions.get(name) {

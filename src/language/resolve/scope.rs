@@ -7,16 +7,11 @@
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
-use jme_base::wording::did_you_mean;
 
 use super::Resolver;
-use super::tree::{Expression, Local, Place, Spelling, Variable};
-use crate::language::diagnostics::{Diagnostic, Origin, Span};
+use super::tree::{Local, Place, Spelling, Variable};
+use crate::language::diagnostics::Origin;
 use crate::language::syntax::ast;
-
-/// No near names are suggested after this many diagnostics, because each suggestion compares
-/// against every name.
-const MOST_SUGGESTIONS: usize = 100;
 
 /// The variables of one function or lambda.
 #[derive(Default)]
@@ -25,14 +20,17 @@ pub(super) struct Scope<'a> {
     /// Each declaration in force, with the variable that it hides.
     declarations: Vec<(&'a str, Option<Local>)>,
     /// The names whose block has ended, which are kept to give a better message.
-    ended: HashSet<&'a str>,
+    pub ended: HashSet<&'a str>,
     /// The unknown names that have been reported already.
-    reported: HashSet<&'a str>,
+    pub reported: HashSet<&'a str>,
     /// The variable of a `var` whose value is being resolved. Only lambdas in it can see it.
     pub being_declared: Option<(&'a str, Local)>,
+    pub parameters: &'a [ast::Parameter<'a>],
     /// While a default is being resolved, the parameters that it cannot see.
     pub later_parameters: &'a [ast::Parameter<'a>],
     pub captures: IndexSet<Local>,
+    /// Whether the current place is in an argument that could have held columns, but holds none.
+    is_in_column_argument: bool,
     /// How many loops of this function enclose the current place.
     pub loops: u32,
     /// The number of the current statement, where a whole loop counts as one. Code of one step
@@ -40,7 +38,11 @@ pub(super) struct Scope<'a> {
     pub step: u32,
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.visible.keys().copied()
+    }
+
     pub fn declares(&self, name: &str) -> bool {
         self.visible.contains_key(name)
     }
@@ -102,6 +104,20 @@ impl<'a> Resolver<'a, '_> {
         result
     }
 
+    /// Calls `resolve` for an argument whose parameter takes columns.
+    pub(super) fn in_column_argument<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scope().is_in_column_argument, true);
+        let result = resolve(self);
+        self.scope().is_in_column_argument = outer;
+        result
+    }
+
+    /// Whether a column could have been written at the current place.
+    pub(super) fn could_be_column(&self) -> bool {
+        self.scopes.last().is_some_and(|scope| scope.is_in_column_argument)
+            || self.is_in_column_expression()
+    }
+
     /// Finds the local of that name, with the position in `scopes` of the function that owns it.
     fn find_local(&self, name: &str) -> Option<(usize, Local)> {
         self.scopes.iter().enumerate().rev().find_map(|(depth, scope)| {
@@ -150,49 +166,5 @@ impl<'a> Resolver<'a, '_> {
             self.names.used_by_lambdas.insert(global);
         }
         Some(Place::Global(global))
-    }
-
-    /// Reports, once for each function, a name that means nothing. `role` is what was wanted.
-    pub(super) fn unknown(&mut self, name: &'a str, role: &str, span: Span) -> Expression<'a> {
-        if !self.scope().reported.insert(name) {
-            return self.literal(ast::Literal::Null, span);
-        }
-        if self.scopes.iter().any(|scope| scope.ended.contains(name)) {
-            let error = Diagnostic::error(format!("`{name}` no longer exists here"), span);
-            let help = "a variable made by `var`, `for ... in` or a pattern ends with its block";
-            return self.report(error.with_help(help));
-        }
-        if self.scope().later_parameters.iter().any(|later| later.name.text == name) {
-            let error = Diagnostic::error(format!("`{name}` has no value yet"), span);
-            return self.report(error.with_help("a default can use only the parameters before it"));
-        }
-        if let Some(error) = self.library.privacy_error(self.sources, name, span) {
-            return self.report(error);
-        }
-        let help = if self.library.leaves_out(name) {
-            Some(format!("`{name}` is in the standard library, which this run leaves out"))
-        } else {
-            self.near_name(name, role)
-        };
-        let error = match role {
-            "variable" => Diagnostic::error(format!("`{name}` is never given a value"), span),
-            _ => Diagnostic::error(format!("there is no {role} called `{name}`"), span),
-        };
-        self.report(Box::new(Diagnostic { help, ..*error }))
-    }
-
-    fn near_name(&self, name: &str, role: &str) -> Option<String> {
-        if self.diagnostics.len() > MOST_SUGGESTIONS {
-            return None;
-        }
-        let mut variables: Vec<_> =
-            self.scopes.iter().flat_map(|scope| scope.visible.keys()).collect();
-        variables.extend(self.names.globals.keys().chain(self.names.script_variables.keys()));
-        variables.sort_unstable();
-        let (variables, functions) = (variables.into_iter().copied(), self.function_names());
-        match role {
-            "function" => did_you_mean(name, functions.into_iter().chain(variables)),
-            _ => did_you_mean(name, variables.chain(["true", "false", "null"]).chain(functions)),
-        }
     }
 }

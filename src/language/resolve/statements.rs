@@ -71,9 +71,9 @@ impl<'a> Resolver<'a, '_> {
             StatementKind::VarParts { target, value } => {
                 self.assign_parts_only(target, value, statement.span)
             }
-            StatementKind::Expression(value) => {
-                let value = self.expression(value);
-                Statement::Expression(self.discarded(value))
+            StatementKind::Expression(written) => {
+                let value = self.expression(written);
+                Statement::Expression(self.discarded(written, value))
             }
             StatementKind::Block(statements) => Statement::Block(self.statements(statements)),
             StatementKind::Var { name, annotation, value } => {

@@ -11,6 +11,8 @@ use jme_vm::bytecode::{FunctionId, Global, Signature};
 use jme_vm::value::Constructor;
 
 use super::decision::{DecisionTree, Pattern};
+use super::hints::Hint;
+use super::pitfalls::Pitfall;
 use crate::language::diagnostics::{Origin, Span};
 use crate::language::syntax::ast;
 use crate::language::syntax::ast::{BinaryOperator, Literal, UnaryOperator};
@@ -28,6 +30,9 @@ pub struct Resolved<'a> {
     /// The annotation of every [`Statement::Annotate`].
     pub script_annotations: Vec<&'a ast::Type<'a>>,
     pub dialect: Dialect,
+    /// Indexed by the number in a [`ResolvedKind::Watch`].
+    pub pitfalls: Vec<Pitfall>,
+    pub hints: Vec<Hint>,
 }
 
 /// How much of the language the user's own code draws on.
@@ -235,6 +240,13 @@ pub enum ResolvedKind<'a> {
         classic: Expression<'a>,
         extended: Expression<'a>,
     },
+    /// Gives `value`, and warns if it and `others` show the signs of a pitfall. Evaluating `others`
+    /// can neither fail nor change anything, so a back end may leave them out.
+    Watch {
+        pitfall: u32,
+        value: Expression<'a>,
+        others: &'a [Expression<'a>],
+    },
     /// Evaluates `value` into `local`, and then gives `body`. This is how a value is hoisted.
     Let {
         local: Local,
@@ -275,6 +287,11 @@ pub struct Arm<'a, B> {
 }
 
 impl<'a> Resolved<'a> {
+    /// Whether this program could fall into the pitfall with that number.
+    pub fn watches_for(&self, pitfall: u32) -> bool {
+        self.dialect == Dialect::Tables || !self.pitfalls[pitfall as usize].needs_tables
+    }
+
     pub fn add_global(&mut self, name: &'a str) -> Global {
         self.globals.push(name);
         Global(self.globals.len() as u32 - 1)

@@ -4,52 +4,47 @@ use jme_base::wording::did_you_mean;
 
 use super::{Entry, Manual, Topic};
 use crate::language::diagnostics::{Diagnosed, Diagnostic};
+use crate::language::load::{Counterpart, Usage};
 
 /// Longer lines are hard to read, however wide the terminal.
 const WIDEST: usize = 100;
 
-/// What other tools call things that are here under another name.
-const OTHER_NAMES: &[(&str, &str)] = &[
-    ("aggregate", "summarize"),
-    ("aov", "anova"),
-    ("arrange", "sort_by"),
-    ("average", "mean"),
-    ("boxplot", "box_plot"),
-    ("dropna", "drop_missing"),
-    ("fillna", "fill_missing"),
-    ("groupby", "group_by"),
-    ("isna", "is_missing"),
-    ("melt", "pivot_longer"),
-    ("ncol", "width"),
-    ("nrow", "height"),
-    ("percentile", "quantile"),
-    ("reduce", "fold"),
-    ("sort_values", "sort_by"),
-    ("std", "sd"),
-    ("summarise", "summarize"),
-    ("to_csv", "write_csv"),
-    ("value_counts", "count_by"),
-    ("var", "variance"),
-];
-
 impl Manual {
-    /// The contents if `words` is blank, else the entry or the topic of that name, else a search.
+    /// The contents if `words` is blank, else the entry or the topic of that name, else JME's way to
+    /// say what another language calls so, else a search.
     pub fn answer(&self, words: &str, width: usize) -> Diagnosed<String> {
         let (words, width) = (words.trim().trim_end_matches("()"), width.clamp(40, WIDEST));
         if words.is_empty() {
             return Ok(self.contents(width));
         }
-        // R's `t.test` is `t_test` here.
-        let name = words.replace('.', "_");
-        let renamed = OTHER_NAMES.iter().find(|(other, _)| *other == name).map(|(_, ours)| *ours);
-        let named = |name: &str| self.entries().find(|(_, entry)| entry.is_called(name));
-        if let Some((topic, entry)) = named(&name).or_else(|| named(renamed?)) {
+        if let Some((topic, entry)) = self.named(words) {
             return Ok(entry.page(topic, width));
         }
-        match self.topics.iter().find(|topic| topic.title.eq_ignore_ascii_case(words)) {
-            Some(topic) => Ok(topic.page(width)),
-            None => self.search(words, width),
+        if let Some(topic) =
+            self.topics.iter().find(|topic| topic.title.eq_ignore_ascii_case(words))
+        {
+            return Ok(topic.page(width));
         }
+        self.translation(words, width).map_or_else(|| self.search(words, width), Ok)
+    }
+
+    fn named(&self, name: &str) -> Option<(&Topic, &Entry)> {
+        self.entries().find(|(_, entry)| entry.is_called(name))
+    }
+
+    /// For a name from another language, the entry of JME's function, after the form to write if
+    /// the function's name does not say it all.
+    fn translation(&self, words: &str, width: usize) -> Option<String> {
+        let name = words.split_whitespace().collect::<Vec<_>>().join("_");
+        let exists = |name: &str| Some(self.named(name)?.1.names[0].as_str());
+        let mut found =
+            Usage::ALL.into_iter().filter_map(|usage| Counterpart::of(&name, usage, exists));
+        let counterpart = found.next()?;
+        let function = counterpart.functions().first().and_then(|name| self.named(name));
+        let page = function.map(|(topic, entry)| entry.page(topic, width));
+        let Counterpart::Form(form) = counterpart else { return page };
+        let advice = wrapped(format!("For `{words}`, write {form}.").split(' '), "", "", width);
+        Some(advice + "\n" + &page.map_or(String::new(), |page| format!("\n{page}")))
     }
 
     fn contents(&self, width: usize) -> String {

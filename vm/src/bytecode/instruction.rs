@@ -182,6 +182,8 @@ instructions! {
     /// Until `EndTry`, an error pushes its message and continues at the handler.
     Try(handler: Address) = "Try", 0 => 0;
     EndTry = "Etry", 0 => 0;
+    /// Shows values to the host, which may warn of the pitfall with that number. The first stays.
+    Watch(pitfall: u32, count: u32) = "Wch", count => 1;
 
     /// This test of a `match`, like the three after it, branches if the slot does not match.
     MatchVariant(slot: Slot, constructor: FunctionId, otherwise: Address) = "Mcon", 0 => 0;

@@ -391,6 +391,7 @@ operations! {
     // The jump is taken only after an error, whose text is then put in `message`.
     Try { message: Operand as row(1), jump: Jump };
     EndTry {};
+    Watch { target: Operand as write, first: Operand as row(*count), count: u32, pitfall: u32 };
 
     // These three jump if the subject does not match.
     MatchVariant { subject: Operand as variable, constructor: FunctionId as constructor, jump: Jump };

@@ -217,6 +217,9 @@ impl Translator<'_> {
                 self.branch(handler, |jump| Op::Try { message, jump });
             }
             Instruction::EndTry => self.stack.emit(Op::EndTry {}),
+            Instruction::Watch(pitfall, count) => {
+                self.row(count, |target, first| Op::Watch { target, first, count, pitfall });
+            }
 
             Instruction::MatchVariant(slot, constructor, target) => {
                 let subject = local(slot);

@@ -373,7 +373,7 @@ impl Machine<'_> {
 
                     _ => Range | Matrix | Map | NewVector | NewMatrix | JumpIfGiven | Iterate
                         | CallValueNamed | Apply | CallAndStore | OrFunction | Try | EndTry
-                        | MatchLength | Rest | NoMatch
+                        | Watch | MatchLength | Rest | NoMatch
                 }
 
                 let here = Position { operation, frame: frame.start };

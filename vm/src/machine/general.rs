@@ -228,6 +228,13 @@ impl Machine<'_> {
                 self.handlers.pop();
                 it.next()
             }
+            Operation::Watch { target, first, count, pitfall } => {
+                let kept = it.with_row(first, count, |values| {
+                    host.watch(pitfall, values);
+                    values.first_mut().map(mem::take)
+                });
+                it.write_result(target, kept.ok_or_else(wrong_kind)?)
+            }
 
             Operation::MatchLiteral { subject, literal, jump } => {
                 it.branch(jump, !equal(&it.fetch(subject), &it.fetch(literal)))

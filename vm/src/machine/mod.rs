@@ -46,6 +46,10 @@ pub trait Host {
     /// were vectors or matrices.
     fn remainder_lost(&mut self, address: Address, vectors: u8);
 
+    /// Shows the values of a `Watch` instruction, which tell whether the program has fallen into
+    /// the pitfall with that number.
+    fn watch(&mut self, pitfall: u32, values: &[Value]);
+
     /// Words the message that `try` gives for an error.
     fn caught(&mut self, failure: Failure) -> String;
 }

@@ -11,6 +11,7 @@ mod fitting;
 mod flow;
 mod guessing;
 mod operators;
+mod pitfalls;
 mod signatures;
 mod values;
 
@@ -67,6 +68,8 @@ impl<'a> Rules<'_, 'a> {
             Rule::Store => return self.store(inputs[0].of, inputs[1], inputs[2]),
             Rule::Iterate => self.iterate(inputs[0].of)?,
             Rule::LostUpdate(name) => return self.lost_update(name, inputs[0].of, &inputs[1..]),
+            Rule::Pitfall(pitfall) => return self.pitfall(pitfall, inputs),
+            Rule::RoundedDivision => return self.rounded_division(inputs),
             Rule::Call { names, has_fallback } => {
                 self.call(inputs[0], &inputs[1..], names, has_fallback)?
             }

@@ -3,9 +3,11 @@
 use jme_base::with_stack;
 
 use super::Walk;
+use crate::language::check::Mode;
 use crate::language::check::annotations::{ANY, Annotation, Meaning, add_variables};
 use crate::language::check::constraints::{Certainty, Holder, Operand, Rule};
 use crate::language::check::environment::Binding;
+use crate::language::check::pitfalls::may_lose_remainder;
 use crate::language::check::traversal::chosen;
 use crate::language::check::types::{Head, Type};
 use crate::language::diagnostics::Span;
@@ -142,6 +144,16 @@ impl<'a> Walk<'_, 'a> {
             ResolvedKind::ByDialect { classic, extended } => {
                 self.expression(chosen(self.program.resolved, classic, extended), hint)
             }
+            ResolvedKind::Watch { pitfall, value, others } => {
+                let value = self.operand_for(value, hint);
+                if self.mode() == Mode::Default && self.program.resolved.watches_for(pitfall) {
+                    let mut watched = vec![value];
+                    watched.extend(others.iter().map(|&other| self.operand(other)));
+                    let place = self.program.resolved.pitfalls[pitfall as usize].warning.span;
+                    self.require(Rule::Pitfall(pitfall), &watched, &[], place.unwrap_or(span));
+                }
+                value.of
+            }
             ResolvedKind::Let { local, value, body } => {
                 let value = self.operand(value);
                 self.bind_local(local, Binding::Monomorphic(value.of));
@@ -250,6 +262,12 @@ impl<'a> Walk<'_, 'a> {
             }
             _ => [self.operand(left), self.operand(right)],
         };
+        if operator == BinaryOperator::Divide
+            && self.mode() == Mode::Default
+            && may_lose_remainder(self.program, [left, right], span)
+        {
+            self.require(Rule::RoundedDivision, &operands, &[], span);
+        }
         self.derive(Rule::Binary(operator), &operands, span)
     }
 }

@@ -1,5 +1,7 @@
 //! The general account of an error: what was expected, and what was found.
 
+use jme_base::Edition;
+
 use super::{ErrorSite, Rule, TokenKind};
 use crate::language::diagnostics::Diagnostic;
 use crate::language::syntax::Form;
@@ -32,7 +34,12 @@ pub fn mismatch(site: &ErrorSite) -> Box<Diagnostic> {
         || (wanted == "`;`" && (site.starts_line() || could_start_statement || found.text == "}"))
         || (wanted.starts_with("`,`") && site.starts_line());
     let span = if is_missing { site.gap() } else { site.span(found) };
-    let error = Diagnostic::error(format!("expected {wanted}, found {}", describe(site)), span);
+    // A line end will do as well, except between the parts of a `for`.
+    let may_end_line =
+        wanted == "`;`" && site.input.edition == Edition::Two && site.innermost() != "(";
+    let other = if may_end_line { " or a new line" } else { "" };
+    let error =
+        Diagnostic::error(format!("expected {wanted}{other}, found {}", describe(site)), span);
     let wants_closer = ["`)`", "`]`"].iter().any(|closer| wanted.ends_with(closer));
     match site.open.first() {
         Some(&bracket) if wants_closer => {

@@ -1,6 +1,10 @@
 //! Mistakes that come from knowing another language, each with the way to say it in JME.
 
-use super::{ErrorSite, Rule, TokenKind, bare_point, expected, unclosed};
+use jme_base::wording::printable;
+
+use super::{
+    ErrorSite, LONGEST_QUOTED, Rule, Token, TokenKind, bare_point, code_tokens, expected, unclosed,
+};
 use crate::language::diagnostics::Diagnostic;
 use crate::language::syntax::Form;
 use crate::language::syntax::grammar::is_reserved;
@@ -11,7 +15,7 @@ const DEFINE: &str = "define a function as `name(x) { ... }`, or a lambda as `x 
 /// it starts with.
 const FOREIGN_OPERATORS: [(&str, &str); 14] = [
     ("%>%", "pipe with `|>`"),
-    ("%*%", "`*` multiplies element by element; a matrix product is a function call"),
+    ("%*%", "`*` multiplies element by element; a matrix product is `matmul(a, b)`"),
     ("%/%", "divide and round down with `div(a, b)`"),
     ("%%", "take a remainder with `%`"),
     ("**", "raise to a power with `^`"),
@@ -29,9 +33,13 @@ const FOREIGN_OPERATORS: [(&str, &str); 14] = [
 pub fn recognise(site: &ErrorSite) -> Option<Box<Diagnostic>> {
     operator(site)
         .or_else(|| word(site))
+        .or_else(|| spaced_column(site))
         .or_else(|| number(site))
         .or_else(|| inner_function(site))
-        .or_else(|| advice(site).map(|help| expected::mismatch(site).with_help(help)))
+        .or_else(|| {
+            let help = map_entry(site).or_else(|| advice(site))?;
+            Some(expected::mismatch(site).with_help(help))
+        })
 }
 
 /// Parsing may have stopped at the start of a foreign operator, inside it or just after it.
@@ -56,8 +64,14 @@ fn word(site: &ErrorSite) -> Option<Box<Diagnostic>> {
     let (found, previous) = (site.found, site.previous);
     let between_values = match found.text {
         _ if site.expects_value() => None,
-        "and" => Some("write `&&`"),
-        "or" => Some("write `||`"),
+        "and" | "AND" => Some("write `&&`"),
+        "or" | "OR" => Some("write `||`"),
+        "in" | "IN" | "not" if site.enclosing.text != "for" => {
+            Some("write `is_in(x, choices)`, or `!is_in(x, choices)` for the opposite")
+        }
+        "is" | "IS" => Some("compare with `==` or `!=`, as in `.x != null`"),
+        "like" | "LIKE" => Some("write `has_text(s, part)`, or `matches(s, pattern)`"),
+        "between" | "BETWEEN" => Some("write `x >= low && x <= high`"),
         "mod" => Some("take a remainder with `%`"),
         "then" | "do" => Some("write `if (condition) { ... }` or `while (condition) { ... }`"),
         _ => None,
@@ -87,9 +101,63 @@ fn leading_word(word: &str) -> Option<&'static str> {
         }
         "switch" => "write `match (value) { pattern => result, ... }`",
         "foreach" => "write `for (x in v) { ... }`",
-        "do" | "repeat" | "loop" => "write `while (true) { ... }`, and leave it with `break;`",
+        "do" | "repeat" | "loop" => "write `while (true) { ... }`, and leave it with `break`",
         _ => return None,
     })
+}
+
+/// Recognises `.unit price`.
+fn spaced_column(site: &ErrorSite) -> Option<Box<Diagnostic>> {
+    let is_part = |token: &Token| matches!(token.kind, TokenKind::Word | TokenKind::Number);
+    if site.earlier.text != "."
+        || site.previous.kind != TokenKind::Word
+        || !is_part(&site.found)
+        || site.starts_line()
+    {
+        return None;
+    }
+    let rest = code_tokens(site.rest_of_line()).take_while(is_part).map(|token| token.text);
+    let name = [site.previous.text].into_iter().chain(rest).collect::<Vec<_>>().join(" ");
+    let help = format!(
+        "put a name that has spaces in quotes: `.\"{}\"`",
+        printable(&name, LONGEST_QUOTED)
+    );
+    Some(expected::mismatch(site).with_help(help))
+}
+
+/// Help for what stands where a map's key, or the colon after it, should be.
+fn map_entry(site: &ErrorSite) -> Option<String> {
+    let ErrorSite { found, previous, earlier, .. } = *site;
+    if site.innermost() != "{" {
+        return None;
+    }
+    let starts_entry = |token: Token| matches!(token.text, "{" | ",");
+    let key = match (previous.kind, found.kind, found.text) {
+        (TokenKind::Word | TokenKind::Text, _, "=" | "=>")
+            if starts_entry(earlier) && site.expects(Rule::colon) =>
+        {
+            return Some(format!(
+                "put a colon after a map's key: `{{{}: ...}}`",
+                printable(previous.text, LONGEST_QUOTED)
+            ));
+        }
+        (TokenKind::Number, _, ":") if starts_entry(earlier) => previous,
+        (_, TokenKind::Number, _) if starts_entry(previous) && site.next().text == ":" => found,
+        (_, TokenKind::Open, _)
+            if starts_entry(previous)
+                && site.expects(Rule::close_brace)
+                && !site.expects_statement() =>
+        {
+            return Some(
+                "a key is a name or a string; to compute one, assign `m[key] = value`".into(),
+            );
+        }
+        _ => return None,
+    };
+    Some(format!(
+        "a map's keys are text, so put this one in quotes: `{{\"{}\": ...}}`",
+        printable(key.text, LONGEST_QUOTED)
+    ))
 }
 
 fn number(site: &ErrorSite) -> Option<Box<Diagnostic>> {
@@ -120,7 +188,7 @@ fn inner_function(site: &ErrorSite) -> Option<Box<Diagnostic>> {
     };
     let brace = unclosed::outdented_brace(site).unwrap_or(enclosing);
     let help =
-        format!("add a missing `}}`, or write a lambda: `{} = (...) => {{ ... }};`", name.text);
+        format!("add a missing `}}`, or write a lambda: `{} = (...) => {{ ... }}`", name.text);
     let error = Diagnostic::error("a function cannot be defined inside another", site.span(name));
     Some(error.with_related(site.span(brace), "this `{` is open").with_help(help))
 }
@@ -142,15 +210,25 @@ fn advice(site: &ErrorSite) -> Option<String> {
         ("for", _) if site.expects(Rule::for_steps) => {
             "write `for (x in v) ...` or `for (i = 0; i < n; i += 1) ...`"
         }
+        ("var", "(") => "for the variance, write `variance(x)`",
+        (_, "var") if wants_value && site.next().text == "(" => {
+            "for the variance, write `variance(x)`"
+        }
+        ("(", "*") if site.earlier.text.eq_ignore_ascii_case("count") => {
+            "count rows with `height(t)`, or with `height(.)` in a verb"
+        }
+        (",", "]") | ("[", "," | ":") if wants_value && site.enclosing.kind == TokenKind::Word => {
+            "write `t[rows]` or `select(t, ...)` for a table; in `m[rows, columns]`, `..` takes all"
+        }
         ("(", "var") if site.earlier.text == "for" => "leave out `var`",
         ("match", _) if is_value => "put the value in parentheses: `match (x) { ... }`",
-        ("import", _) if is_word => "name the file in quotes: `import \"helpers.jme\";`",
+        ("import", _) if is_word => "name the file in quotes: `import \"helpers.jme\"`",
         ("import" | "enum", _) if is_value && !site.open.is_empty() => {
             return Some(format!("move the `{previous}` outside any function"));
         }
         ("print", _) if is_value => "call it with parentheses: `print(x)`",
         ("new", _) if site.expects(Rule::length) => {
-            "write `new [n]`, `new [rows][columns]` or `new | key => value |`"
+            "write `new [n]` or `new [rows][columns]`; a map is `{key: value}`"
         }
         ("", "else") if site.input.form == Form::Script => {
             "at the prompt, write `else` on the line that ends its `if`"

@@ -14,6 +14,9 @@ use super::grammar::Rule;
 use super::lexer::{Token, TokenKind, code_tokens};
 use crate::language::diagnostics::{Diagnostic, Span};
 
+/// Help that repeats the user's own words cuts them to this many columns.
+const LONGEST_QUOTED: usize = 100;
+
 pub fn failure(input: Input, at: usize, expected: &[Rule]) -> Box<Diagnostic> {
     let site = ErrorSite::new(input, at, expected);
     characters::stray(&site)
@@ -41,6 +44,8 @@ struct ErrorSite<'a> {
     open: Vec<Token<'a>>,
     /// The token before the bracket that was closed last: `f` after `f(x)`.
     callee: Token<'a>,
+    /// The token before the innermost open bracket: `f` in `f(x`.
+    enclosing: Token<'a>,
 }
 
 impl<'a> ErrorSite<'a> {
@@ -62,8 +67,9 @@ impl<'a> ErrorSite<'a> {
             }
             (earlier, previous) = (previous, token);
         }
+        let enclosing = open.last().map_or(edge(0), |&(_, before)| before);
         let open = open.into_iter().rev().map(|(bracket, _)| bracket).collect();
-        Self { input, expected, found, previous, earlier, open, callee }
+        Self { input, expected, found, previous, earlier, open, callee, enclosing }
     }
 
     fn expects(&self, rule: Rule) -> bool {
@@ -94,6 +100,17 @@ impl<'a> ErrorSite<'a> {
 
     fn starts_line(&self) -> bool {
         self.input.text[self.previous.end()..self.found.start].contains('\n')
+    }
+
+    /// The text from `found` to the end of its line.
+    fn rest_of_line(&self) -> &'a str {
+        self.input.text[self.found.start..].lines().next().unwrap_or_default()
+    }
+
+    /// The token after `found`.
+    fn next(&self) -> Token<'a> {
+        let end = Token { kind: TokenKind::End, text: "", start: self.input.text.len() };
+        code_tokens(self.input.text).find(|token| token.start > self.found.start).unwrap_or(end)
     }
 
     fn innermost(&self) -> &'a str {

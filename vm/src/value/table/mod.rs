@@ -13,7 +13,7 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use jme_base::wording::{counted, listed};
+use jme_base::wording::{counted, listed, quote};
 use jme_base::{Fault, Outcome, fail};
 use jme_columns::Datum;
 use jme_columns::preview::{Extent, Preview};
@@ -154,8 +154,18 @@ impl Table {
         self.names.get_index_of(name).ok_or_else(|| {
             let names = || self.names().map(Text::as_str);
             let fault = Fault::new(format!("the table has no column `{name}`"));
-            match self.width() {
-                0 => fault,
+            // `t.Solar.R` asks for `Solar`, since the name ends at its dot.
+            let goes_on = |whole: &&str| {
+                whole
+                    .strip_prefix(name.as_str())
+                    .is_some_and(|rest| rest.starts_with(['.', ' ', '-']))
+            };
+            match (self.width(), names().find(goes_on)) {
+                (0, _) => fault,
+                (_, Some(whole)) => fault.with_help(format!(
+                    "it has `{whole}`, a name that needs quotes: `.{}`",
+                    quote(whole)
+                )),
                 _ => {
                     fault.with_help(format!("it has {}", listed(names()))).suggesting(name, names())
                 }
