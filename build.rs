@@ -1,7 +1,7 @@
 //! Embeds stdlib/ and indexes it by name, so that a run parses only the definitions it uses.
 //!
-//! This relies on the library's layout instead of its grammar: a definition starts in the
-//! first column and lasts until the next one. A test checks the index against the parser.
+//! Definitions are found with the lexer, since the parser is not built yet. A test checks the index
+//! against the parser.
 
 use std::collections::HashSet;
 use std::error::Error;
@@ -10,9 +10,17 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use conventions::{Declarations, folder_of, scope_of};
+use lexer::{Token, TokenKind, code_tokens};
 
+/// The lexer takes its operators from a module of this name.
+#[allow(dead_code)]
+#[path = "vm/src/operators/table.rs"]
+mod ast;
 #[path = "src/language/load/conventions.rs"]
 mod conventions;
+#[allow(dead_code)]
+#[path = "src/language/syntax/lexer.rs"]
+mod lexer;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=stdlib");
@@ -39,19 +47,17 @@ fn main() -> Result<(), Box<dyn Error>> {
              is_about_tables: {} }},",
             declared.is_about_tables
         )?;
-        let starts = definition_starts(&text);
-        for (&start, &end) in starts.iter().zip(starts.iter().skip(1).chain([&text.len()])) {
-            let definition = &text[start..end];
-            let length = code_length(definition);
-            for name in defined_names(&definition[..length]) {
+        for definition in definitions(&text) {
+            let (start, end) = (definition[0].start, definition[definition.len() - 1].end());
+            for name in defined_names(&definition) {
                 // Natives are bound to their code by name alone, whatever folder declares them.
-                let is_native = definition.starts_with("native ");
+                let is_native = definition[0].text == "native";
                 if !taken.insert((name.to_owned(), scope_of(name, folder).to_owned()))
                     || is_native && !natives.insert(name.to_owned())
                 {
                     return Err(format!("the library defines `{name}` twice").into());
                 }
-                entries.push((name.to_owned(), file, start, start + length));
+                entries.push((name.to_owned(), file, start, end));
             }
         }
     }
@@ -84,38 +90,29 @@ fn library_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn lines_with_offsets(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    text.split_inclusive('\n').scan(0, |offset, line| {
-        *offset += line.len();
-        Some((*offset - line.len(), line))
-    })
-}
-
-fn is_in_name(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character == '_'
-}
-
-fn definition_starts(text: &str) -> Vec<usize> {
-    let starts = lines_with_offsets(text).filter(|(_, line)| line.starts_with(is_in_name));
-    starts.map(|(offset, _)| offset).collect()
-}
-
-/// The length of a definition without the comment that introduces the next one.
-fn code_length(definition: &str) -> usize {
-    let code = lines_with_offsets(definition).take_while(|(_, line)| !line.starts_with("//"));
-    code.last().map_or(0, |(offset, line)| offset + line.len())
+/// The tokens of each definition, which ends at a `;` or a `}` that is outside all brackets.
+fn definitions(text: &str) -> Vec<Vec<Token<'_>>> {
+    let (tokens, mut depth) = (code_tokens(text).collect::<Vec<_>>(), 0);
+    let is_last = |token: &Token| {
+        depth += token.change_in_depth();
+        depth == 0 && matches!(token.text, ";" | "}")
+    };
+    tokens.split_inclusive(is_last).map(<[_]>::to_vec).collect()
 }
 
 /// A function's name, or the names of an enum's constructors.
-fn defined_names(definition: &str) -> Vec<&str> {
-    let words = |text| str::split(text, |c| !is_in_name(c)).filter(|word| !word.is_empty());
-    match (definition.strip_prefix("enum "), definition.strip_prefix("native ")) {
-        (Some(enumeration), _) => {
-            let cases = enumeration.split_once('{').map_or("", |(_, cases)| cases);
-            let outside_fields = cases.split(['(', ')']).step_by(2);
-            outside_fields.flat_map(words).collect()
+fn defined_names<'a>(definition: &[Token<'a>]) -> Vec<&'a str> {
+    match definition {
+        [keyword, name, ..] if keyword.text == "native" => vec![name.text],
+        [keyword, rest @ ..] if keyword.text == "enum" => {
+            let mut depth = 0;
+            let is_case = |token: &&Token| {
+                depth += token.change_in_depth();
+                depth == 1 && token.kind == TokenKind::Word
+            };
+            rest.iter().filter(is_case).map(|case| case.text).collect()
         }
-        (_, native) => words(native.unwrap_or(definition)).take(1).collect(),
+        _ => vec![definition[0].text],
     }
 }
 

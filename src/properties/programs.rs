@@ -30,14 +30,14 @@ fn templates(kind: char) -> Templates {
     match kind {
         'i' => (&["@i", "@i", "@i", "0", "1", "-7", "12"], &[
             "($i + $i)", "($i - $i)", "($i + 1)", "($i - 2)", "($i * $i + $i)", "($i - $i * $i)",
-            "($i % 3)", "($i % $i)", "(len(@v) / 2)", "(int($i) / 7)", "-($i)", "@v[$n]", "@g[$n][$n]",
+            "($i % 3)", "($i % $i)", "int(len(@v) / 2)", "int(int($i) / 7)", "-($i)", "@v[$n]", "@g[$n][$n]", "@g[$n, $n]",
             "@m[$k]", "@m.a", "@r[$n].b", "@r[$n][$k]", "len(@v)", "abs($i)", "min($i, $i)", "floor($f)",
             "int($f)", "round($f)", "div($i, $i)", "len($s)", "get($m, $k, 0)", "@p[$k][$k][$n]", "($b ? $i : $i)", "(@i = $i)", "(@i += 1)", "twist($i)", "step($i)",
             "match ($i) { 0 => $i, 1 | 3 => 5, n => n }", "(4611686018427387904 + $i)",
         ]),
         'f' => (&["@f", "@f", "@i", "0.0", "-2.5", "1e300"], &[
             "($f + $f)", "($f * $f + $f)", "($i + $f * $i)", "($f - $f * $f)", "(float($f) / 4)",
-            "($f % 2)", "($f - 0)", "($f ^ 2)", "-($f)", "@w[$n]", "sqrt($f)", "max($f, $f)",
+            "(float($i) / $i)", "($f % 2)", "($f - 0)", "($f ^ 2)", "-($f)", "@w[$n]", "sqrt($f)", "max($f, $f)",
             "min($f, $f)", "float($i)", "log($f)", "exp($f)", "sin($f)", "cos($f)",
         ]),
         's' => (&["@s", "@s", r#""""#, r#""seven 7""#], &[
@@ -49,15 +49,16 @@ fn templates(kind: char) -> Templates {
             "(@i $o @v[$n])", "($i % 2 $o 0)", "($b && $b)", "($b || $b)", "!$b", "mhas(@m, $k)",
             "is_Int($f)", "(@v[$n] == null)",
         ]),
-        'v' => (&["@v"], &["[$i, $i, $i]", "($v * 2)", "[$i, null, $f]", "new [3]"]),
+        'v' => (&["@v"], &["[$i, $i, $i]", "($v * 2)", "[$i, null, $f]", "new [3]", "@g[.., $n]"]),
         'w' => (&["@w"], &["[$f, $f, $f]", "($w * $f + $f)", "($w - $w)", "($f * $w)"]),
-        'm' => (&["@m"], &["put($m, $k, $i)", "remove($m, \"b\")", "@r[$n]"]),
+        'm' => (&["@m"], &["put($m, $k, $i)", "remove($m, \"b\")", "@r[$n]", "({a: $i, b: $i})"]),
         'k' => (&[r#""a""#, r#""b""#, r#""long enough""#], &[r#"("long " + "enough")"#, "$s"]),
         'n' => (&["0", "1", "2", "at"], &["at + 1", "2 - at", "$i % 3", "(at = $i % 2) + 1"]),
         'o' => (&["==", "!=", "<", "<=", ">", ">="], &[]),
         _ => (&["@i = @i + 1;", "@s += \"ab\";", "print(@i, @f);"], &[
             "@i = $i;", "@i = $i;", "@f = $f;", "@f += $f * $f;", "@s = $s;", "@b = $b;", "@v = $v;",
             "@w = $w;", "@m = $m;", "@v[$n] = $i;", "@v[$n] += $i;", "@w[$n] = $f;", "@g[$n][$n] = $i;",
+            "[@i, @f] = [$i, $f];", "[@i, _, ..] = $v;", "@g[$n, $n] += $i;",
             "@m[$k] = $i;", "@m.a -= $i;", "@r[$n].a = $i;", "@r[$n][$k] = $i;", "@r[$n] = $m;",
             "@p.a[$k][$n] = $i;", "@p[$k].b = $v;", "@p = @p;", "@p.b.a[$n] += 1;", "@m.inner = @m;", "@m.inner = $m; print(@m);", "@m = put(@m, $k, $i);", "print($i, $b);",
             "push(@w, $f);", "push(@w, $f); @f = pop(@w);", "if ($b) { $x }", "if ($b) { $x } else { $x }",
@@ -78,7 +79,8 @@ pub fn generate(seed: u64) -> String {
     let start = |scope: &str| each(&|kind, value| format!("{kind}_{scope} = {value}; "));
     let list = |scope: &str| each(&|kind, _| format!("{kind}_{scope}, "));
 
-    let mut source = each(&|kind, _| format!("var {kind}_global; "));
+    let mut source = format!("edition {};\n", 1 + seed % 2);
+    source += &each(&|kind, _| format!("var {kind}_global; "));
     source += "\ntwist(n) { i_global = n; return 2; }\n";
     for function in 0..4 {
         source += &format!("f{function}() {{\n{}\n{}\n", start("local"), start("shared"));

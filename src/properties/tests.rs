@@ -2,12 +2,16 @@
 
 use std::fs;
 
+use bumpalo::Bump;
 use fastrand::Rng;
+use jme_base::Edition;
 
 use super::programs::generate;
 use super::{
-    blocks_do_not_matter, evaluator, fusion_does_not_matter, printing_keeps_the_tree, sharing,
+    blocks_do_not_matter, evaluator, fusion_does_not_matter, printing_keeps_the_tree, shape,
+    sharing,
 };
+use crate::language::syntax::{self, Form};
 
 #[test]
 fn fused_code_does_what_plain_code_does() {
@@ -40,6 +44,22 @@ fn compiled_code_does_what_a_plain_evaluator_does() {
 fn generated_programs_parse_back_from_their_printed_trees() {
     for seed in 0..100 {
         assert!(printing_keeps_the_tree(&generate(seed)), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_line_end_does_what_a_semicolon_does() {
+    for seed in 0..100 {
+        let source = generate(2 * seed + 1);
+        let arena = Bump::new();
+        let tree =
+            |text: &str| syntax::parse(&arena, text, 0, Form::Program, Edition::Two).unwrap().items;
+        let printed = syntax::print(tree(&source));
+        let bare = printed.replace(";\n", "\n");
+        assert!(
+            bare.len() + 50 < printed.len() && shape(tree(&bare)) == shape(tree(&source)),
+            "{bare}"
+        );
     }
 }
 

@@ -20,6 +20,11 @@ fn kind_of(annotation: &Type) -> Option<String> {
     match annotation {
         Type::Function { .. } => Some("Function".into()),
         Type::Either([Type::Named { name, .. }, other]) if name.text == "Null" => kind_of(other),
+        Type::Either([Type::Function { .. }, Type::Named { name, .. }])
+            if name.text == "Column" =>
+        {
+            Some("Function".into())
+        }
         // A function that takes several kinds words its own complaints.
         Type::Either(alternatives) => alternatives
             .iter()

@@ -8,16 +8,17 @@
 //! Nothing else may go to standard error. A script runs in its own folder, and a file with no
 //! such comment must be one that another imports.
 //!
-//! Each ```` ```jme ```` block of the README and of docs/ is run in the same way, in the project's
-//! root: as a program if a line starts with `main()`, and else with `-e`. Those that open
-//! with ```` ```jme session ```` are one
-//! sitting at the prompt for each page.
+//! Each ```` ```jme ```` block of the README and of docs/ is run in the same way, as a whole file on
+//! standard input, in the project's root. Those that open with ```` ```jme session ```` are one
+//! sitting at the prompt for each page. In a ```` ```console ```` block, a line that starts with `$ `
+//! is a command for the shell, and the lines after it are what that prints.
 
 use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
-use crate::support::{ROOT, Run, check_all, files, finish, jme, run, script};
+use crate::support::{ROOT, Run, check_all, files, finish, jme, run};
 
 /// The marked comments of one kind, with their line numbers.
 fn marked<'a>(source: &'a str, kind: &str) -> Vec<(usize, &'a str)> {
@@ -105,7 +106,7 @@ fn scripts(folder: &str) -> Vec<PathBuf> {
     let is_marked =
         |source: &str| ["expect", "error"].iter().any(|kind| !marked(source, kind).is_empty());
     for (_, path) in all.iter().filter(|(source, _)| !is_marked(source)) {
-        let import = format!("{}\";", path.file_name().unwrap().display());
+        let import = format!("{}\"", path.file_name().unwrap().display());
         assert!(
             all.iter().any(|(source, _)| source.contains(&import)),
             "{} expects nothing",
@@ -154,30 +155,31 @@ fn answers_agree_with_r() {
     check_all(&scripts("tests/r"), |path| check(path));
 }
 
+fn all_pages() -> Vec<PathBuf> {
+    files("docs", "md").into_iter().chain([Path::new(ROOT).join("README.md")]).collect()
+}
+
 #[test]
 fn pages() {
-    let readme = Some(Path::new(ROOT).join("README.md")).filter(|path| path.exists());
-    let pages = files("docs", "md").into_iter().chain(readme);
+    let pages = all_pages().into_iter();
     check_all(
         &pages.flat_map(|page| blocks(&page, "```jme")).collect::<Vec<_>>(),
         |(place, source)| {
-            let (name, run) = match source.lines().any(|line| line.starts_with("main()")) {
-                true => ("<stdin>", run(&[], source)),
-                false => ("<script>", script(source)),
-            };
-            compare(source, name, &run).map_err(|problem| failure(place, &problem, &run))
+            let run = run(&[], source);
+            compare(source, "<stdin>", &run).map_err(|problem| failure(place, &problem, &run))
         },
     );
 }
 
-#[test]
-fn sessions() {
-    let mut pages = files("docs", "md");
-    pages.retain(|page| !blocks(page, "```jme session").is_empty());
+/// Checks each page's blocks of one kind, in which the lines with one of the `prompts` are typed, and
+/// the others are what then shows. They are typed to `command`, in a folder with the example data.
+fn check_transcripts(opening: &str, prompts: &[&str], command: impl Fn() -> Command + Sync) {
+    let mut pages = all_pages();
+    pages.retain(|page| !blocks(page, opening).is_empty());
     check_all(&pages, |page| {
         let (mut typed, mut shown) = (String::new(), String::new());
-        for line in blocks(page, "```jme session").iter().flat_map(|(_, block)| block.lines()) {
-            match line.strip_prefix("jme> ").or(line.strip_prefix("...> ")) {
+        for line in blocks(page, opening).iter().flat_map(|(_, block)| block.lines()) {
+            match prompts.iter().find_map(|prompt| line.strip_prefix(prompt)) {
                 Some(code) => typed += &format!("{code}\n"),
                 None => shown += &format!("{line}\n"),
             }
@@ -188,11 +190,33 @@ fn sessions() {
         fs::copy(Path::new(ROOT).join("examples/sales.csv"), data).unwrap();
         let both = fs::File::create(&screen).unwrap();
         finish(
-            jme().current_dir(&folder).arg("-i").stdout(both.try_clone().unwrap()).stderr(both),
+            command().current_dir(&folder).stdout(both.try_clone().unwrap()).stderr(both),
             typed,
         );
         let screen = fs::read_to_string(screen).unwrap();
         (screen == shown).then_some(()).ok_or_else(|| format!("{} shows\n{screen}", page.display()))
+    });
+}
+
+#[test]
+fn sessions() {
+    check_transcripts("```jme session", &["jme> ", "...> "], || {
+        let mut prompt = jme();
+        prompt.args(["-i", "--edition", "2"]);
+        prompt
+    });
+}
+
+#[cfg(unix)]
+#[test]
+fn commands() {
+    check_transcripts("```console", &["$ "], || {
+        let folder = Path::new(env!("CARGO_BIN_EXE_jme")).parent().unwrap().display();
+        let mut shell = Command::new("sh");
+        // The commands are read first, so that none of them can take the others for its input.
+        shell.args(["-c", "eval \"$(cat)\""]).stdin(Stdio::piped());
+        shell.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
+        shell
     });
 }
 

@@ -50,6 +50,8 @@ pub enum Meaning<'a> {
     /// `Each<T>`, which is a `T`, or a vector or a matrix of them.
     Each(Annotation<'a>),
     Function(&'a [ast::Type<'a>], Annotation<'a>),
+    /// `Column<T>`, a function of a table or of a row, which gives a `T` or a vector of them.
+    Column(Annotation<'a>),
     AnyFunction,
     Either(&'a [ast::Type<'a>]),
 }
@@ -102,7 +104,7 @@ impl<'a> Program<'a> {
             (_, Some(head)) => Meaning::Shaped(head, arguments),
             ("Each", _) => Meaning::Each(arguments.first().unwrap_or(ANY)),
             ("Function", _) => Meaning::AnyFunction,
-            ("Column", _) => Meaning::Any,
+            ("Column", _) => Meaning::Column(arguments.first().unwrap_or(ANY)),
             (text, _) if text.starts_with(char::is_uppercase) => Meaning::Any,
             (text, _) => Meaning::Variable(text),
         }

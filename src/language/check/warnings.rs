@@ -34,7 +34,8 @@ pub fn find(resolved: &Resolved, roots: &[FunctionId]) -> Findings {
     roots.iter().for_each(|&root| liveness.function(&resolved.functions[root.0 as usize]));
     for (local, span) in liveness.assigned {
         let spelling = resolved.spellings[local.0 as usize];
-        if !liveness.read.contains(&local) && !spelling.name.starts_with('_') {
+        let is_meant = spelling.name.is_empty() || spelling.name.starts_with('_');
+        if !liveness.read.contains(&local) && !is_meant {
             let message = format!("`{}` is given a value, but is never read", spelling.name);
             let warning = Diagnostic::warning(message, spelling.declared.unwrap_or(span));
             liveness

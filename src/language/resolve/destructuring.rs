@@ -78,6 +78,7 @@ impl<'a> Resolver<'a, '_> {
                 (target.kind, part.kind)
             {
                 self.name_local(name, local);
+                self.resolved.spellings[local.0 as usize].declared = Some(target.span);
             }
         }
         statements.extend(declarations(hoisted));

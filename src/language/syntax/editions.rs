@@ -1,7 +1,9 @@
-//! What a file says about how it is to be read. This must be known before it is parsed, so it is
-//! found from the tokens.
+//! The edition of a text, and what that changes about grouping operators.
+//!
+//! The edition must be known before the text is parsed, so it is found from the tokens.
 
 use jme_base::Edition;
+use jme_vm::operators::{Associativity, BinaryOperator, Precedence};
 
 use super::lexer::{TokenKind, code_tokens};
 
@@ -24,8 +26,7 @@ pub fn defines_main(text: &str) -> bool {
         if is_name && !is_in_choice && tokens.next().is_some_and(|next| next.text == "(") {
             let mut depth = 1;
             let closing = tokens.by_ref().find(|inner| {
-                depth += i32::from(inner.kind == TokenKind::Open);
-                depth -= i32::from(inner.kind == TokenKind::Close);
+                depth += inner.change_in_depth();
                 depth == 0
             });
             if closing.is_none() || tokens.next().is_some_and(|next| matches!(next.text, "{" | ":"))
@@ -35,4 +36,19 @@ pub fn defines_main(text: &str) -> bool {
         }
     }
     false
+}
+
+/// Edition 1 groups every operator to the left, as the 2014 language did.
+pub fn associativity(operator: BinaryOperator, edition: Edition) -> Associativity {
+    if edition == Edition::One { Associativity::Left } else { operator.associativity() }
+}
+
+/// The loosest that the left and the right operand can be without parentheses. The parser groups by
+/// this and the printer adds parentheses by it, so the two cannot disagree.
+pub fn operand_precedences(operator: BinaryOperator, edition: Edition) -> (Precedence, Precedence) {
+    let own = operator.precedence();
+    match associativity(operator, edition) {
+        Associativity::Left => (own, own.tighter()),
+        Associativity::Right => (own.tighter(), own),
+    }
 }

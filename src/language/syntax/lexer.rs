@@ -41,6 +41,11 @@ impl Token<'_> {
         self.start + self.text.len()
     }
 
+    /// 1 if it opens a bracket, -1 if it closes one, and else 0.
+    pub fn change_in_depth(self) -> i32 {
+        i32::from(self.kind == TokenKind::Open) - i32::from(self.kind == TokenKind::Close)
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start..self.end()
     }

@@ -13,6 +13,7 @@ use super::ast::{
     Item, Literal, Parameter, ParameterKind, Pattern, PatternKind, Statement, StatementKind, Type,
     UnaryOperator,
 };
+use super::editions::operand_precedences;
 
 pub fn print(items: &[Item]) -> String {
     let is_long = |item: &Item| {
@@ -422,7 +423,7 @@ impl Printer {
 
     fn binary(&mut self, operator: BinaryOperator, left: &Expression, right: &Expression) {
         let [first, second] =
-            [Edition::One, Edition::Two].map(|each| operator.operand_precedences(each));
+            [Edition::One, Edition::Two].map(|each| operand_precedences(operator, each));
         let (of_left, mut of_right) = (first.0.max(second.0), first.1.max(second.1));
         // `a ^ -b` needs no parentheses.
         if operator == BinaryOperator::Power && precedence(right) == Precedence::Unary {

@@ -25,6 +25,7 @@ pub fn highlight(line: &str) -> String {
         paint(&line[end..token.start], Style::new());
         end = token.end();
         let style = match token.kind {
+            TokenKind::Word if line[..token.start].ends_with('.') => Style::new(),
             TokenKind::Word if KEYWORDS.contains(&token.text) => KEYWORD,
             TokenKind::Word if line[end..].starts_with('(') => CALLEE,
             TokenKind::Number => NUMBER,

@@ -1,6 +1,6 @@
 //! Runs the examples in the library's doc comments.
 //!
-//! In a doc comment, consecutive lines that start with `> ` are a script, and the lines after
+//! In a doc comment, consecutive lines that start with `> ` are run with `-E`, and the lines after
 //! them are what it prints.
 
 use std::fs;
@@ -69,7 +69,7 @@ fn every_library_function_has_an_example_that_runs() {
     check_all(&library_examples(), |Example { place, script, output, .. }| {
         // Its own folder, since an example may write files.
         let folder = tempfile::tempdir().unwrap();
-        let run = finish(jme().current_dir(&folder).args(["-e", script]), "");
+        let run = finish(jme().current_dir(&folder).args(["-E", script]), "");
         let is_right = run.status == Some(0) && format!("{}{}", run.stderr, run.stdout) == *output;
         is_right.then_some(()).ok_or_else(|| {
             format!(

@@ -7,6 +7,7 @@ fn a_scalar_division_warns_once_for_each_place_that_loses_a_remainder() {
     for (statements, warnings) in [
         ("7 / 2", 1),
         ("8 / 2", 0),
+        ("d = 2; -8 / d + -7 / d + 8 / -d + 7 / -d", 2),
         ("7 / 2.0 + div(7, 2) + 7 % 2", 0),
         ("for (i in 0..9) x = i / 2;", 1),
         ("half(n) { return n / 2; } half(3) + half(5) + 1 / 3", 2),
@@ -17,7 +18,9 @@ fn a_scalar_division_warns_once_for_each_place_that_loses_a_remainder() {
         let found = run.stderr.matches("warning: dividing Ints").count();
         assert_eq!((run.status, found), (Some(0), warnings), "{statements}");
     }
-    assert_eq!(run(&[], "main() { for (i in 7..8) print(i / 2); }").output(), "3\n");
+    let extended = run(&[], "main() { for (i in 7..8) print(i / 2); }");
+    assert!(extended.stdout == "3\n" && extended.stderr.contains("edition 2"), "{extended:?}");
+    assert_eq!(run(&[], "main() { i = 7; print(i / 2); }").output(), "3\n");
 }
 
 #[test]

@@ -13,8 +13,6 @@
 //! To add a binary operator, add its row here, and follow the compiler's errors and then those
 //! tests. Its typing rule is in `src/language/check/rules/operators.rs`.
 
-use jme_base::Edition;
-
 /// How tightly an expression holds together, loosest first. The levels that no row of the table
 /// uses belong to constructs that have syntax of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -144,12 +142,8 @@ macro_rules! binary_operators {
                 match self { $(Self::$name => Precedence::$precedence,)* }
             }
 
-            pub fn associativity(self, edition: Edition) -> Associativity {
-                match self {
-                    // The 2014 language grouped every operator to the left.
-                    _ if edition == Edition::One => Associativity::Left,
-                    $(Self::$name => Associativity::$associativity,)*
-                }
+            pub fn associativity(self) -> Associativity {
+                match self { $(Self::$name => Associativity::$associativity,)* }
             }
 
             /// Its name in the listing of `jme -b`.
@@ -189,16 +183,6 @@ binary_operators! {
 }
 
 impl BinaryOperator {
-    /// The loosest that the left and the right operand can be without parentheses. The parser
-    /// groups by this and the printer adds parentheses by it, so the two cannot disagree.
-    pub fn operand_precedences(self, edition: Edition) -> (Precedence, Precedence) {
-        let own = self.precedence();
-        match self.associativity(edition) {
-            Associativity::Left => (own, own.tighter()),
-            Associativity::Right => (own.tighter(), own),
-        }
-    }
-
     /// Whether the left side can decide the result, so that the right is never evaluated.
     pub fn short_circuits(self) -> bool {
         matches!(self.semantics(), Semantics::Logic(_))

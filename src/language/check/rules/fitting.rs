@@ -58,6 +58,8 @@ pub(super) struct Fitting<'f> {
     pub may_store: bool,
     /// The receiver may keep or return a value that it takes as `Any`, so such a value escapes.
     pub may_keep: bool,
+    /// An earlier argument is a table, so that is what a `Column<T>` will be given.
+    pub has_table: bool,
     /// Which alternative the first `A | B` took.
     pub alternative: Verdict<usize>,
     /// The vectors and matrices around the deepest `Each`, outermost first.
@@ -79,6 +81,7 @@ fn described(annotation: Annotation) -> String {
         ast::Type::Named { name, arguments: [one] } if name.text == "Each" => {
             format!("{} or a Vector of them", with_stack(|| described(one)))
         }
+        ast::Type::Named { name, .. } if name.text == "Column" => "a column expression".into(),
         ast::Type::Named { name, .. } if name.text == "Null" => "null".into(),
         _ => with_article(&type_text(annotation)),
     }
@@ -161,7 +164,7 @@ impl<'a> Rules<'_, 'a> {
             Meaning::Each(one) => {
                 return part(if head.has_cells() { parts[0] } else { value }, one, false);
             }
-            Meaning::Function(..) | Meaning::AnyFunction => {
+            Meaning::Function(..) | Meaning::Column(_) | Meaning::AnyFunction => {
                 return if matches!(head, Head::Function(_)) { Fit::Yes } else { Fit::No };
             }
             Meaning::Shaped(wanted, inside)
@@ -221,6 +224,7 @@ impl<'a> Rules<'_, 'a> {
             Meaning::Either(alternatives) => {
                 return self.absorb_either(value, alternatives, subject, fitting);
             }
+            Meaning::Shaped(Head::Table, _) => fitting.has_table = head == Head::Table,
             Meaning::Shaped(..) if head == Head::Any => self.forget_variables(annotation, fitting),
             Meaning::Shaped(Head::Int, _) => self.note_whole(value.of),
             Meaning::Shaped(_, inside) => {
@@ -238,7 +242,8 @@ impl<'a> Rules<'_, 'a> {
                     }
                 }
             }
-            Meaning::Function(..) if head == Head::Null => {}
+            Meaning::Function(..) | Meaning::Column(_) if head == Head::Null => {}
+            Meaning::Column(one) => return self.absorb_column(value, one, subject, fitting),
             Meaning::Function(parameters, result) => {
                 let span = value.span;
                 let build = |each| Operand {
@@ -261,6 +266,36 @@ impl<'a> Rules<'_, 'a> {
             }
         }
         Ok(())
+    }
+
+    fn absorb_column(
+        &mut self,
+        function: Operand,
+        one: Annotation<'a>,
+        subject: &str,
+        fitting: &mut Fitting,
+    ) -> Checked<()> {
+        let given = if fitting.has_table && fitting.is_library { Head::Table } else { Head::Any };
+        let argument = Operand { of: self.plain(given), ..function };
+        let Some(result) = self.call(function, &[argument], &[], false)? else { return Ok(()) };
+        let (result, subject) =
+            (Operand { of: result, ..function }, format!("the result of {subject}"));
+        let Shape { head, parts } = self.types.watch(result.of);
+        let element = if head == Head::Vector { parts[0] } else { result.of };
+        match self.program.meaning(one) {
+            Meaning::Any | Meaning::Variable(_) => self.absorb(result, one, &subject, fitting),
+            _ if self.fits(element, one, fitting.is_library, true) != Fit::No
+                || self.fits(result.of, one, fitting.is_library, true) != Fit::No =>
+            {
+                Ok(())
+            }
+            _ => {
+                let (wanted, found) = (described(one), self.noun(result.of));
+                let message =
+                    format!("{subject} must be {wanted} or a Vector of them, but it is {found}");
+                Err(self.problem(message, result.span, &[result.of]))
+            }
+        }
     }
 
     fn absorb_variable(
@@ -405,6 +440,18 @@ impl<'a> Rules<'_, 'a> {
                 return own
                     .or(find(|meaning| matches!(meaning, Meaning::Each(_))))
                     .map_or(Verdict::Open, Verdict::Known);
+            }
+            // With `(a) -> b | Column<b>`, the first is for a vector and the second for a table.
+            Head::Function(_)
+                if let Some(of_element) =
+                    find(|meaning| matches!(meaning, Meaning::Function(..)))
+                    && let Some(of_table) =
+                        find(|meaning| matches!(meaning, Meaning::Column(_))) =>
+            {
+                return match fitting.alternative {
+                    undecided @ (Verdict::Waiting | Verdict::Any) => undecided,
+                    _ => Verdict::Known(if fitting.has_table { of_table } else { of_element }),
+                };
             }
             Head::Function(_) if functions > 1 => {
                 return match fitting.alternative {

@@ -11,6 +11,7 @@ use crate::language::check::constraints::Constraint;
 use crate::language::check::declarations::{Blame, Substitution};
 use crate::language::check::problems::Problem;
 use crate::language::check::types::{Head, Type};
+use crate::language::load::is_private;
 use crate::language::resolve::tree::Body;
 use crate::language::syntax::ast;
 use crate::language::syntax::ast::ParameterKind;
@@ -69,12 +70,17 @@ impl<'a> Rules<'_, 'a> {
             {
                 continue;
             }
+            // A program reaches a private function only through syntax, and never sees its name.
+            let is_lowered =
+                is_library && is_private(label) && !self.program.sources.is_library(argument.span);
             let subject = match parameter.kind {
+                _ if is_lowered => "this value".into(),
                 ParameterKind::Single => format!("`{}`", parameter.name.text),
                 _ => format!("each of `{}`", parameter.name.text),
             };
             if let Err(problem) = self.fit(argument, annotation, &subject, &mut fitting) {
                 problems.push(match self.program.sources.is_library(function.span) {
+                    true if is_lowered => problem,
                     true => problem
                         .within(label)
                         .with_help(format!("`jme doc {label}` shows its signature")),
@@ -83,6 +89,9 @@ impl<'a> Rules<'_, 'a> {
                     }
                 });
             }
+            // A summary may read those before it, which are single values and not columns.
+            fitting.has_table &=
+                !(label == "summarize" && parameter.kind == ParameterKind::NamedRest);
         }
         output.filter(|_| problems.is_empty())?;
         // If a library function's result has fewer alternatives than its first parameter, the first

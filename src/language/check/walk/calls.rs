@@ -7,6 +7,7 @@ use crate::language::check::annotations::{ANY, Meaning, add_variables};
 use crate::language::check::constraints::{Certainty, Holder, Operand, Rule};
 use crate::language::check::types::{Callee, Head, Type};
 use crate::language::diagnostics::{Origin, Span};
+use crate::language::load::is_private;
 use crate::language::resolve::tree::{Body, Expression, ResolvedKind};
 use crate::language::syntax::ast::ParameterKind;
 
@@ -43,7 +44,7 @@ impl<'a> Walk<'_, 'a> {
                 (_, ResolvedKind::Absent) if library_name.is_none() => Vec::new(),
                 _ => vec![*argument],
             };
-            let hint = parameter.annotation.filter(|_| library_name.is_none());
+            let hint = parameter.annotation.filter(|_| library_name.is_none_or(is_private));
             arguments
                 .extend(values.into_iter().map(|value| (position, self.operand_for(value, hint))));
         }

@@ -18,6 +18,7 @@ use crate::language::diagnostics::{Diagnosed, Diagnostic, Span};
 use crate::language::syntax::ast::{
     BinaryOperator, Expression, ExpressionKind, Literal, UnaryOperator,
 };
+use crate::language::syntax::editions::{associativity, operand_precedences};
 
 /// What can stand between two operands.
 #[derive(Clone, Copy)]
@@ -45,7 +46,7 @@ impl Infix {
     fn precedences(self, edition: Edition) -> (Precedence, Precedence) {
         match self {
             Self::Binary(operator) => {
-                (operator.precedence(), operator.operand_precedences(edition).1)
+                (operator.precedence(), operand_precedences(operator, edition).1)
             }
             Self::Pipe => (Precedence::Pipe, Precedence::Pipe.tighter()),
             Self::Choice => (Precedence::Conditional, Precedence::Conditional),
@@ -171,7 +172,7 @@ fn rightward_depth<'a>(parts: impl Iterator<Item = Pair<'a>>, edition: Edition) 
     for part in parts {
         match Infix::of(&part) {
             Some(Infix::Binary(operator)) => {
-                chained += usize::from(operator.associativity(edition) == Associativity::Right);
+                chained += usize::from(associativity(operator, edition) == Associativity::Right);
                 // A looser operator ends the operand of each prefix before it.
                 if operator.precedence() < Precedence::Unary {
                     prefixes = 0;

@@ -1,6 +1,7 @@
 //! Tests of parsing and printing, through the module's own interface.
 
 mod errors;
+mod lexer;
 mod limits;
 mod operators;
 mod round_trips;

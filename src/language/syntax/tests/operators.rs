@@ -1,11 +1,13 @@
 //! Keeps the two grammars, which must repeat the operators' symbols, in step with their table.
 
 use bumpalo::Bump;
+use jme_base::Edition;
 use pest::Parser;
 use regex::Regex;
 
 use super::{reprint, shape};
 use crate::language::syntax::ast::{BinaryOperator, UnaryOperator};
+use crate::language::syntax::editions::operand_precedences;
 use crate::language::syntax::grammar::{Grammar, Rule};
 use crate::language::syntax::lexer::code_tokens;
 use crate::language::syntax::{Form, parse};
@@ -31,7 +33,7 @@ fn the_grammar_has_each_operator_of_the_table() {
     let prefixes = prefix_symbols().map(|symbol| format!("a || {symbol}b;"));
     for text in infixes.chain(prefixes) {
         assert!(
-            parse(&Bump::new(), &text, 0, Form::Script, jme_base::Edition::One).is_ok(),
+            parse(&Bump::new(), &text, 0, Form::Script, Edition::One).is_ok(),
             "grammar.pest lacks `{text}`"
         );
         assert_eq!(reprint(&text, Form::Script).trim().replace(' ', ""), text.replace(' ', ""));
@@ -82,15 +84,20 @@ fn each_operator_is_one_token() {
 
 #[test]
 fn each_pair_of_operators_groups_as_the_table_says() {
-    for first in BinaryOperator::ALL {
-        for second in BinaryOperator::ALL {
-            let (one, two) = (first.symbol(), second.symbol());
-            let (left, right) = (format!("(a {one} b) {two} c"), format!("a {one} (b {two} c)"));
-            let groups_right =
-                second.precedence() >= first.operand_precedences(jme_base::Edition::One).1;
-            let expected = shape(if groups_right { &right } else { &left }, Form::Script);
-            assert_eq!(shape(&format!("a {one} b {two} c"), Form::Script), expected);
-            reprint(&format!("{left}; {right}"), Form::Script);
+    for (edition, opening) in [(Edition::One, ""), (Edition::Two, "edition 2; ")] {
+        for &first in BinaryOperator::ALL {
+            for second in BinaryOperator::ALL {
+                let (one, two) = (first.symbol(), second.symbol());
+                let (left, right) =
+                    (format!("(a {one} b) {two} c"), format!("a {one} (b {two} c)"));
+                let groups_right = second.precedence() >= operand_precedences(first, edition).1;
+                let shape = |text: &str| shape(&format!("{opening}{text}"), Form::Script);
+                assert_eq!(
+                    shape(&format!("a {one} b {two} c")),
+                    shape(if groups_right { &right } else { &left })
+                );
+                reprint(&format!("{opening}{left}; {right}"), Form::Script);
+            }
         }
     }
 }

@@ -126,7 +126,7 @@ fn tidy_expressions_print_as_written() {
         Form::Script,
         &[
             "(a + b) * c - (d - e);",
-            "a ^ (b ^ c) + a ^ -b + a ^ (-b) ^ c + (-2) ^ 2 + -2 ^ 2;",
+            "a ^ (b ^ c) + a ^ -b + (a ^ -b) ^ c + (-2) ^ 2 + -2 ^ 2;",
             "[-(1), -(1.5), -(-a), -(-1), -(2.0 ^ 2), !!a, -0.0];",
             "[0.1, 0.30000000000000004, 1e300, 5e-324, 8.0];",
             "[[], [1, 2; 3, 4], new [n], new [n][m], (new [n])[0], new [n][m][0]];",
@@ -209,4 +209,18 @@ fn spans_hold_parentheses_and_no_trailing_space() {
             assert_eq!(covered(statement.span), format!("if (c) {expression}{ending}"));
         }
     }
+}
+
+#[test]
+fn the_newer_forms_print_as_written() {
+    assert_tidy(
+        Form::Script,
+        &[
+            "edition 2;\nf(.a, .\"b c\".d, ., (.).x, t.\"e f\", . .. .n, 0...n);",
+            "x = {a: 1, \"b c\": {}};\n({});\n({}.a);\nf = () => ({});",
+            "[a, [b, _], m.c, ..rest] = v;\nvar [d, ..] = v;\nfor ([k, [_, v]] in pairs) {}",
+            "m[0..2, ..] = m[.., j][0];",
+            "f\"{x:>{width}.{digits:d}f} {({a: 1}.a)}\";",
+        ],
+    );
 }
