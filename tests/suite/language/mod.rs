@@ -3,4 +3,6 @@
 mod errors;
 mod instructions;
 mod matching;
+mod pitfalls;
+mod teaching;
 mod temporaries;

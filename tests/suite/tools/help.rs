@@ -36,8 +36,16 @@ order(v: Vector<a>, desc: Bool = false): Vector<Int>
 ";
     assert_eq!(doc(&["order"]), expected);
     assert!(doc(&["Some"]).starts_with("enum Option<a> { Some(value: a), None }\n"));
+}
+
+#[test]
+fn a_name_from_another_language_leads_to_the_function() {
     assert_eq!(doc(&["read.csv"]), doc(&["read_csv"]));
     assert_eq!(doc(&["nrow"]), doc(&["height"]));
+    assert_eq!(doc(&["ORDER", "BY"]), doc(&["sort_by"]));
+    let advice = "For `left_join`, write `join(a, b, on: \"key\", how: \"left\")`.";
+    assert_eq!(doc(&["left_join"]), format!("{advice}\n\n{}", doc(&["join"])));
+    assert_eq!(doc(&["NA"]), "For `NA`, write `null` for a missing value.\n");
 }
 
 #[test]
