@@ -65,6 +65,7 @@ pub use prompt::type_of_entry;
 use survey::Survey;
 
 use crate::language::diagnostics::{Diagnostic, Severity, Sources, Span};
+use crate::language::resolve::hints;
 use crate::language::resolve::tree::{Body, Resolved};
 
 #[derive(Clone, Copy, Default)]
@@ -136,6 +137,7 @@ fn check_program<'a>(
     found.extend(findings.dead_code);
     found.extend(findings.unread_locals.into_iter().filter(|_| !has_resolver_errors));
     found.extend(program.errors(options.is_strict));
+    found.iter_mut().for_each(|each| hints::apply(&resolved.hints, each));
     // The resolver warns of some of the same things, less exactly. Its warning is dropped wherever
     // the checker has something to say.
     let places: HashSet<_> = found.iter().map(|each| each.span).collect();

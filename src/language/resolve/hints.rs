@@ -14,8 +14,8 @@ use crate::language::diagnostics::{Diagnostic, Origin, Span};
 pub struct Hint {
     /// The place of the suspect name.
     span: Span,
-    /// How an error's message describes the value of that name.
-    description: String,
+    /// The message of an error that the name has caused holds all of these.
+    phrases: Vec<String>,
     help: String,
 }
 
@@ -23,7 +23,7 @@ pub struct Hint {
 pub fn apply(hints: &[Hint], error: &mut Diagnostic) {
     let explains = |hint: &&Hint| {
         error.span.is_some_and(|span| span.contains(hint.span))
-            && error.message.contains(&hint.description)
+            && hint.phrases.iter().all(|phrase| error.message.contains(phrase))
     };
     if let Some(hint) = hints.iter().find(explains) {
         error.help = Some(hint.help.clone());
@@ -37,14 +37,19 @@ impl Resolver<'_, '_> {
         if self.origin == Origin::Library || function.origin == Origin::User {
             return;
         }
-        let (description, help) = match function.signature.label() {
-            "None" => ("Option None".into(), "a missing value is written `null`".into()),
+        match function.signature.clone().label() {
+            "None" => self.hint(span, &["Option None"], "a missing value is written `null`"),
             name if self.could_be_column() => {
-                (format!("the function `{name}`"), format!("to read the column, write `.{name}`"))
+                let help = format!(
+                    "`{name}` is a function; to read a column of that name, write `.{name}`"
+                );
+                // A run names the function, unless a verb has called it. The checker gives its type.
+                self.hint(span, &[&format!("the function `{name}`")], &help);
+                self.hint(span, &[&format!("in `{name}`: "), "a Table"], &help);
+                self.hint(span, &["a function `("], &help);
             }
-            _ => return,
-        };
-        self.resolved.hints.push(Hint { span, description, help });
+            _ => {}
+        }
     }
 
     /// Notes a variable that is read, if it is a parameter that takes a column expression.
@@ -59,8 +64,12 @@ impl Resolver<'_, '_> {
                 "`{name}` is a function of a table: write `{name}(.)` in a verb's argument, or \
                  `{name}(t)` for the table `t`"
             );
-            let description = "the column expression".into();
-            self.resolved.hints.push(Hint { span, description, help });
+            self.hint(span, &["the column expression"], &help);
         }
+    }
+
+    fn hint(&mut self, span: Span, phrases: &[&str], help: &str) {
+        let phrases = phrases.iter().map(|&phrase| phrase.to_owned()).collect();
+        self.resolved.hints.push(Hint { span, phrases, help: help.into() });
     }
 }

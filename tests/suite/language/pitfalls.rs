@@ -147,6 +147,7 @@ fn summarizing_the_whole_table_for_each_group() {
             "print(summarize(groups, share: g => float(sum(g.y)) / sum(t.y)))",
             "print(summarize(groups, share: sum(.y) / sum(t.y)))",
             "print(summarize(groups, year: config.year, again: g => config.year))",
+            "print(summarize(groups, total: sum(t.y), share: sum(.y) / .total))",
             "print(summarize(groups, baseline: mean(other.x)))",
             "print(summarize(t, m: g => mean(t.x)))",
             "print(summarize(groups, m: t => mean(t.x)))",
@@ -244,6 +245,7 @@ fn throwing_a_pipeline_away() {
         &["2"],
         &[
             ("t |> filter(.y > 2) |> head(1)", "`|> print`"),
+            ("t |> with(mean(.y))", "the result of `with` is thrown away"),
             ("v |> mean; print(1)", "the result of `mean` is thrown away"),
             (
                 "first_of(w) { w |> twice }\ntwice(w) { r = []; push(r, w); return r }\nfirst_of(v)",
@@ -257,6 +259,7 @@ fn throwing_a_pipeline_away() {
         &["2"],
         &[
             "t |> print; v |> each(print); v |> sort; v |> push(1); v |> histogram; v |> map(print)",
+            "t |> with(histogram(.y))",
             "show(w) { print(w) }\nv |> show",
             "show(w) { return print(w) }\nv |> show",
             "show(w) { print(w); return w }\nv |> show",

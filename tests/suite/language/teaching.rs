@@ -28,6 +28,7 @@ fn a_column_needs_its_dot() {
         ("t |> mutate(b: .year + log(a))", "`.a`"),
         ("limit = 1; filter(t, .a > limt)", "did you mean `limit`?"),
         ("filter(t, year > 2000)", "`.year`"),
+        ("sort_by(t, desc(year))", "`.year`"),
         ("group_by(t, month)", "`.month`"),
         ("summarize(t, m: mean(count))", "`.count`"),
         ("filter(t, r => .a > 3)", "`r.a`, or leave out `r =>`"),
@@ -36,6 +37,9 @@ fn a_column_needs_its_dot() {
             "`value(.)`",
         ),
     ]);
+    let checked = run(&["check", "-"], "print(filter(table(year: 1), year > 2000))");
+    assert!((checked.stdout + &checked.stderr).contains("write `.year`"));
+    assert!(!after_table(r#"map(["a"], sqrt)"#).stderr.contains("`.sqrt`"));
     assert!(!after_table("print(a)").stderr.contains("`.a`"));
 }
 

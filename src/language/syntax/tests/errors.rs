@@ -132,7 +132,7 @@ fn habits_from_other_languages() {
         "a ** 2",
         "t %>% head()",
         "t$x",
-        "m[i, j]",
+        "m[i, j, k]",
         "v[1:3]",
         "for (i in 1:10) {}",
         "for (i = 0; i < n; i++) {}",
@@ -148,7 +148,7 @@ fn habits_from_other_languages() {
         "int a = 1;",
         "print \"a\";",
         "match a {}",
-        "m = {\"a\": 1};",
+        "m = {\"a\" => 1};",
         "m = new | \"a\": 1 |;",
         "a = if (b) 1 else 2;",
         "a & b",
@@ -169,7 +169,7 @@ fn long_lines_and_spans_are_cut() {
     let terms = "\"é\" + ".repeat(5_000);
     let texts = [
         format!("{}f({terms}; {terms}", "\n".repeat(100_000)),
-        format!("[{}] = 1", "1,\n".repeat(1_000)),
+        format!("f({}) = 1", "1,\n".repeat(1_000)),
         format!("\"{terms}").replace("\"é\"", "é"),
     ];
     assert_snapshot!(reports(Form::Script, &texts.each_ref().map(String::as_str)));
