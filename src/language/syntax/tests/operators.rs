@@ -1,13 +1,15 @@
 //! Keeps the two grammars, which must repeat the operators' symbols, in step with their table.
 
 use bumpalo::Bump;
+use jme_base::Edition;
 use pest::Parser;
 use regex::Regex;
 
 use super::{reprint, shape};
 use crate::language::syntax::ast::{BinaryOperator, UnaryOperator};
+use crate::language::syntax::editions::operand_precedences;
 use crate::language::syntax::grammar::{Grammar, Rule};
-use crate::language::syntax::scan::Scanner;
+use crate::language::syntax::lexer::code_tokens;
 use crate::language::syntax::{Form, parse};
 
 const PEST: &str = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/grammar.pest"));
@@ -30,7 +32,10 @@ fn the_grammar_has_each_operator_of_the_table() {
     // `||` is an operator only if the grammar's `operand_start` knows what follows it.
     let prefixes = prefix_symbols().map(|symbol| format!("a || {symbol}b;"));
     for text in infixes.chain(prefixes) {
-        assert!(parse(&Bump::new(), &text, 0, Form::Script).is_ok(), "grammar.pest lacks `{text}`");
+        assert!(
+            parse(&Bump::new(), &text, 0, Form::Script, Edition::One).is_ok(),
+            "grammar.pest lacks `{text}`"
+        );
         assert_eq!(reprint(&text, Form::Script).trim().replace(' ', ""), text.replace(' ', ""));
     }
 }
@@ -72,21 +77,27 @@ fn the_textmate_grammar_has_each_operator_of_the_table() {
 #[test]
 fn each_operator_is_one_token() {
     for symbol in infix_symbols().chain(prefix_symbols()) {
-        let tokens: Vec<_> = Scanner::new(symbol).map(|token| token.text).collect();
+        let tokens: Vec<_> = code_tokens(symbol).map(|token| token.text).collect();
         assert_eq!(tokens, [symbol]);
     }
 }
 
 #[test]
 fn each_pair_of_operators_groups_as_the_table_says() {
-    for first in BinaryOperator::ALL {
-        for second in BinaryOperator::ALL {
-            let (one, two) = (first.symbol(), second.symbol());
-            let (left, right) = (format!("(a {one} b) {two} c"), format!("a {one} (b {two} c)"));
-            let groups_right = second.precedence() >= first.operand_precedences().1;
-            let expected = shape(if groups_right { &right } else { &left }, Form::Script);
-            assert_eq!(shape(&format!("a {one} b {two} c"), Form::Script), expected);
-            reprint(&format!("{left}; {right}"), Form::Script);
+    for (edition, opening) in [(Edition::One, ""), (Edition::Two, "edition 2; ")] {
+        for &first in BinaryOperator::ALL {
+            for second in BinaryOperator::ALL {
+                let (one, two) = (first.symbol(), second.symbol());
+                let (left, right) =
+                    (format!("(a {one} b) {two} c"), format!("a {one} (b {two} c)"));
+                let groups_right = second.precedence() >= operand_precedences(first, edition).1;
+                let shape = |text: &str| shape(&format!("{opening}{text}"), Form::Script);
+                assert_eq!(
+                    shape(&format!("a {one} b {two} c")),
+                    shape(if groups_right { &right } else { &left })
+                );
+                reprint(&format!("{opening}{left}; {right}"), Form::Script);
+            }
         }
     }
 }

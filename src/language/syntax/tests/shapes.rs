@@ -72,7 +72,7 @@ fn literals_have_their_values() {
         (r#""\\n""#, Literal::String("\\n")),
     ] {
         let arena = Bump::new();
-        let items = parse(&arena, text, 0, Form::Script).unwrap().items;
+        let items = parse(&arena, text, 0, Form::Script, jme_base::Edition::One).unwrap().items;
         let [Item::Statement(statement)] = items else { panic!("{text}") };
         let StatementKind::Expression(expression) = statement.kind else { panic!("{text}") };
         let ExpressionKind::Literal(literal) = expression.kind else { panic!("{text}") };
@@ -126,7 +126,7 @@ fn tidy_expressions_print_as_written() {
         Form::Script,
         &[
             "(a + b) * c - (d - e);",
-            "a ^ (b ^ c) + a ^ -b + a ^ (-b) ^ c + (-2) ^ 2 + -2 ^ 2;",
+            "a ^ (b ^ c) + a ^ -b + (a ^ -b) ^ c + (-2) ^ 2 + -2 ^ 2;",
             "[-(1), -(1.5), -(-a), -(-1), -(2.0 ^ 2), !!a, -0.0];",
             "[0.1, 0.30000000000000004, 1e300, 5e-324, 8.0];",
             "[[], [1, 2; 3, 4], new [n], new [n][m], (new [n])[0], new [n][m][0]];",
@@ -178,7 +178,7 @@ fn a_script_mixes_definitions_and_statements() {
     let arena = Bump::new();
     let text = "var g; var l = 1; f(x) { return x; } f(x); match (x) {} var last";
     assert!(matches!(
-        parse(&arena, text, 0, Form::Script).unwrap().items,
+        parse(&arena, text, 0, Form::Script, jme_base::Edition::One).unwrap().items,
         [
             Item::Global(_),
             Item::Statement(_),
@@ -198,7 +198,8 @@ fn spans_hold_parentheses_and_no_trailing_space() {
     {
         for ending in ["", " /* ; */ ;"] {
             let (arena, text) = (Bump::new(), format!("if (c) {expression}{ending} // ;"));
-            let items = parse(&arena, &text, START, Form::Script).unwrap().items;
+            let items =
+                parse(&arena, &text, START, Form::Script, jme_base::Edition::One).unwrap().items;
             let covered =
                 |span: Span| &text[(span.start - START) as usize..(span.end - START) as usize];
             let [Item::Statement(statement)] = items else { panic!("{text}") };
@@ -208,4 +209,18 @@ fn spans_hold_parentheses_and_no_trailing_space() {
             assert_eq!(covered(statement.span), format!("if (c) {expression}{ending}"));
         }
     }
+}
+
+#[test]
+fn the_newer_forms_print_as_written() {
+    assert_tidy(
+        Form::Script,
+        &[
+            "edition 2;\nf(.a, .\"b c\".d, ., (.).x, t.\"e f\", . .. .n, 0...n);",
+            "x = {a: 1, \"b c\": {}};\n({});\n({}.a);\nf = () => ({});",
+            "[a, [b, _], m.c, ..rest] = v;\nvar [d, ..] = v;\nfor ([k, [_, v]] in pairs) {}",
+            "m[0..2, ..] = m[.., j][0];",
+            "f\"{x:>{width}.{digits:d}f} {({a: 1}.a)}\";",
+        ],
+    );
 }
