@@ -88,6 +88,8 @@ const TOPICS: &[&[Native]] = &[
     tables::columns::NATIVES,
     tables::groups::NATIVES,
     tables::joins::NATIVES,
+    tables::names::NATIVES,
+    tables::ordering::NATIVES,
     tables::rows::NATIVES,
     tables::reading::NATIVES,
     tables::writing::NATIVES,

@@ -14,11 +14,32 @@ pub const NATIVES: &[Native] = &[
     Native::new("sorted", |call| {
         Ok(sorted(&call.cells("v")?.elements(), call.bool("desc")?)?.into())
     }),
-    Native::new("order", |call| {
-        let positions = sorted_positions(&call.vector("v")?.elements(), call.bool("desc")?)?;
-        Ok(Elements::Ints(positions.into_iter().map(i64::from).collect()).into())
-    }),
+    Native::new("order", |call| positions(&call.vector("v")?.elements(), call.bool("desc")?)),
+    Native::new("desc", |call| Ok(call.take("key")?.descending())),
+    Native::new("_is_descending", |call| Ok(call.value("x")?.descending_key().is_some().into())),
+    Native::new("_order_of_keys", order_of_keys),
 ];
+
+fn positions(elements: &Elements, descending: bool) -> Outcome<Value> {
+    let positions = sorted_positions(elements, descending)?;
+    Ok(Elements::Ints(positions.into_iter().map(i64::from).collect()).into())
+}
+
+fn order_of_keys(call: &mut Call) -> Outcome<Value> {
+    let (keys, descending) = (call.vector("keys")?.elements(), call.bool("desc")?);
+    let values = match &*keys {
+        Elements::Values(values) if values.iter().any(|key| key.descending_key().is_some()) => {
+            values
+        }
+        _ => return positions(&keys, descending),
+    };
+    let unmarked = |key: &Value| match key.descending_key() {
+        Some(key) => Ok(key.clone()),
+        None if key.is_null() => Ok(Value::Null),
+        None => fail!("`desc` marks some of the keys, but not {}", key.describe()),
+    };
+    positions(&values.iter().map(unmarked).collect::<Outcome<Elements>>()?, !descending)
+}
 
 pub fn sort(call: &mut Call) -> Outcome<Value> {
     let (vector, descending) = (call.vector("v")?, call.bool("desc")?);

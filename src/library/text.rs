@@ -25,6 +25,9 @@ pub const NATIVES: &[Native] = &[
     Native::new("ends_with", |call| {
         test_pairs([call.value("s")?, call.value("suffix")?], |text, end| text.ends_with(end))
     }),
+    Native::new("has_text", |call| {
+        test_pairs([call.value("s")?, call.value("part")?], |text, part| text.contains(part))
+    }),
     Native::new("substring", substring),
     Native::new("pad", pad),
     Native::new("split", split),

@@ -14,6 +14,11 @@ pub(super) struct Expectation {
     kind: Option<String>,
     element: Option<String>,
     allows_null: bool,
+    allows_column_expression: bool,
+}
+
+fn is_column(annotation: &Type) -> bool {
+    matches!(annotation, Type::Named { name, .. } if name.text == "Column")
 }
 
 fn kind_of(annotation: &Type) -> Option<String> {
@@ -25,9 +30,11 @@ fn kind_of(annotation: &Type) -> Option<String> {
         {
             Some("Function".into())
         }
-        // A function that takes several kinds words its own complaints.
+        // A function that takes several kinds words its own complaints. `Column<T>` does not count
+        // as a kind, because it is a way of writing an argument.
         Type::Either(alternatives) => alternatives
             .iter()
+            .filter(|alternative| !is_column(alternative))
             .map(kind_of)
             .reduce(|first, next| first.filter(|kind| Some(kind) == next.as_ref()))?,
         Type::Named { name, .. } if name.text == "number" => Some("Num".into()),
@@ -71,7 +78,9 @@ impl Expectation {
         };
         let default = parameter.default.map(|default| default.kind);
         let allows_null = matches!(default, Some(ExpressionKind::Literal(Literal::Null)));
-        Self { kind, element, allows_null }
+        let allows_column_expression =
+            matches!(annotation, Type::Either(alternatives) if alternatives.iter().any(is_column));
+        Self { kind, element, allows_null, allows_column_expression }
     }
 
     /// What is wrong with an argument, as the rest of a sentence about its parameter.
@@ -80,6 +89,9 @@ impl Expectation {
             Value::Cell(cell) => return self.complaint(&cell.borrow()),
             Value::Absent => return None,
             Value::Null if self.allows_null => return None,
+            _ if self.allows_column_expression && argument.column_expression().is_some() => {
+                return None;
+            }
             _ => {}
         }
         if let Some(kind) = self.kind.as_deref().filter(|kind| !is_a(argument, kind)) {

@@ -136,6 +136,11 @@ impl Buckets {
         Self { rows, starts }
     }
 
+    /// The rows of each number in turn.
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        self.starts.windows(2).map(|ends| &self.rows[ends[0] as usize..ends[1] as usize])
+    }
+
     /// The rows with that number, of which there are none if it is out of range.
     #[inline]
     pub fn get(&self, number: u32) -> &[u32] {

@@ -1,9 +1,9 @@
 //! Making tables, and looking at their columns.
 
-use jme_base::{Outcome, fail};
+use jme_base::Outcome;
 use jme_vm::value::{Elements, Table, Value};
 
-use super::names;
+use super::names::{name_of, names};
 use crate::library::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
@@ -11,11 +11,8 @@ pub const NATIVES: &[Native] = &[
     Native::new("_table_of", table),
     Native::new("_description", |call| Ok(call.value("x")?.describe().into())),
     Native::new("columns", |call| Ok(call.table("t")?.names().cloned().collect())),
-    Native::new("column_type", |call| {
-        Ok(call.table("t")?.column(&call.text("name")?)?.column_type().name().into())
-    }),
+    Native::new("column_type", column_type),
     Native::new("_table", from_columns),
-    Native::new("_column_names", checked_names),
     Native::new("is_Table", |call| Ok(matches!(call.value("x")?, Value::Table(_)).into())),
 ];
 
@@ -38,13 +35,9 @@ fn from_columns(call: &mut Call) -> Outcome<Value> {
     Ok(Table::new(names(call, "names")?.into_iter().zip(columns.iter().map(cells)))?.into())
 }
 
-fn checked_names(call: &mut Call) -> Outcome<Value> {
-    let (table, names) = (call.table("t")?, names(call, "names")?);
-    let mut is_named = vec![false; table.width()];
-    for name in &names {
-        if std::mem::replace(&mut is_named[table.position(name)?], true) {
-            fail!("the column `{name}` is named twice");
-        }
-    }
-    call.take("names")
+fn column_type(call: &mut Call) -> Outcome<Value> {
+    let (table, given) = (call.table("t")?, call.value("name")?);
+    let name =
+        if given.column_expression().is_some() { name_of(given) } else { call.text("name") }?;
+    Ok(table.column(&name)?.column_type().name().into())
 }

@@ -4,9 +4,11 @@
 //! and ends in that view. A group is then a view of that view, so no column is gathered until a
 //! verb reads it.
 
+use std::rc::Rc;
+
 use jme_base::Outcome;
 use jme_columns::group::{Buckets, Numbering};
-use jme_vm::value::{Buffer, Elements, Map, Table, Value};
+use jme_vm::value::{Buffer, Elements, Map, Summaries, Table, Text, Value};
 
 use super::{in_column, ints, names};
 use crate::library::sorting::sort_keys;
@@ -23,6 +25,7 @@ pub const NATIVES: &[Native] = &[
     Native::new("_rows_of", |call| Ok(ints(&order(call)?))),
     Native::new("_in_order", in_order),
     Native::new("_group", group),
+    Native::new("_with_summaries", with_summaries),
     Native::new("_kinds", kinds),
 ];
 
@@ -31,7 +34,7 @@ fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
 }
 
 fn groups(call: &mut Call) -> Outcome<Value> {
-    let Numbering { numbers, count } = numbering(call)?;
+    let Numbering { numbers, count } = numbering(&*call.table("t")?, &names(call, "names")?)?;
     let Buckets { rows, starts } = Buckets::new(&numbers, count);
     let firsts: Vec<_> = starts[..count].iter().map(|&start| rows[start as usize]).collect();
     Ok(record([
@@ -52,23 +55,33 @@ fn in_order(call: &mut Call) -> Outcome<Value> {
     let table = call.table("t")?;
     let mut ordered = Table::view(&table, order(call)?);
     ordered.groups = table.groups.clone();
+    ordered.summaries = table.summaries.clone();
     Ok(ordered.into())
 }
 
 fn group(call: &mut Call) -> Outcome<Value> {
     let rows = call.number("start")? as u32..call.number("end")? as u32;
-    Ok(Table::group(&call.table("ordered")?, rows.collect()).into())
+    Ok(Table::group(&call.table("ordered")?, call.number("number")? as u32, rows.collect()).into())
+}
+
+fn with_summaries(call: &mut Call) -> Outcome<Value> {
+    let Value::Vector(results) = call.value("results")? else {
+        return Err(call.wrong("results", "a Vector"));
+    };
+    let mut table = Table::clone(&*call.table("t")?);
+    table.summaries = Some(Rc::new(Summaries::new(names(call, "names")?, results)));
+    Ok(table.into())
 }
 
 /// Numbers the distinct rows in the order that they first appear, and finds the first of each.
 fn kinds(call: &mut Call) -> Outcome<Value> {
-    let (numbers, firsts) = numbering(call)?.by_first_appearance();
+    let (numbers, firsts) =
+        numbering(&*call.table("t")?, &names(call, "names")?)?.by_first_appearance();
     Ok(record([("numbers", ints(&numbers)), ("firsts", ints(&firsts))]))
 }
 
-/// Numbers the rows of `t` by the columns in `names`.
-fn numbering(call: &Call) -> Outcome<Numbering> {
-    let (table, names) = (call.table("t")?, names(call, "names")?);
+/// Numbers the rows by the named columns.
+pub(super) fn numbering(table: &Table, names: &[Text]) -> Outcome<Numbering> {
     let mut columns = names.iter().map(|name| {
         jme_base::checkpoint();
         number_column(table.column(name)?).map_err(|fault| in_column(fault, name))

@@ -6,25 +6,17 @@
 pub mod columns;
 pub mod groups;
 pub mod joins;
+pub mod names;
 mod nested;
 mod options;
+pub mod ordering;
 pub mod reading;
 pub mod rows;
 pub mod writing;
 
-use jme_base::{Fault, Outcome};
-use jme_vm::value::{Elements, Text, Value};
-
-use super::Call;
-
-/// Reads an argument that is a vector of column names.
-fn names(call: &Call, parameter: &str) -> Outcome<Vec<Text>> {
-    let name = |value| match value {
-        Value::String(name) => Ok(name),
-        _ => Err(Fault::new(format!("a column's name must be a String, not {}", value.describe()))),
-    };
-    call.vector(parameter)?.elements().iter().map(name).collect()
-}
+use jme_base::Fault;
+use jme_vm::value::{Elements, Value};
+use names::names;
 
 fn ints(numbers: &[u32]) -> Value {
     Elements::Ints(numbers.iter().map(|&number| number.into()).collect()).into()

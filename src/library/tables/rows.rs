@@ -1,21 +1,14 @@
-//! Choosing, ordering and stacking rows.
+//! Choosing and stacking rows.
 
 use std::rc::Rc;
 
 use jme_base::{Fault, Outcome, fail};
-use jme_columns::sort::sorted_rows;
 use jme_vm::operators::select;
 use jme_vm::value::{Elements, Table, Value, check_length};
 
-use super::{in_column, names};
-use crate::library::sorting::sort_keys;
 use crate::library::{Call, Native};
 
-pub const NATIVES: &[Native] = &[
-    Native::new("_kept", kept),
-    Native::new("_sorted_rows", sort),
-    Native::new("print_all", print_all),
-];
+pub const NATIVES: &[Native] = &[Native::new("_kept", kept), Native::new("print_all", print_all)];
 
 fn kept(call: &mut Call) -> Outcome<Value> {
     let (table, mask) = (call.table("t")?, call.vector("mask")?.snapshot().narrowed());
@@ -25,22 +18,9 @@ fn kept(call: &mut Call) -> Outcome<Value> {
         && let Some(odd) = mask.iter().find(is_odd)
     {
         let problem = format!("each answer must be true or false, but one is {}", odd.describe());
-        return Err(Fault::new(problem).with_help("compare the column, as in `t => t.x > 0`"));
+        return Err(Fault::new(problem).with_help("compare the column, as in `.x > 0`"));
     }
     Ok(Table::subset(&table, select(&mask, table.height(), "row")?).into())
-}
-
-fn sort(call: &mut Call) -> Outcome<Value> {
-    let (table, directions) = (call.table("t")?, call.vector("descending")?.snapshot());
-    let mut keys = Vec::new();
-    for (name, descending) in names(call, "names")?.iter().zip(directions.iter()) {
-        let Value::Bool(descending) = descending else {
-            fail!("`desc` must be true or false, not {}", descending.describe())
-        };
-        let column = table.column(name)?;
-        keys.push(sort_keys(column, descending).map_err(|fault| in_column(fault, name))?);
-    }
-    Ok(table.gather(&sorted_rows(keys)).into())
 }
 
 /// `concat` for tables. The result is grouped as the first is.

@@ -141,7 +141,7 @@ pub fn index_twice(container: &Value, first: &Value, second: &Value) -> Outcome<
 pub fn field(container: &Value, name: &Text) -> Outcome<Value> {
     match container {
         Value::Map(map) => map.get(name).cloned().ok_or_else(|| missing_key(map, name)),
-        Value::Table(table) => Ok(table.column(name)?.clone().into()),
+        Value::Table(table) => table.field(name),
         Value::Variant(variant) => variant.field(name).cloned().ok_or_else(|| {
             let fields = variant.constructor.fields.iter().map(Text::as_str);
             missing_part(&format!("`{}`", variant.constructor.name), "field", name, fields)

@@ -8,6 +8,7 @@ mod buffer;
 mod column_expression;
 mod columns;
 mod cycles;
+mod descending;
 mod display;
 mod elements;
 mod equality;
@@ -42,7 +43,7 @@ pub use jme_columns::{
 pub use map::Map;
 pub use report::{Block, Report};
 pub use signature::{Binding, Parameter, ParameterKind, Signature};
-pub use table::Table;
+pub use table::{Summaries, Table};
 pub use text::Text;
 pub use texts::{Dictionary, Texts};
 pub use unboxed::Unboxed;

@@ -6,9 +6,11 @@
 //! order rows by several columns. Grouping and joining use the same keys, since two cells are
 //! equal exactly when their keys are.
 
+mod leading;
 mod packed;
 mod radix;
 
+pub use leading::leading_rows;
 pub(crate) use packed::KeyRange;
 pub use packed::sorted_rows;
 use radix::sorted_keys;

@@ -13,9 +13,23 @@ fn is_scalar(value: &Value) -> bool {
     !matches!(value.column_type(), ColumnType::Null | ColumnType::Any)
 }
 
+/// Refuses `desc(x)`, which would otherwise pass for an enum's value and fill the column.
+pub(super) fn check_cell(name: &str, value: &Value) -> Outcome<()> {
+    if value.descending_key().is_none() {
+        return Ok(());
+    }
+    Err(Fault::new(format!("the column `{name}` cannot hold the result of `desc`")).with_help(
+        "`desc` only marks a key of `sort_by`, `sorted_by`, `top` or `bottom`. \
+         For a column, there are `-.x` and `rank(.x, desc: true)`",
+    ))
+}
+
 /// The storage for a new column.
 pub(super) fn typed(name: &str, elements: Elements) -> Outcome<Elements> {
     let mut column = elements.narrowed();
+    if let Elements::Values(values) = &column {
+        values.iter().try_for_each(|value| check_cell(name, value))?;
+    }
     if let Elements::Values(values) = &column
         && values.iter().all(|value| value.is_null() || is_scalar(value))
         && column.column_type() == ColumnType::Any
@@ -50,6 +64,7 @@ fn as_floats(name: &str, numbers: &Elements) -> Outcome<Elements> {
 }
 
 pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -> Outcome<()> {
+    check_cell(name, &value)?;
     match (&*column, value) {
         (Elements::Ints(_), value @ Value::Float(_)) => {
             *column = as_floats(name, column)?;

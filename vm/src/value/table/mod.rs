@@ -7,6 +7,7 @@
 //! when they are first read. Filters, joins and groups give views.
 
 mod column;
+mod summaries;
 
 use std::cell::OnceCell;
 use std::convert::Infallible;
@@ -17,6 +18,7 @@ use jme_base::wording::{counted, listed};
 use jme_base::{Fault, Outcome, fail};
 use jme_columns::Datum;
 use jme_columns::preview::{Extent, Preview};
+pub use summaries::Summaries;
 
 use super::text::{Borrowed, ByStoredHash};
 use super::{Buffer, Elements, Map, NO_POSITION, Text, Value};
@@ -30,6 +32,8 @@ pub struct Table {
     view: Option<View>,
     /// The names of the columns that it is grouped by.
     pub groups: Vec<Text>,
+    /// Set while this table, or each group of it, is being summarized.
+    pub summaries: Option<Rc<Summaries>>,
 }
 
 /// Some rows of another table.
@@ -37,7 +41,8 @@ pub struct Table {
 struct View {
     table: Rc<Table>,
     rows: Buffer<u32>,
-    is_group: bool,
+    /// If the rows are a group, its number.
+    group: Option<u32>,
 }
 
 impl Table {
@@ -64,8 +69,9 @@ impl Table {
             names: table.names.clone(),
             columns: vec![OnceCell::new(); table.width()],
             height,
-            view: Some(View { table: table.clone(), rows, is_group: false }),
+            view: Some(View { table: table.clone(), rows, group: None }),
             groups: Vec::new(),
+            summaries: None,
         }
     }
 
@@ -75,15 +81,15 @@ impl Table {
     }
 
     /// A view of one group of `table`, which an error can name.
-    pub fn group(table: &Rc<Self>, rows: Vec<u32>) -> Self {
+    pub fn group(table: &Rc<Self>, number: u32, rows: Vec<u32>) -> Self {
         let mut group = Self::view(table, rows);
-        group.view.iter_mut().for_each(|view| view.is_group = true);
+        group.view.iter_mut().for_each(|view| view.group = Some(number));
         group
     }
 
     /// For a group, its keys: `city = "Oslo", year = 2024`.
     pub fn group_name(&self) -> Option<String> {
-        let View { table, rows, .. } = self.view.as_ref().filter(|view| view.is_group)?;
+        let View { table, rows, .. } = self.view.as_ref().filter(|view| view.group.is_some())?;
         let row = *rows.first()? as usize;
         let key = |name| Some(format!("{name} = {}", table.column(name).ok()?.get(row)?.excerpt()));
         let keys = table.groups.iter().map(key).collect::<Option<Vec<_>>>()?;
@@ -111,6 +117,7 @@ impl Table {
             height: rows.len(),
             view: None,
             groups: self.groups.clone(),
+            summaries: None,
         }
     }
 
@@ -150,17 +157,34 @@ impl Table {
         Ok(self.column_at(self.position(name)?))
     }
 
+    /// `table.name`: the column of that name or, failing that, an earlier summary.
+    pub fn field(&self, name: &Text) -> Outcome<Value> {
+        if let Some(position) = self.names.get_index_of(name) {
+            return Ok(self.column_at(position).clone().into());
+        }
+        let (summaries, group) = match (&self.summaries, &self.view) {
+            (None, Some(View { table, group: Some(group), .. })) => (&table.summaries, *group),
+            (own, _) => (own, 0),
+        };
+        match summaries.as_ref().filter(|summaries| summaries.includes(name)) {
+            Some(summaries) => summaries.get(name, group as usize).ok_or_else(|| {
+                self.no_column(name).with_help("a summary can use only the summaries before it")
+            }),
+            None => Err(self.no_column(name)),
+        }
+    }
+
     pub fn position(&self, name: &Text) -> Outcome<usize> {
-        self.names.get_index_of(name).ok_or_else(|| {
-            let names = || self.names().map(Text::as_str);
-            let fault = Fault::new(format!("the table has no column `{name}`"));
-            match self.width() {
-                0 => fault,
-                _ => {
-                    fault.with_help(format!("it has {}", listed(names()))).suggesting(name, names())
-                }
-            }
-        })
+        self.names.get_index_of(name).ok_or_else(|| self.no_column(name))
+    }
+
+    fn no_column(&self, name: &Text) -> Fault {
+        let names = || self.names().map(Text::as_str);
+        let fault = Fault::new(format!("the table has no column `{name}`"));
+        match self.width() {
+            0 => fault,
+            _ => fault.with_help(format!("it has {}", listed(names()))).suggesting(name, names()),
+        }
     }
 
     fn column_at(&self, position: usize) -> &Elements {
@@ -250,7 +274,10 @@ impl Table {
             Value::Matrix(_) | Value::Table(_) | Value::Function(_) => {
                 fail!("the column `{name}` needs a Vector or one value, not {}", value.describe())
             }
-            _ => Elements::filled(value, if self.width() == 0 { 1 } else { self.height }),
+            _ => {
+                column::check_cell(&name, value)?;
+                Elements::filled(value, if self.width() == 0 { 1 } else { self.height })
+            }
         };
         self.set_column(name, elements)
     }

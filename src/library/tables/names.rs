@@ -1,0 +1,90 @@
+//! The names of columns, as a verb is given them: in text, or as `.name`.
+//!
+//! A column expression that only names columns is read by calling it with a *stand-in* for the
+//! table, which is a map from each of those names to itself. So `[.a, other, desc(.b)]` gives
+//! `["a", other, desc("b")]`, and the closure supplies whatever variables it uses.
+
+use jme_base::{Fault, Outcome, fail};
+use jme_vm::value::{Map, Text, Tree, Value};
+
+use crate::library::{Call, Native};
+
+pub const NATIVES: &[Native] = &[
+    Native::new("_stand_in", stand_in),
+    Native::new("_source_of", |call| {
+        Ok(call.value("x")?.column_expression().map(|expression| expression.text.clone()).into())
+    }),
+    Native::new("_column_names", checked_names),
+];
+
+fn stand_in(call: &mut Call) -> Outcome<Value> {
+    let Some(expression) = call.value("x")?.column_expression() else { return Ok(Value::Null) };
+    let mut stand_in = Map::default();
+    match (add_names(&expression.tree, &mut stand_in), &expression.tree) {
+        (true, _) => Ok(stand_in.into()),
+        (false, Tree::Vector(_) | Tree::Map(_)) => Err(Fault::new(format!(
+            "`{}` computes a value, but only the names of columns can be listed in this way",
+            expression.text
+        ))
+        .with_help("a computed key is an argument of its own, as in `sort_by(t, .a, .b / .c)`")),
+        (false, _) => Ok(Value::Null),
+    }
+}
+
+/// Adds the columns of `tree` to the stand-in, and gives whether it computes nothing with them.
+fn add_names(tree: &Tree, stand_in: &mut Map) -> bool {
+    match tree {
+        Tree::Column(name) => {
+            stand_in.insert(name.clone(), name.clone().into());
+            true
+        }
+        Tree::Constant(_) | Tree::Capture(_) | Tree::Global(_) => true,
+        Tree::Vector(parts) => parts.iter().all(|part| add_names(part, stand_in)),
+        Tree::Map(entries) => entries.iter().all(|(_, part)| add_names(part, stand_in)),
+        Tree::Call { name, arguments, .. } if name.as_str() == "desc" => {
+            arguments.iter().all(|part| add_names(part, stand_in))
+        }
+        _ => false,
+    }
+}
+
+/// The name that a String or a `.name` stands for.
+pub(super) fn name_of(value: &Value) -> Outcome<Text> {
+    match (value, value.column_expression()) {
+        (Value::String(name), _) => Ok(name.clone()),
+        (_, Some(expression)) => match &expression.tree {
+            Tree::Column(name) => Ok(name.clone()),
+            _ => Err(Fault::new(format!(
+                "`{}` is computed, but only a column's name will do here",
+                expression.text
+            ))
+            .with_help("make it a column with `mutate` first, and then name that")),
+        },
+        _ => {
+            let problem = format!("a column's name must be a String, not {}", value.describe());
+            Err(match value {
+                Value::Function(_) => Fault::new(problem).with_help(
+                    "write `.x` for a column. A key that a function computes needs a name, as in \
+                     `group_by(t, key: f)`",
+                ),
+                _ => Fault::new(problem),
+            })
+        }
+    }
+}
+
+/// Reads an argument that is a vector of column names.
+pub(super) fn names(call: &Call, parameter: &str) -> Outcome<Vec<Text>> {
+    call.vector(parameter)?.elements().iter().map(|name| name_of(&name)).collect()
+}
+
+fn checked_names(call: &mut Call) -> Outcome<Value> {
+    let (table, names) = (call.table("t")?, names(call, "names")?);
+    let mut is_named = vec![false; table.width()];
+    for name in &names {
+        if std::mem::replace(&mut is_named[table.position(name)?], true) {
+            fail!("the column `{name}` is named twice");
+        }
+    }
+    Ok(names.into_iter().collect())
+}
