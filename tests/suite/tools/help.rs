@@ -18,7 +18,7 @@ fn the_reference_is_up_to_date() {
 fn the_contents_list_public_names_by_topic() {
     let contents = doc(&[]);
     assert!(contents.starts_with("General\n"));
-    assert!(contents.contains("\n  Sorting: sort sorted order sorted_by\n"));
+    assert!(contents.contains("\n  Sorting: sort sorted order sorted_by desc\n"));
     assert!(!contents.contains(" _"));
 }
 
@@ -30,7 +30,7 @@ order(v: Vector<a>, desc: Bool = false): Vector<Int>
   The indices that would sort a vector. Equal elements keep their order.
 
   > order([30, 10, 20])
-  [1,2,0]
+  [1, 2, 0]
 
   Topic: Sorting
 ";
