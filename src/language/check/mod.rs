@@ -32,8 +32,11 @@
 //!
 //! A program takes up to three passes, one in each [`Mode`]. They share all of this code, and
 //! differ only in what they do when two types disagree or when one is still unknown.
+//!
+//! A table's columns are no part of its type. The module `columns` follows them in a pass of its own.
 
 mod annotations;
+mod columns;
 mod constraints;
 mod declarations;
 mod enums;
@@ -54,6 +57,7 @@ mod warnings;
 use std::collections::BTreeMap;
 
 use bumpalo::Bump;
+pub use columns::{CURSOR, at_cursor as columns_at_cursor};
 pub use enums::Enums;
 pub use files::check;
 use foldhash::{HashMap, HashSet};
@@ -133,6 +137,8 @@ fn check_program<'a>(
     found.extend(findings.dead_code);
     found.extend(findings.unread_locals.into_iter().filter(|_| !has_resolver_errors));
     found.extend(program.errors(options.is_strict));
+    // `jme check` reads no data file, so it knows the columns of none.
+    found.extend(columns::misspelt(&program, &bodies, &|_, _| None));
     // The resolver warns of some of the same things, less exactly. Its warning is dropped wherever
     // the checker has something to say.
     let places: HashSet<_> = found.iter().map(|each| each.span).collect();

@@ -41,6 +41,7 @@ enum Code<'a> {
     Parsed(Item<'a>),
 }
 
+#[derive(Clone)]
 pub struct Library<'a> {
     arena: &'a Bump,
     only_natives_embedded: bool,

@@ -29,6 +29,7 @@ impl Entries {
                     return Ok(Some(entry));
                 }
             }
+            editor.workspace().unfinished_entry.clone_from(&entry);
             match editor.read(!entry.is_empty())? {
                 Line::Text(text) => self.pasted.extend(text.lines().map(str::to_owned)),
                 Line::Cancelled => entry.clear(),

@@ -21,6 +21,8 @@ pub struct Workspace<'a, 'platform> {
     pub edition: Edition,
     pub last: LastEntry,
     pub has_failed: bool,
+    /// The earlier lines of the entry that is being typed, for completion.
+    pub unfinished_entry: String,
     entries: usize,
 }
 
@@ -44,6 +46,7 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
             edition,
             last: LastEntry::default(),
             has_failed: false,
+            unfinished_entry: String::new(),
             entries: 0,
         })
     }

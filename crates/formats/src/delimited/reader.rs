@@ -89,6 +89,11 @@ impl Reader {
         })
     }
 
+    /// The names of all the file's columns, which are known before any row is read.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
     pub fn has_ended(&self) -> bool {
         self.has_started && self.blocks.is_exhausted()
     }

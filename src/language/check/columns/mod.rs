@@ -20,13 +20,14 @@
 //! | `names`, `shape` | What is known of a value |
 //! | `changes`, `variables` | What each variable holds, across branches, loops and closures |
 //! | `walk` | Statements, expressions and calls |
-//! | `arguments`, `verbs` | What each function of the library does with columns |
+//! | `arguments`, `naming`, `verbs` | What each function of the library does with columns |
 //! | `mistakes` | Which missing columns to report, since a program may test for one on purpose |
 
 mod arguments;
 mod changes;
 mod mistakes;
 mod names;
+mod naming;
 mod shape;
 mod variables;
 mod verbs;

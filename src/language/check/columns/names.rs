@@ -39,6 +39,10 @@ impl Names {
         self.known.iter().map(|name| &**name)
     }
 
+    pub fn is_complete(&self) -> bool {
+        self.others == Others::None
+    }
+
     pub fn is_open(&self) -> bool {
         self.others == Others::Any
     }
