@@ -43,6 +43,11 @@ fn pathological_programs() {
         format!("f() {{ return {}x; }}", "x => ".repeat(900)),
         format!("f(x) {{ {} return x; }}", "if (x > 0) ".repeat(900)),
         format!("f(x: {}Int{}) {{ return f(x) + x; }}", "Vector<".repeat(900), ">".repeat(900)),
+        // Tables whose columns grow with each step, or double.
+        format!("t = table(c0: 1)\n{}", lines(5000, |n, m| format!("t.c{n} = t.c{m}"))),
+        format!("t = table(k: 1, x: 1)\n{}", "t = join(t, t, on: .k)\n".repeat(200)),
+        format!("t = table(k: 1)\nprint(t{})", " |> mutate(k: .k)".repeat(900)),
+        format!("t = table(k: 1)\n{} t.x = t.k", "for (_ in t) ".repeat(900)),
         // Types with no end.
         "f() { x = [1]; while (true) x = [x * 2, -x, sqrt(x)]; }".into(),
         "w(f) { return f(f); } main() { print(w(w), (x => x(x))(x => x(x))); }".into(),

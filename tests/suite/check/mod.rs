@@ -1,5 +1,6 @@
 //! `jme check`.
 
+mod columns;
 mod command;
 mod limits;
 mod rules;

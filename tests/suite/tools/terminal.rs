@@ -149,6 +149,16 @@ fn tab_completes_names_paths_and_columns() {
 }
 
 #[test]
+fn tab_follows_a_pipeline_across_lines() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path(), false);
+    terminal.enter("birds = to_table({species: \"owl\", \"body mass\": 3})");
+    terminal.press("birds |> rename(kind: .sp\t) |>\r").expect("...> ");
+    let line = "pivot_longer(.\"bo\t, names_t\t\"what\") |> with(.ki\t[0] + .wh\t[0]) |> print";
+    assert_eq!(terminal.enter(line), "owlbody mass");
+}
+
+#[test]
 fn a_paste_is_cut_into_entries_and_stops_at_an_error() {
     let home = tempfile::tempdir().unwrap();
     let mut terminal = Terminal::open(home.path(), false);

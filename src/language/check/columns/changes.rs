@@ -17,7 +17,10 @@ use crate::language::syntax::ast::Literal;
 pub enum Change<'a> {
     Assignment,
     /// See [`Shape::updated`](super::shape::Shape::updated).
-    Update { key: Option<&'a str>, is_deep: bool },
+    Update {
+        key: Option<&'a str>,
+        is_deep: bool,
+    },
 }
 
 #[derive(Default)]
@@ -76,7 +79,8 @@ impl<'a> Changes<'a> {
         for child in node.children(resolved) {
             with_stack(|| self.search(resolved, child, owner));
         }
-        if let Node::Statement(Statement::Loop { body, .. } | Statement::ForIn { body, .. }) = node {
+        if let Node::Statement(Statement::Loop { body, .. } | Statement::ForIn { body, .. }) = node
+        {
             self.loops.insert(body, start..self.all.len());
         }
     }

@@ -34,7 +34,8 @@ pub struct Mistakes<'a> {
 impl Mistakes<'_> {
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
         let asked_about = self.loose_texts.into_values().filter(|_| self.questions > 0);
-        let excused: HashSet<_> = asked_about.chain(self.tried.iter().map(String::as_str)).collect();
+        let excused: HashSet<_> =
+            asked_about.chain(self.tried.iter().map(String::as_str)).collect();
         // `t.x[0] += 1` names its column twice in the tree, and both end at the same place.
         let mut ends = HashSet::default();
         let is_mistake =

@@ -72,10 +72,19 @@ pub fn at_cursor<'v>(
     variables: impl Iterator<Item = (Global, &'v Value)>,
     files: FileColumns,
 ) -> Vec<String> {
-    let roots = user_functions(resolved);
+    let Some(entry) = entry_point(resolved) else { return Vec::new() };
+    // The cursor is in the entry's statements, or in one of the functions that the entry defines.
+    let start = resolved.functions[entry.0 as usize].span.start;
+    let defined = (0..).map(FunctionId).zip(&resolved.functions).filter(|(_, function)| {
+        function.origin == Origin::User
+            && function.signature.name.is_some()
+            && function.span.start >= start
+    });
+    let roots: Vec<_> = [entry].into_iter().chain(defined.map(|(id, _)| id)).collect();
     let survey = Survey::of(resolved, &roots, &Default::default());
     let mut walk = Walk::new(resolved, &survey, files);
-    variables.for_each(|(global, value)| walk.variables.hold(Place::Global(global), Shape::of(value)));
+    variables
+        .for_each(|(global, value)| walk.variables.hold(Place::Global(global), Shape::of(value)));
     roots.into_iter().for_each(|id| _ = walk.named_function(id));
     walk.at_cursor.iter().map(|name| name.to_string()).collect()
 }
@@ -85,12 +94,4 @@ fn entry_point(resolved: &Resolved) -> Option<FunctionId> {
         Body::Start { entry } => Some(entry),
         _ => None,
     }
-}
-
-/// The entry point, and then the user's named functions.
-fn user_functions(resolved: &Resolved) -> Vec<FunctionId> {
-    let named = (0..).map(FunctionId).zip(&resolved.functions).filter(|(_, function)| {
-        function.origin == Origin::User && function.signature.name.is_some()
-    });
-    entry_point(resolved).into_iter().chain(named.map(|(id, _)| id)).collect()
 }

@@ -39,10 +39,6 @@ impl Names {
         self.known.iter().map(|name| &**name)
     }
 
-    pub fn is_complete(&self) -> bool {
-        self.others == Others::None
-    }
-
     pub fn is_open(&self) -> bool {
         self.others == Others::Any
     }
@@ -91,7 +87,7 @@ impl Names {
 
     /// Narrows an open set whose names must all be among `columns`.
     pub fn among(self, columns: &Self) -> Self {
-        if self.is_open() { columns.clone() } else { self }
+        if self.is_open() && !columns.is_open() { columns.clone() } else { self }
     }
 
     /// Gives each name that is known what `new_name` makes of it.

@@ -64,7 +64,9 @@ impl<'a> Walk<'_, 'a> {
         let part = |part| with_stack(|| self.as_names(subject, part));
         let is_subject = |container: Expression| matches!(*container.kind, ResolvedKind::Variable(place) if place == Place::Local(subject));
         match *expression.kind {
-            ResolvedKind::Literal(Literal::String(name)) => Some(Shape::Text(name, expression.span)),
+            ResolvedKind::Literal(Literal::String(name)) => {
+                Some(Shape::Text(name, expression.span))
+            }
             ResolvedKind::Field { container, name } if is_subject(container) => {
                 Some(Shape::Text(name, expression.span))
             }

@@ -128,7 +128,9 @@ impl<'a> Shape<'a> {
             Self::Records(record) => Some(record.clone()),
             Self::List(elements) => {
                 let (first, others) = elements.split_first()?;
-                others.iter().try_fold(first.record()?, |all, next| Some(all.union(&next.record()?)))
+                others
+                    .iter()
+                    .try_fold(first.record()?, |all, next| Some(all.union(&next.record()?)))
             }
             _ => None,
         }
@@ -186,7 +188,9 @@ impl<'a> Shape<'a> {
         match self {
             Self::Table(_) if is_deep => self,
             Self::Table(table) => Self::Table(table.with(key)),
-            Self::Record(record) => Self::Record(Record { fields: record.fields.with(key), ..record }),
+            Self::Record(record) => {
+                Self::Record(Record { fields: record.fields.with(key), ..record })
+            }
             _ => Self::Unknown,
         }
     }

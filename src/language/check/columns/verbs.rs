@@ -98,8 +98,7 @@ fn ungrouped<'a>(columns: Names) -> Shape<'a> {
 
 /// The keys of the table that a verb is given.
 fn group_keys(call: &Arguments) -> Names {
-    let Table { columns, keys } = call.subject().table();
-    keys.among(&columns)
+    call.subject().table().keys
 }
 
 /// The names in an option that lists a new table's columns.
@@ -151,7 +150,11 @@ fn each_element<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<
 }
 
 /// For a parameter that takes a column's name or a function of the table.
-fn uses_column<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>, parameter: &str) -> Shape<'a> {
+fn uses_column<'a>(
+    walk: &mut Walk<'_, 'a>,
+    call: &Arguments<'_, 'a>,
+    parameter: &str,
+) -> Shape<'a> {
     if let Shape::Table(table) = call.subject() {
         walk.name(&table, &call.get(parameter));
     }
@@ -228,8 +231,7 @@ fn with_defined(names: Names, named: &[(Shape, Shape)]) -> Names {
 fn select<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
     let table = call.subject().table();
     let chosen = walk.names(&table, &call.unnamed());
-    let columns = group_keys(call).without(&chosen).union(&chosen);
-    let columns = if table.columns.is_open() { columns } else { columns.among(&table.columns) };
+    let columns = group_keys(call).without(&chosen).union(&chosen).among(&table.columns);
     Shape::Table(Table { columns, ..table })
 }
 
@@ -247,7 +249,7 @@ fn rename<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
         |names: &Names| names.renamed(|old| Some(new_names.get(old).unwrap_or(&old).to_string()));
     let (columns, mut keys) = (translate(&table.columns), translate(&table.keys));
     // An old name that is not known may be that of a key.
-    if new_names.len() < named.len() || !table.keys.is_complete() {
+    if new_names.len() < named.len() {
         keys = with_defined(keys, &named);
     }
     Shape::Table(Table { columns: with_defined(columns, &named), keys })

@@ -142,7 +142,8 @@ impl<'r, 'a> Walk<'r, 'a> {
         let caller = mem::replace(&mut self.frame, Frame { reach, ..Frame::default() });
         let questions = self.mistakes.questions;
 
-        if let (Some(&(local, _)), Some(written)) = (routine.parameters.first(), function.parameters.first())
+        if let (Some(&(local, _)), Some(written)) =
+            (routine.parameters.first(), function.parameters.first())
             && written.kind == ParameterKind::Single
         {
             self.variables.hold(Place::Local(local), first_argument);
@@ -171,7 +172,9 @@ impl<'r, 'a> Walk<'r, 'a> {
             Statement::Expression(value) | Statement::Annotate { assignment: value, .. } => {
                 self.whole_expression(value);
             }
-            Statement::Block(statements) => statements.iter().for_each(|&each| self.statement(each)),
+            Statement::Block(statements) => {
+                statements.iter().for_each(|&each| self.statement(each))
+            }
             Statement::Declare { local, value, .. } => {
                 let shape = self.whole_expression(value);
                 self.variables.hold(Place::Local(local), shape.lasting());
@@ -188,15 +191,21 @@ impl<'r, 'a> Walk<'r, 'a> {
                     walk.branch(|walk| walk.test(condition));
                     walk.branch(|walk| walk.statement(body));
                 }
-                if let Some(&body) = otherwise { walk.branch(|walk| walk.statement(body)); }
+                if let Some(&body) = otherwise {
+                    walk.branch(|walk| walk.statement(body));
+                }
             }),
             Statement::Loop { condition, step, body } => self.choice(|walk| {
                 walk.variables.widen_for_loop(body);
                 walk.branch(|walk| {
-                    if let Some(&condition) = condition { walk.test(condition); }
+                    if let Some(&condition) = condition {
+                        walk.test(condition);
+                    }
                     walk.statement(*body);
                 });
-                if let Some(&step) = step { walk.branch(|walk| walk.whole_expression(step)); }
+                if let Some(&step) = step {
+                    walk.branch(|walk| walk.whole_expression(step));
+                }
             }),
             Statement::ForIn { local, collection, body } => self.choice(|walk| {
                 let element = walk.test(collection).element();
@@ -239,7 +248,9 @@ impl<'r, 'a> Walk<'r, 'a> {
         self.choice(|walk| {
             walk.test(matching.subject);
             let results = matching.arms.iter().map(|arm| {
-                if let Some(guard) = arm.guard { walk.branch(|walk| walk.test(guard)); }
+                if let Some(guard) = arm.guard {
+                    walk.branch(|walk| walk.test(guard));
+                }
                 walk.branch(|walk| body(walk, arm.body))
             });
             results.collect()
@@ -325,7 +336,9 @@ impl<'r, 'a> Walk<'r, 'a> {
             ResolvedKind::Call { function, arguments } => self.call(function, arguments, span),
             ResolvedKind::CallValue { callee, fallback, arguments, .. } => {
                 arguments.iter().rev().for_each(|&argument| _ = self.expression(argument));
-                if let Some(id) = fallback { self.mention(id); }
+                if let Some(id) = fallback {
+                    self.mention(id);
+                }
                 match *callee.kind {
                     // This is how the prompt calls a user's function.
                     ResolvedKind::Function(id) if self.function(id).signature.name.is_some() => {
@@ -398,8 +411,10 @@ impl<'r, 'a> Walk<'r, 'a> {
         self.expression(value);
         let path: Vec<_> = path.iter().map(|&key| self.key(key)).collect();
         let before = self.expression(root);
-        if let (Shape::Table(_), [Shape::Text(name, span), _, ..] | [_, Shape::Text(name, span), ..]) =
-            (&before, &path[..])
+        if let (
+            Shape::Table(_),
+            [Shape::Text(name, span), _, ..] | [_, Shape::Text(name, span), ..],
+        ) = (&before, &path[..])
         {
             self.take_column(&before, name, *span);
         }

@@ -82,8 +82,11 @@ impl Workspace<'_, '_> {
             return Some(in_signature(&definitions.resolved.functions[id.0 as usize].signature));
         }
         // Finding a definition parses it, which must leave no trace in the session.
-        let (mut library, mut sources) = (self.environment.library.clone(), self.session.sources.clone());
-        let Item::Function(function) = library.find(&mut sources, callee).ok()?? else { return None };
+        let (mut library, mut sources) =
+            (self.environment.library.clone(), self.session.sources.clone());
+        let Item::Function(function) = library.find(&mut sources, callee).ok()?? else {
+            return None;
+        };
         let written = function.parameters.iter();
         Some(single_parameters(written.map(|each| {
             (each.name.text, each.kind == ParameterKind::Single, each.default.is_none())
@@ -93,7 +96,9 @@ impl Workspace<'_, '_> {
 
 fn in_signature(signature: &Signature) -> Vec<Parameter> {
     let parameters = signature.parameters.iter();
-    single_parameters(parameters.map(|each| (&*each.name, each.kind == Kind::Single, each.default.is_none())))
+    single_parameters(
+        parameters.map(|each| (&*each.name, each.kind == Kind::Single, each.default.is_none())),
+    )
 }
 
 /// Takes each parameter's name, whether it takes a single argument, and whether it lacks a default.

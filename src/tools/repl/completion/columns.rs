@@ -50,7 +50,8 @@ impl Workspace<'_, '_> {
             "{" => "}".into(),
             FORMAT_OPENER => "\"".into(),
             _ => {
-                let lacking = self.parameters_left(bracket).into_iter().filter(|each| each.is_required);
+                let lacking =
+                    self.parameters_left(bracket).into_iter().filter(|each| each.is_required);
                 lacking.map(|each| format!(", {}: null", each.name)).chain([")".into()]).collect()
             }
         });
@@ -60,7 +61,8 @@ impl Workspace<'_, '_> {
     /// Gives `None` if the entry does not parse.
     fn columns_in(&self, entry: String) -> Option<Vec<String>> {
         let (arena, environment) = (Bump::new(), &self.environment);
-        let (mut library, mut sources) = (environment.library.clone(), self.session.sources.clone());
+        let (mut library, mut sources) =
+            (environment.library.clone(), self.session.sources.clone());
         let input = Input { edition: Some(self.edition), ..Input::new("", entry, Role::Snippet) };
         // The entry is parsed and not loaded, so that no import is read.
         let (parsed, start) = input.parse(&arena, &mut sources).ok()?;
@@ -75,7 +77,8 @@ impl Workspace<'_, '_> {
             &mut Vec::new(),
         );
         let variables = environment.definitions.variables();
-        let values = variables.filter_map(|(name, global)| Some((global, environment.variable(name)?)));
+        let values =
+            variables.filter_map(|(name, global)| Some((global, environment.variable(name)?)));
         let files = |reader: &str, path: &str| self.file_columns(reader, path);
         Some(columns_at_cursor(&definitions.resolved, values, &files))
     }

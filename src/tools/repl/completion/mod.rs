@@ -34,7 +34,9 @@ impl Workspace<'_, '_> {
                     let names = COMMANDS.iter().map(|command| command.name);
                     return (line.len() - command.len(), starting_with(command, names));
                 }
-                Some(("load" | "save", path)) => return paths(line, line.len().saturating_sub(path.len())),
+                Some(("load" | "save", path)) => {
+                    return paths(line, line.len().saturating_sub(path.len()));
+                }
                 Some((name, code)) if takes_code(name) => code,
                 Some((_, words)) => words,
             },
@@ -54,7 +56,8 @@ impl Workspace<'_, '_> {
     fn in_code(&self, code: &str) -> Completions {
         let tokens: Vec<_> = code_tokens(code).take_while(|token| !token.text.is_empty()).collect();
         let is_typed = |last: &Token| {
-            matches!(last.kind, TokenKind::Word | TokenKind::UnclosedString) && last.end() == code.len()
+            matches!(last.kind, TokenKind::Word | TokenKind::UnclosedString)
+                && last.end() == code.len()
         };
         let (before, start) = match &tokens[..] {
             [before @ .., last] if is_typed(last) => (before, last.start),
@@ -108,7 +111,10 @@ impl Workspace<'_, '_> {
             .collect();
         // Before a first letter, the hundreds of other names would only hide the parameters.
         let names = self.environment.names().chain(KEYWORDS).filter(|_| !typed.is_empty());
-        starting_with(typed, names.map(|name| name as &str).chain(labels.iter().map(String::as_str)))
+        starting_with(
+            typed,
+            names.map(|name| name as &str).chain(labels.iter().map(String::as_str)),
+        )
     }
 }
 
