@@ -33,7 +33,8 @@
 //! A program takes up to three passes, one in each [`Mode`]. They share all of this code, and
 //! differ only in what they do when two types disagree or when one is still unknown.
 //!
-//! A table's columns are no part of its type. The module `columns` follows them in a pass of its own.
+//! A table's columns are no part of its type. The module `columns` follows them in a pass of its
+//! own.
 
 mod annotations;
 mod columns;

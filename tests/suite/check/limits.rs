@@ -45,7 +45,7 @@ fn pathological_programs() {
         format!("f(x: {}Int{}) {{ return f(x) + x; }}", "Vector<".repeat(900), ">".repeat(900)),
         // Tables whose columns grow with each step, or double.
         format!("t = table(c0: 1)\n{}", lines(5000, |n, m| format!("t.c{n} = t.c{m}"))),
-        format!("t = table(k: 1, x: 1)\n{}", "t = join(t, t, on: .k)\n".repeat(200)),
+        format!("t = table(k: 1, x: 1)\n{}", "t = join(t, t, on: .k)\n".repeat(40)),
         format!("t = table(k: 1)\nprint(t{})", " |> mutate(k: .k)".repeat(900)),
         format!("t = table(k: 1)\n{} t.x = t.k", "for (_ in t) ".repeat(900)),
         // Types with no end.

@@ -2,7 +2,7 @@
 //!
 //! A program may name a missing column on purpose, behind a test such as
 //! `contains(columns(t), "x")`. The walk keeps quiet in the code that such a test plainly guards.
-//! But the answer can also travel through variables and functions, so two more signs excuse a name
+//! But the answer can also travel through parameters and vectors, so two more signs excuse a name
 //! everywhere: that `try` is given code that names it, and that a program which asks about columns
 //! has the name in a string that is used for something else than to take the column.
 

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
 /// A set that would grow past this is left open instead. Each verb copies a set, so the limit keeps
@@ -13,7 +14,8 @@ pub const MOST_NAMES: usize = 1000;
 pub enum Others {
     #[default]
     None,
-    /// Names with a dot. A reader that is asked for a nested column gives its fields, as `home.city`.
+    /// Names with a dot. A reader that is asked for a nested column gives its fields, as
+    /// `home.city`.
     Dotted,
     Any,
 }
@@ -21,7 +23,7 @@ pub enum Others {
 /// The default is the set that is surely empty.
 #[derive(Clone, Default)]
 pub struct Names {
-    known: Rc<IndexSet<Rc<str>>>,
+    known: Rc<IndexSet<Rc<str>, RandomState>>,
     others: Others,
 }
 

@@ -12,7 +12,8 @@ use crate::language::syntax::ast::Literal;
 
 impl<'a> Walk<'_, 'a> {
     /// Checks the names that an argument gives, and lists them. The list is open if the argument
-    /// has a part that is not understood, and also after a mistake, so that no other follows from it.
+    /// has a part that is not understood, and also after a mistake, so that no other follows from
+    /// it.
     pub fn names(&mut self, table: &Table, argument: &Shape<'a>) -> Names {
         let names = self.listed(argument).into_iter().map(|each| self.name(table, &each));
         names.fold(Names::default(), Names::with)
@@ -62,7 +63,10 @@ impl<'a> Walk<'_, 'a> {
     /// Gives `None` if the expression computes anything with the columns of `subject`.
     fn as_names(&self, subject: Local, expression: Expression<'a>) -> Option<Shape<'a>> {
         let part = |part| with_stack(|| self.as_names(subject, part));
-        let is_subject = |container: Expression| matches!(*container.kind, ResolvedKind::Variable(place) if place == Place::Local(subject));
+        let is_subject = |container: Expression| match *container.kind {
+            ResolvedKind::Variable(place) => place == Place::Local(subject),
+            _ => false,
+        };
         match *expression.kind {
             ResolvedKind::Literal(Literal::String(name)) => {
                 Some(Shape::Text(name, expression.span))

@@ -29,7 +29,9 @@ fn rule(function: &str) -> Option<Rule> {
     Some(match function {
         "table" => |_, call| from_maps(&call.subject()),
         "to_table" => to_table,
-        "read_csv" | "read_excel" | "read_parquet" => |walk, call| Shape::Table(read(walk, call)),
+        "read_csv" | "read_excel" | "read_parquet" | "read_table" => {
+            |walk, call| Shape::Table(read(walk, call))
+        }
         "read_json" => read_json,
         "each_chunk" => each_chunk,
         "to_maps" => |_, call| Shape::Records(call.subject().table().row()),
@@ -126,7 +128,7 @@ fn read<'a>(walk: &Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Table {
     let path = call.subject().text().filter(|_| call.sets_no_option());
     Table::ungrouped(match path.and_then(|path| (walk.files)(reader, path)) {
         Some(columns) => Names::exactly(columns.iter().map(String::as_str)),
-        None if reader == "read_parquet" => {
+        None if matches!(reader, "read_parquet" | "read_table") => {
             new_names(walk, &call.get("columns")).allowing(Others::Dotted)
         }
         None => new_names(walk, &call.get("columns")),

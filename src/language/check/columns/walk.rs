@@ -6,7 +6,7 @@
 
 use std::mem;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use jme_base::with_stack;
 use jme_vm::bytecode::FunctionId;
 use jme_vm::operators::Semantics;
@@ -39,6 +39,8 @@ pub struct Walk<'r, 'a> {
     pub mistakes: Mistakes<'a>,
     pub at_cursor: Names,
     frame: Frame<'a>,
+    /// The variables that may hold the answer to a question. To read one is to ask again.
+    answers: HashSet<Place>,
     /// The lambdas that the current statements have made, each with how it was reached.
     waiting: Vec<(FunctionId, Reach)>,
     /// The functions that have been walked, or are being walked.
@@ -85,6 +87,7 @@ impl<'r, 'a> Walk<'r, 'a> {
             mistakes: Mistakes::default(),
             at_cursor: Names::default(),
             frame: Frame::default(),
+            answers: HashSet::default(),
             waiting: Vec::new(),
             summaries: HashMap::default(),
         }
@@ -176,7 +179,7 @@ impl<'r, 'a> Walk<'r, 'a> {
                 statements.iter().for_each(|&each| self.statement(each))
             }
             Statement::Declare { local, value, .. } => {
-                let shape = self.whole_expression(value);
+                let shape = self.value_for(Place::Local(local), value, Self::whole_expression);
                 self.variables.hold(Place::Local(local), shape.lasting());
             }
             Statement::Return(value) => {
@@ -280,10 +283,7 @@ impl<'r, 'a> Walk<'r, 'a> {
                 self.mistakes.loose_texts.insert(span, text);
                 Shape::Text(text, span)
             }
-            ResolvedKind::Variable(place) => match self.frame.reach.detached {
-                Some(function) => self.variables.read_within(function, place),
-                None => self.variables.read(place),
-            },
+            ResolvedKind::Variable(place) => self.read(place),
             ResolvedKind::Function(id) if self.function(id).signature.name.is_none() => {
                 self.waiting.push((id, self.frame.reach));
                 Shape::Lambda(id)
@@ -314,7 +314,7 @@ impl<'r, 'a> Walk<'r, 'a> {
                 arms.into_iter().map(Shape::lasting).reduce(Shape::join).unwrap_or_default()
             }
             ResolvedKind::Assign { place, value } => {
-                let shape = self.expression(value).lasting();
+                let shape = self.value_for(place, value, Self::expression).lasting();
                 self.variables.assign(place, shape.clone());
                 shape
             }
@@ -329,7 +329,7 @@ impl<'r, 'a> Walk<'r, 'a> {
             }
             ResolvedKind::Index { container, index } => self.index(container, index),
             ResolvedKind::Let { local, value, body } => {
-                let shape = self.expression(value);
+                let shape = self.value_for(Place::Local(local), value, Self::expression);
                 self.variables.hold(Place::Local(local), shape);
                 self.expression(body)
             }
@@ -362,6 +362,30 @@ impl<'r, 'a> Walk<'r, 'a> {
                 Shape::Unknown
             }
         }
+    }
+
+    fn read(&mut self, place: Place) -> Shape<'a> {
+        self.mistakes.questions += usize::from(self.answers.contains(&place));
+        match self.frame.reach.detached {
+            Some(function) => self.variables.read_within(function, place),
+            None => self.variables.read(place),
+        }
+    }
+
+    /// Walks the value that a variable is given, and notes whether it depends on a question.
+    fn value_for(
+        &mut self,
+        place: Place,
+        value: Expression<'a>,
+        walk: fn(&mut Self, Expression<'a>) -> Shape<'a>,
+    ) -> Shape<'a> {
+        let questions = self.mistakes.questions;
+        let shape = walk(self, value);
+        let is_answer = self.mistakes.questions > questions || self.frame.reach.is_guarded;
+        if is_answer && !matches!(shape, Shape::Table(_)) {
+            self.answers.insert(place);
+        }
+        shape
     }
 
     /// Walks an expression that gives a column or a field its name.
@@ -435,7 +459,8 @@ impl<'r, 'a> Walk<'r, 'a> {
         }
     }
 
-    /// Allows for a call to a named function, and gives the shape of its result if it is the user's.
+    /// Allows for a call to a named function, and gives the shape of its result if it is the
+    /// user's.
     fn mention(&mut self, id: FunctionId) -> Shape<'a> {
         let function = self.function(id);
         match (function.origin, function.signature.label()) {

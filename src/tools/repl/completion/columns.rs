@@ -41,8 +41,8 @@ impl Workspace<'_, '_> {
         entries.find_map(|entry| self.columns_in(entry)).unwrap_or_default()
     }
 
-    /// What closes each open bracket, innermost first. A call also gets the arguments that it lacks,
-    /// because the resolver would drop it from the tree without them.
+    /// What closes each open bracket, innermost first. A call also gets the arguments that it
+    /// lacks, because the resolver would drop it from the tree without them.
     fn closers(&self, code: &str) -> Vec<String> {
         let brackets = open_brackets(&code_tokens(code).collect::<Vec<_>>());
         let closers = brackets.iter().rev().map(|bracket| match bracket.opener {
@@ -83,8 +83,8 @@ impl Workspace<'_, '_> {
         Some(columns_at_cursor(&definitions.resolved, values, &files))
     }
 
-    /// Opening a reader looks only at the start of its file. A pipe or a device is left alone, since
-    /// it could block, and what is taken from it would be lost.
+    /// Opening a reader looks only at the start of its file. A pipe or a device is left alone,
+    /// since it could block, and what is taken from it would be lost.
     fn file_columns(&self, reader: &str, path: &str) -> Option<Vec<String>> {
         if reader != "read_csv" || path == STANDARD_STREAM || !Path::new(path).is_file() {
             return None;

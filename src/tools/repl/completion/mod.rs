@@ -1,7 +1,7 @@
 //! What Tab offers: names, a command, a path, a parameter's name, or the columns of a table.
 //!
-//! The last tokens before the cursor decide which of those is wanted. `columns` then finds the table
-//! that reaches the cursor, and `calls` the call that the cursor is in.
+//! The last tokens before the cursor decide which of those is wanted. `columns` then finds the
+//! table that reaches the cursor, and `calls` the call that the cursor is in.
 
 mod calls;
 mod columns;
@@ -85,8 +85,8 @@ impl Workspace<'_, '_> {
         pairs
     }
 
-    /// A string names a column if there is a table about, and otherwise a file. `start` is the place
-    /// of its quote.
+    /// A string names a column if there is a table about, and otherwise a file. `start` is the
+    /// place of its quote.
     fn in_string(&self, code: &str, before: &[Token], start: usize) -> Completions {
         let mut names = self.columns_reaching(&format!("{}{}", &code[..start], quote(CURSOR)));
         let is_writing = before.iter().any(|token| token.text.starts_with("write_"))
