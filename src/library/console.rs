@@ -15,6 +15,8 @@ pub const MOST_DIAGNOSTICS: usize = 10;
 
 pub struct Console<'a> {
     pub platform: &'a mut dyn Platform,
+    /// Whether tables are shown whole when the output goes to a file or a pipe.
+    pub pipes_whole_tables: bool,
 }
 
 impl Console<'_> {
@@ -22,16 +24,30 @@ impl Console<'_> {
         self.platform.screen().is_some_and(|screen| screen.has_colour)
     }
 
+    pub fn is_watched(&self) -> bool {
+        self.platform.screen().is_some()
+    }
+
     /// How much of a table to print.
     pub fn extent(&self) -> Extent {
         let width = self.platform.screen().and_then(|screen| screen.width);
-        Extent { width: width.unwrap_or(usize::MAX), ..Extent::default() }
+        Extent { width: width.unwrap_or(usize::MAX), ..self.inner_extent() }
+    }
+
+    /// How much to print of a table inside another value, which is not fitted to the screen.
+    fn inner_extent(&self) -> Extent {
+        let is_whole = self.pipes_whole_tables && !self.is_watched();
+        if is_whole { Extent::WHOLE } else { Extent::default() }
     }
 
     /// One line, with spaces between the values. A table takes lines of its own.
     pub fn print(&mut self, values: &[Value], edition: Edition) -> Outcome<()> {
+        // Asking about the screen takes system calls, which a line of scalars should not pay for.
         let has_table = values.iter().any(|value| matches!(value, Value::Table(_)));
         let extent = if has_table { self.extent() } else { Extent::default() };
+        let may_hold_table =
+            |value: &Value| matches!(value, Value::Vector(_) | Value::Map(_) | Value::Variant(_));
+        let inner = if values.iter().any(may_hold_table) { self.inner_extent() } else { extent };
         self.write(|output| {
             for (position, value) in values.iter().enumerate() {
                 let follows_table = position > 0 && matches!(values[position - 1], Value::Table(_));
@@ -40,7 +56,7 @@ impl Console<'_> {
                     Value::Table(table) => write!(output, "{newline}{}", table.render(extent))?,
                     _ => {
                         let gap = if follows_table { newline } else { space };
-                        write!(output, "{gap}{}", value.printed(edition))?
+                        write!(output, "{gap}{}", value.printed_with(edition, inner))?
                     }
                 }
             }
@@ -51,9 +67,10 @@ impl Console<'_> {
     /// The last value of a script. Nobody asked for its exact bytes, so its control characters
     /// are escaped, as a table's always are.
     pub fn print_result(&mut self, value: &Value, edition: Edition) -> Outcome<()> {
+        let inner = self.inner_extent();
         match value {
             Value::Table(_) => self.print(std::slice::from_ref(value), edition),
-            _ => self.write(|output| writeln!(output, "{}", value.escaped(edition))),
+            _ => self.write(|output| writeln!(output, "{}", value.escaped(edition, inner))),
         }
     }
 

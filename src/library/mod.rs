@@ -50,6 +50,7 @@ pub use console::{Console, MOST_DIAGNOSTICS};
 use jme_vm::bytecode::Signature;
 pub use native::BoundNative;
 use native::Native;
+pub use tables::destination::{Destination, OutputFormat};
 pub use world::World;
 
 use crate::language::compile::NativeTraits;

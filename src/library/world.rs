@@ -14,15 +14,18 @@ pub struct World<'a> {
     pub patterns: Patterns,
     pub choice_sets: ChoiceSets,
     generator: Option<Generator>,
+    /// How often the generator has been drawn from or seeded.
+    pub generator_uses: u64,
 }
 
 impl<'a> World<'a> {
     pub fn new(platform: &'a mut dyn Platform) -> Self {
         Self {
-            console: Console { platform },
+            console: Console { platform, pipes_whole_tables: false },
             patterns: Patterns::default(),
             choice_sets: ChoiceSets::default(),
             generator: None,
+            generator_uses: 0,
         }
     }
 
@@ -36,6 +39,7 @@ impl<'a> World<'a> {
 
     /// The source of all chance. Unless a program seeds it, every run differs.
     pub fn generator(&mut self) -> &mut Generator {
+        self.generator_uses += 1;
         self.generator.get_or_insert_with(Generator::unpredictable)
     }
 }

@@ -22,6 +22,8 @@ pub struct Environment<'a> {
     pub definitions: Definitions<'a>,
     /// The user's functions and enums, as they were written.
     pub written: HashMap<&'a str, Item<'a>>,
+    /// The latest entry that compiled, and so took effect even if it failed, with its warnings.
+    pub accepted: Option<(Loaded<'a>, Vec<Diagnostic>)>,
     arena: &'a Bump,
     /// By global.
     values: Vec<Value>,
@@ -39,7 +41,7 @@ impl<'a> Environment<'a> {
     pub fn new(arena: &'a Bump, session: &mut Session) -> Diagnosed<Self> {
         let library = Library::open(arena, &mut session.sources, session.library)?;
         let (definitions, written, values) = Default::default();
-        Ok(Self { library, definitions, written, arena, values })
+        Ok(Self { library, definitions, written, accepted: None, arena, values })
     }
 
     pub fn resolve(&mut self, session: &mut Session, source: Input) -> Result<Entry<'a>, Stop> {
@@ -62,7 +64,8 @@ impl<'a> Environment<'a> {
         let earlier = std::mem::replace(&mut self.definitions, definitions);
         let executable = Executable::assemble(&self.definitions.resolved, warnings);
         self.values.resize(self.definitions.resolved.globals.len(), Value::Null);
-        loaded.items.into_iter().for_each(|item| self.note_definition(item, &executable));
+        loaded.items.iter().for_each(|&item| self.note_definition(item, &executable));
+        self.accepted = Some((loaded, executable.warnings.clone()));
         let outcome = session.execute(&executable, &mut self.values);
         if let Err(Stop::Failed(_) | Stop::Cancelled(_)) = outcome {
             self.forget_unassigned(&earlier);

@@ -15,7 +15,7 @@ mod tests;
 use bumpalo::Bump;
 pub use environment::Environment;
 pub use executable::Executable;
-use jme_base::{Cause, Edition, Fault};
+use jme_base::{Cause, Edition, Fault, Outcome};
 use jme_platform::Platform;
 use jme_vm::Machine;
 use jme_vm::value::Value;
@@ -23,7 +23,7 @@ use jme_vm::value::Value;
 use crate::language::diagnostics::{Diagnostic, Sources};
 use crate::language::load::{Input, Library, LibraryChoice};
 use crate::language::{check, load, resolve};
-use crate::library::World;
+use crate::library::{Console, World};
 
 pub struct Session<'a> {
     pub world: World<'a>,
@@ -111,9 +111,18 @@ impl<'a> Session<'a> {
 
     /// Prints the value of a snippet, unless it is `null`.
     pub fn print_result(&mut self, value: &Value, edition: Edition) -> Result<(), Stop> {
+        self.output(|console| match value {
+            Value::Null => Ok(()),
+            _ => console.print_result(value, edition),
+        })
+    }
+
+    /// Writes and flushes after a run. It can be cancelled, as a native can.
+    pub fn output(&mut self, write: impl FnOnce(&mut Console) -> Outcome<()>) -> Result<(), Stop> {
+        let cancel = self.world.platform().cancel_token().clone();
         let console = &mut self.world.console;
-        let printed = if value.is_null() { Ok(()) } else { console.print_result(value, edition) };
-        printed.and_then(|()| console.flush()).map_err(Stop::from)
+        let written = cancel.enter(|| jme_base::stoppable(|| write(console)));
+        written.and_then(|()| console.flush()).map_err(Stop::from)
     }
 
     /// Sends diagnostics to the platform as messages.

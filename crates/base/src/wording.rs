@@ -101,6 +101,29 @@ pub fn printable(text: &str, widest: usize) -> String {
     escaped.chars().take_while(fits).chain("...".chars()).collect()
 }
 
+/// Like [`printable`], but it keeps both ends. Long names often differ only in their last words.
+pub fn printable_ends(text: &str, widest: usize) -> String {
+    let cut = printable(text, widest);
+    let text = escape_controls(text);
+    if cut == text {
+        return text;
+    }
+    let fitting = |characters: &mut dyn Iterator<Item = char>, room: usize| -> Vec<char> {
+        let mut used = 0;
+        let fits = |character: &char| {
+            used += character.width().unwrap_or_default();
+            used <= room
+        };
+        characters.take(2 * room).take_while(fits).collect()
+    };
+    let room = widest.saturating_sub("...".len());
+    let start = fitting(&mut text.chars(), room.div_ceil(2));
+    let end = fitting(&mut text.chars().rev(), room / 2);
+    // An accent must not outlast the letter that it belongs to.
+    let end = end.into_iter().rev().skip_while(|character| character.width() == Some(0));
+    start.into_iter().chain("...".chars()).chain(end).collect()
+}
+
 /// The system's reason, without its error number.
 pub fn describe_io(error: &io::Error) -> String {
     let reason = error.to_string();

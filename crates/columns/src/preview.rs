@@ -3,9 +3,9 @@
 //!
 //! A [`Preview`] first says which rows it will show, so that the caller hands over only those.
 
-use std::fmt::Write;
+use std::iter::repeat_n;
 
-use jme_base::wording::{counted, listed, printable};
+use jme_base::wording::{counted, escape_controls, listed, printable, printable_ends};
 use unicode_width::UnicodeWidthStr;
 
 use crate::{Column, ColumnType, Date, Datum};
@@ -17,11 +17,17 @@ pub struct Extent {
     pub width: usize,
     /// A table with more rows than this shows only a quarter as many from each end.
     pub rows: usize,
+    /// Whether a name or a cell that is very wide, or wider than a line, is shortened.
+    pub shortens: bool,
+}
+
+impl Extent {
+    pub const WHOLE: Self = Self { width: usize::MAX, rows: usize::MAX, shortens: false };
 }
 
 impl Default for Extent {
     fn default() -> Self {
-        Self { width: usize::MAX, rows: 40 }
+        Self { width: usize::MAX, rows: 40, shortens: true }
     }
 }
 
@@ -66,7 +72,13 @@ impl Preview {
             lines.insert(2 + count, "...".into());
         }
         let widest = WIDEST_CELL.min(self.extent.width).max(4);
-        let lines: Vec<_> = lines.iter().map(|line| printable(line, widest)).collect();
+        for (position, line) in lines.iter_mut().enumerate() {
+            *line = match position {
+                _ if !self.extent.shortens => escape_controls(line),
+                0 => printable_ends(line, widest),
+                _ => printable(line, widest),
+            };
+        }
         let width = lines.iter().map(|line| line.width()).max().unwrap_or_default();
         self.columns.push(ShownColumn { lines, width, aligns_right: column_type.is_number() });
     }
@@ -101,13 +113,15 @@ impl Preview {
 
 fn write_block(text: &mut String, block: &[ShownColumn]) {
     for line in 0..block[0].lines.len() {
+        jme_base::checkpoint();
         for column in block {
             let cell = &column.lines[line];
             let padding = column.width - cell.width();
             let (before, after) =
                 if column.aligns_right { (padding, GAP) } else { (0, padding + GAP) };
-            // Writing to a `String` cannot fail.
-            let _ = write!(text, "{:before$}{cell}{:after$}", "", "");
+            text.extend(repeat_n(' ', before));
+            text.push_str(cell);
+            text.extend(repeat_n(' ', after));
         }
         text.truncate(text.trim_end_matches(' ').len());
         text.push('\n');

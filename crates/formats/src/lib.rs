@@ -1,9 +1,10 @@
 //! Files to batches of columns, and back.
 //!
-//! `registry` declares the formats, and `files` opens and replaces files for all of them. Each of
-//! `delimited`, `json`, `parquet` and `spreadsheet` finds the rows and cells of one format. The
-//! other modules are what they share, so that options (`options`), titles and notes (`layout`),
-//! column names (`names`) and the types of cells (`cells`, `tagged`, `dates`) mean the same in all.
+//! `registry` declares the formats, `detect` tells which one a file is in, and `files` opens and
+//! replaces files for all of them. Each of `delimited`, `json`, `parquet` and `spreadsheet` finds
+//! the rows and cells of one format, and `markdown` only writes. The other modules are what they
+//! share, so that options (`options`), titles and notes (`layout`), column names (`names`) and the
+//! types of cells (`cells`, `tagged`, `dates`) mean the same in all.
 //!
 //! A reader gives a [`jme_columns::Batch`], and leaves its notices in an [`origin::Origin`]. A
 //! writer takes a batch, which may borrow its columns.
@@ -12,10 +13,12 @@ pub mod cells;
 mod damage;
 pub mod dates;
 pub mod delimited;
+pub mod detect;
 mod digits;
 pub mod files;
 pub mod json;
 pub mod layout;
+pub mod markdown;
 pub mod names;
 pub mod options;
 pub mod origin;

@@ -27,6 +27,8 @@ pub struct ReadOptions {
     pub date_format: Option<String>,
     pub decimal: Option<Mark>,
     pub columns: Option<Vec<String>>,
+    /// The file is one of several, so another may have a column that `columns:` or `types:` names.
+    pub may_lack_columns: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -75,10 +77,16 @@ impl ReadOptions {
                     .suggesting(name, names())
             })
         };
-        if let Types::Each(types) = &self.types {
+        if let Types::Each(types) = &self.types
+            && !self.may_lack_columns
+        {
             types.iter().try_for_each(|(name, _)| find("types", name).map(drop))?;
         }
         match &self.columns {
+            // With none of the columns, the file's rows would vanish.
+            Some(chosen) if self.may_lack_columns && chosen.iter().any(|it| names.contains(it)) => {
+                Ok(chosen.iter().filter_map(|name| find("columns", name).ok()).collect())
+            }
             Some(chosen) => chosen.iter().map(|name| find("columns", name)).collect(),
             None => Ok((0..names.len()).collect()),
         }

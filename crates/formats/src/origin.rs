@@ -35,6 +35,11 @@ impl Origin {
         self.notices.extend(trial.notices);
     }
 
+    /// Adds notices that name the file themselves.
+    pub fn keep_notices(&mut self, notices: Vec<String>) {
+        self.notices.extend(notices);
+    }
+
     pub fn take_notices(&mut self) -> Vec<String> {
         std::mem::take(&mut self.notices)
     }

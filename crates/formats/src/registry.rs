@@ -13,7 +13,7 @@ pub struct Format {
     /// As in "JME writes Parquet".
     pub name: &'static str,
     /// As in "it is a Parquet file".
-    noun: &'static str,
+    pub noun: &'static str,
     /// In lower case, each with what it says beyond the format.
     extensions: &'static [(&'static str, Hint)],
     signature: Signature,
@@ -120,7 +120,7 @@ pub static WORKBOOK: Format = Format {
     writer: Writer::Advice("spreadsheets open a `.csv` file written with `bom: true`"),
 };
 
-static MARKUP: Format = Format {
+pub(crate) static MARKUP: Format = Format {
     name: "HTML and XML",
     noun: "HTML or XML",
     extensions: &[("html", Hint::None), ("xml", Hint::None)],
@@ -203,7 +203,7 @@ impl Format {
     }
 
     /// The format that an extension in lower case stands for, and what more it says.
-    pub(crate) fn with_extension(extension: &str) -> Option<(&'static Self, Hint)> {
+    pub fn with_extension(extension: &str) -> Option<(&'static Self, Hint)> {
         FORMATS.iter().find_map(|&format| {
             let &(_, hint) = format.extensions.iter().find(|(each, _)| *each == extension)?;
             Some((format, hint))

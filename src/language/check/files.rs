@@ -52,6 +52,7 @@ fn fill(
             role: Role::Snippet,
             edition: Edition::One,
             start: Default::default(),
+            reader: None,
         }
     } else {
         load::load(&arena, sources, &mut report.diagnostics, files, input)?

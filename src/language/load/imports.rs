@@ -11,6 +11,7 @@ use jme_base::Edition;
 use jme_base::wording::describe_io;
 use jme_platform::Files;
 
+use super::Reader;
 use super::input::{Input, Role, read_source_file};
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Sources, Span};
 use crate::language::syntax::ast::Item;
@@ -24,6 +25,8 @@ pub struct Loaded<'a> {
     pub edition: Edition,
     /// Where the input starts.
     pub start: Span,
+    /// For `jme -t`, the call whose table is piped into the last statement.
+    pub reader: Option<Reader<'a>>,
 }
 
 pub fn load<'a>(
@@ -31,7 +34,7 @@ pub fn load<'a>(
     sources: &mut Sources,
     warnings: &mut Vec<Diagnostic>,
     files: &dyn Files,
-    input: Input,
+    mut input: Input,
 ) -> Diagnosed<Loaded<'a>> {
     let mut loader = Loader {
         arena,
@@ -42,9 +45,12 @@ pub fn load<'a>(
         open: Vec::new(),
         imported: HashMap::default(),
     };
-    let role = input.role;
+    let (role, table) = (input.role, input.table.take());
     let (start, edition) = loader.file(input)?;
-    Ok(Loaded { items: loader.items, role, edition, start })
+    let reader = table.map(|table| table.reader(arena, loader.sources, edition)).transpose()?;
+    // A one-liner starts with its reader.
+    let start = reader.map_or(start, |reader| reader.span);
+    Ok(Loaded { items: loader.items, role, edition, start, reader })
 }
 
 struct Loader<'a, 'run> {
@@ -114,6 +120,6 @@ impl Loader<'_, '_> {
         let text = read_source_file(self.files, &path).map_err(unreadable)?;
         self.imported.insert(identity, declared_edition(&text).is_none().then_some(edition));
         let (role, edition, path) = (Role::Import, Some(edition), Some(path));
-        self.file(Input { name, text, role, edition, path }).map(drop)
+        self.file(Input { edition, path, ..Input::new(name, text, role) }).map(drop)
     }
 }

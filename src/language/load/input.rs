@@ -14,6 +14,7 @@ use jme_base::wording::describe_io;
 use jme_platform::Files;
 use jme_platform::encoding::decode_source;
 
+use super::TableSource;
 use crate::language::diagnostics::{Diagnosed, Diagnostic, Origin, Source, Sources, Span};
 use crate::language::syntax;
 use crate::language::syntax::ast::Item;
@@ -27,6 +28,8 @@ pub struct Input {
     pub edition: Option<Edition>,
     /// Imports are relative to this file, or else to the working folder.
     pub path: Option<PathBuf>,
+    /// For `jme -t`, what is read and piped into the snippet's last statement.
+    pub table: Option<TableSource>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +44,7 @@ pub enum Role {
 
 impl Input {
     pub fn new(name: impl Into<String>, text: String, role: Role) -> Self {
-        Self { name: name.into(), text, role, edition: None, path: None }
+        Self { name: name.into(), text, role, edition: None, path: None, table: None }
     }
 
     pub fn from_file(files: &dyn Files, path: PathBuf, role: Role) -> Diagnosed<Self> {
@@ -56,6 +59,21 @@ impl Input {
             Diagnostic::unplaced(format!("cannot read {name}: {}", describe_io(&error)))
         })?;
         Ok(Self::new(name, text, role))
+    }
+
+    /// A file as the prompt takes it in: a snippet, so that its `main` is defined but does not run.
+    /// A program is in edition 1 wherever it is read. Any other file is in the prompt's edition,
+    /// unless that is 1 and the file can only be read in edition 2.
+    pub fn for_prompt(files: &dyn Files, path: PathBuf, prompt: Edition) -> Diagnosed<Self> {
+        let input = Self::from_file(files, path, Role::Snippet)?;
+        let parses =
+            |edition| syntax::parse(&Bump::new(), &input.text, 0, Form::Script, edition).is_ok();
+        let edition = match prompt {
+            _ if syntax::defines_main(&input.text) => Edition::One,
+            Edition::One if !parses(Edition::One) && parses(Edition::Two) => Edition::Two,
+            _ => prompt,
+        };
+        Ok(Self { edition: Some(edition), ..input })
     }
 
     /// The edition in which the value of a snippet is shown. No other input has a value to show.

@@ -8,9 +8,11 @@ mod imports;
 mod input;
 mod library;
 mod library_files;
+mod one_liner;
 
 pub use conventions::{is_private, scope_of};
 pub use imports::{Loaded, load};
 pub use input::{Input, Role, read_source};
 pub use library::{Library, LibraryDefinition};
 pub use library_files::{LibraryChoice, LibraryFile};
+pub use one_liner::{Reader, TableSource};

@@ -66,6 +66,7 @@ impl<'a> Resolver<'a, '_> {
     /// Finds the function of that name, and reports an error if it is `main`.
     pub(super) fn callable(&mut self, name: &str, span: Span) -> Option<FunctionId> {
         let function = self.find_function(name, span)?;
+        self.note_mention(name, span, function);
         if name == "main" && !self.in_script {
             let error =
                 Diagnostic::error("`main` cannot be called: it is where the program starts", span);

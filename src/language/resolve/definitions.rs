@@ -69,6 +69,9 @@ impl<'a> Resolver<'a, '_> {
                 Item::Statement(statement) => statements.push(statement),
             }
         }
+        if let Some(reader) = loaded.reader {
+            self.join_reader(reader, &mut statements);
+        }
         let statements = self.list(&statements);
         for name in script_names(statements) {
             let global = self.is_at_prompt().then(|| self.add_global(name));

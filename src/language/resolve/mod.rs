@@ -24,6 +24,7 @@ mod expressions;
 mod formats;
 mod functions;
 mod lost_work;
+mod one_liner;
 mod patterns;
 mod prompt;
 mod rows;
@@ -40,6 +41,7 @@ use foldhash::{HashMap, HashSet};
 pub use functions::literal_value;
 use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global};
+pub use prompt::Mention;
 use scope::Scope;
 use tree::{Dialect, Expression, Resolved, ResolvedKind};
 
@@ -72,6 +74,8 @@ pub struct Names<'a> {
     used_by_functions: HashSet<Global>,
     /// The globals that are used by lambdas written at the top level of the script.
     used_by_lambdas: HashSet<Global>,
+    /// Only at the prompt: where the latest entry names a function.
+    mentions: Vec<Mention<'a>>,
 }
 
 impl<'a> Names<'a> {

@@ -175,6 +175,7 @@ impl<'a> Resolver<'a, '_> {
             self.report(error.with_help("write `_` for a field that does not matter"));
             return None;
         }
+        self.note_mention(name.text, name.span, id);
         Some(Test::Constructor(id))
     }
 

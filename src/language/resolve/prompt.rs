@@ -11,7 +11,24 @@ use super::{Definitions, Resolver};
 use crate::language::diagnostics::{Diagnostic, Origin, Span};
 use crate::language::syntax::ast::{Name, Parameter, ParameterKind};
 
+/// A place where the user's code names a function or an enum's case, and what the name meant there.
+#[derive(Clone, Copy)]
+pub struct Mention<'a> {
+    pub name: Name<'a>,
+    pub function: FunctionId,
+    pub origin: Origin,
+    pub is_in_lambda: bool,
+    /// A variable of this name was in scope too. It is the one called, if it holds a function.
+    pub is_beside_local: bool,
+    pub is_beside_global: bool,
+}
+
 impl<'a> Definitions<'a> {
+    /// Where the latest entry names a function.
+    pub fn mentions(&self) -> &[Mention<'a>] {
+        &self.names.mentions
+    }
+
     /// The variables that an entry can name.
     pub fn variables(&self) -> impl Iterator<Item = (&'a str, Global)> {
         let globals = self.resolved.globals.iter().copied().zip((0..).map(Global));
@@ -53,9 +70,24 @@ impl<'a> Resolver<'a, '_> {
         self.replaceable.is_some()
     }
 
+    pub(super) fn note_mention(&mut self, text: &str, span: Span, function: FunctionId) {
+        if !self.is_at_prompt() || self.origin == Origin::Library {
+            return;
+        }
+        self.names.mentions.push(Mention {
+            name: Name { text: self.arena.alloc_str(text), span },
+            function,
+            origin: self.function(function).origin,
+            is_in_lambda: self.scopes.len() > 1,
+            is_beside_local: self.scopes.iter().any(|scope| scope.declares(text)),
+            is_beside_global: self.names.global(text).is_some(),
+        });
+    }
+
     /// Drops the body of the previous entry, which has run and need not be compiled again. Its
     /// lambdas are kept, as values may still refer to them.
     pub(super) fn drop_last_entry(&mut self) {
+        self.names.mentions.clear();
         if let Body::Start { entry } = self.resolved.functions[0].body
             && self.function(entry).signature.name.is_none()
         {
@@ -123,6 +155,7 @@ impl<'a> Resolver<'a, '_> {
         let id = self.add_function(Some(name), self.list(&parameters), span, Body::Pending);
         self.names.user_functions.insert(name, id);
         self.replaceable.as_mut()?.insert(name, id);
+        self.note_mention(name, span, id);
         Some(id)
     }
 }

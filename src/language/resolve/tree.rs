@@ -27,6 +27,8 @@ pub struct Resolved<'a> {
     pub globals: Vec<&'a str>,
     /// The annotation of every [`Statement::Annotate`].
     pub script_annotations: Vec<&'a ast::Type<'a>>,
+    /// The statements of a one-liner once its reader has been joined to them, for `jme -a`.
+    pub one_liner: &'a [ast::Statement<'a>],
     pub dialect: Dialect,
 }
 

@@ -3,7 +3,9 @@
 //! They check arguments and word errors. The work is done on borrowed columns by the kernels of
 //! [`jme_columns`], and on files by [`jme_formats`].
 
+mod any_format;
 pub mod columns;
+pub mod destination;
 pub mod groups;
 pub mod joins;
 mod nested;

@@ -35,6 +35,7 @@ pub fn shared(call: &Call) -> Outcome<ReadOptions> {
         date_format: option(call, "date_format", date_format)?,
         decimal: option(call, "decimal", decimal)?,
         columns: option(call, "columns", column_names)?,
+        may_lack_columns: false,
     })
 }
 
@@ -56,7 +57,7 @@ fn ordinal(call: &Call, parameter: &str) -> Outcome<usize> {
     }
 }
 
-fn one_or_many(value: &Value) -> Vec<Value> {
+pub fn one_or_many(value: &Value) -> Vec<Value> {
     match value {
         Value::Vector(vector) => vector.elements().iter().collect(),
         _ => vec![value.clone()],

@@ -4,6 +4,7 @@
 use jme_base::wording::listed;
 use jme_base::{Fault, Outcome, fail};
 use jme_formats::delimited::{Chunks, CsvOptions, Reader, Separator};
+use jme_formats::detect::Readable;
 use jme_formats::files::Opened;
 use jme_formats::json::{Contents, JsonOptions, Layout};
 use jme_formats::origin::Origin;
@@ -12,6 +13,7 @@ use jme_formats::spreadsheet::{Choice, SheetOptions};
 use jme_formats::{files, json, parquet, spreadsheet};
 use jme_vm::value::{Handle, Table, Value};
 
+use super::any_format::{self, Readers};
 use super::{nested, options};
 use crate::library::{Call, Native};
 
@@ -22,11 +24,11 @@ pub const NATIVES: &[Native] = &[
     Native::new("read_excel", read_excel),
     Native::new("read_json", read_json),
     Native::new("read_parquet", read_parquet),
+    Native::new("read_table", read_table),
     Native::new("sheet_names", sheet_names),
 ];
 
-fn open_delimited(call: &mut Call) -> Outcome<Reader> {
-    let path = call.text("path")?;
+fn csv_options(call: &Call) -> Outcome<CsvOptions> {
     let options = CsvOptions {
         encoding: options::encoding(call)?,
         shared: options::shared(call)?,
@@ -41,6 +43,11 @@ fn open_delimited(call: &mut Call) -> Outcome<Reader> {
             fail!("`{name}` and `sep` cannot be the same character");
         }
     }
+    Ok(options)
+}
+
+fn open_delimited(call: &mut Call) -> Outcome<Reader> {
+    let (path, options) = (call.text("path")?, csv_options(call)?);
     // Progress goes to standard error, and must follow what has been printed.
     call.world.console.flush()?;
     Reader::open(call.world.files(), &path, options)
@@ -103,12 +110,16 @@ fn reading<T: Into<Value>>(
     outcome.map(Into::into)
 }
 
-fn read_excel(call: &mut Call) -> Outcome<Value> {
-    let options = SheetOptions {
+fn sheet_options(call: &Call) -> Outcome<SheetOptions> {
+    Ok(SheetOptions {
         sheet: call.optional("sheet", sheet)?,
         fills_merged: call.optional("fill_merged", Call::bool)?.unwrap_or(true),
         common: options::shared(call)?,
-    };
+    })
+}
+
+fn read_excel(call: &mut Call) -> Outcome<Value> {
+    let options = sheet_options(call)?;
     reading(call, |mut file, origin| {
         Table::try_from(spreadsheet::read(&file.read_all()?, options, origin)?)
     })
@@ -128,16 +139,19 @@ fn sheet_names(call: &mut Call) -> Outcome<Value> {
     })
 }
 
-fn read_json(call: &mut Call) -> Outcome<Value> {
-    let path = call.text("path")?;
-    let options = JsonOptions {
-        as_lines: call
-            .optional("lines", Call::bool)?
-            .unwrap_or_else(|| files::hint(&path, &JSON) == Hint::Lines),
+/// `as_lines` is what holds unless the call says otherwise.
+fn json_options(call: &Call, as_lines: bool) -> Outcome<JsonOptions> {
+    Ok(JsonOptions {
+        as_lines: call.optional("lines", Call::bool)?.unwrap_or(as_lines),
         layout: call.optional("layout", layout)?,
         at: call.optional("at", Call::text)?.map(|at| at.to_string()),
         common: options::shared(call)?,
-    };
+    })
+}
+
+fn read_json(call: &mut Call) -> Outcome<Value> {
+    let path = call.text("path")?;
+    let options = json_options(call, files::hint(&path, &JSON) == Hint::Lines)?;
     let encoding = options::encoding(call)?;
     let mut file = files::open(&*call.world.files(), &path)?;
     let (name, bytes) = (file.name.clone(), file.read_all()?);
@@ -165,4 +179,40 @@ fn read_parquet(call: &mut Call) -> Outcome<Value> {
     reading(call, |file, origin| {
         Table::try_from(file.unless_changed(|file| parquet::read(file, options, origin))?)
     })
+}
+
+/// The options of `read_table` that only some formats take. They all take `columns`.
+const TAKEN_BY: [(&[&str], &[Readable]); 6] = {
+    use Readable::{Delimited, Json, Workbook};
+    [
+        (&["sep", "quote", "escape", "guard"], &[Delimited]),
+        (&["sheet", "fill_merged"], &[Workbook]),
+        (&["at", "layout", "lines"], &[Json]),
+        (&["header", "skip", "skip_below", "notes", "table"], &[Delimited, Workbook]),
+        (&["encoding"], &[Delimited, Json]),
+        (&["na", "types", "decimal", "date_format"], &[Delimited, Json, Workbook]),
+    ]
+};
+
+fn read_table(call: &mut Call) -> Outcome<Value> {
+    let path = |value: &Value| match value {
+        Value::String(path) => Ok(path.to_string()),
+        _ => Err(call.wrong("path", "a path or a Vector of paths")),
+    };
+    let paths: Vec<_> =
+        options::one_or_many(call.value("path")?).iter().map(path).collect::<Outcome<_>>()?;
+    let mut given = Vec::new();
+    for (names, formats) in TAKEN_BY {
+        for &name in names {
+            given.extend((!call.value(name)?.is_null()).then_some((name, formats)));
+        }
+    }
+    let readers = Readers {
+        delimited: csv_options(call)?,
+        json: json_options(call, false)?,
+        sheet: sheet_options(call)?,
+        given,
+    };
+    call.world.console.flush()?;
+    any_format::read(&paths, &readers, &mut call.world.console)
 }

@@ -6,7 +6,15 @@ use clap::Command;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-const SECTIONS: [(&str, &str); 3] = [
+const SECTIONS: [(&str, &str); 4] = [
+    (
+        "ONE-LINERS",
+        "jme -t reads delimited text, JSON, JSON Lines, Parquet and workbooks, and stacks several \
+         files by column name. If the first stage of the pipeline uses a column that no verb takes, \
+         as mean(.mass) does, it is worked out from the table's columns. Any other, such as head(3), \
+         is called with the table, and an empty pipeline gives the table itself. So \
+         jme -t '' a.csv b.csv -o all.parquet joins two files and converts them.",
+    ),
     (
         "EXIT STATUS",
         "0 for success, 1 for an error in the program, and 2 for a wrong command line. A program \

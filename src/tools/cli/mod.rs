@@ -2,8 +2,11 @@
 
 mod check;
 mod man;
+mod one_liner;
 mod options;
 mod process;
+
+use std::mem::ManuallyDrop;
 
 use jme_base::Edition;
 use jme_platform::encoding::decode_source;
@@ -12,6 +15,7 @@ use jme_system::System;
 use jme_system::signals::{self, ControlC};
 use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
+use jme_vm::value::Value;
 use options::{Action, Options, Source, Task};
 
 use super::help::Manual;
@@ -72,9 +76,12 @@ impl Command<'_> {
     fn perform(&mut self, task: Task) -> Result<u8, Stop> {
         match task {
             Task::Program(source, action) => {
+                self.session.world.console.pipes_whole_tables =
+                    matches!(source, Source::Snippet(_, Edition::Two));
                 let input = self.read(source)?;
                 self.program(input, action)
             }
+            Task::OneLiner(one_liner, action) => self.one_liner(one_liner, action),
             Task::Prompt(first) => {
                 let first = first.map(|source| self.read(source)).transpose()?;
                 signals::catch(self.session.world.platform().cancel_token(), ControlC::StopsRun);
@@ -106,12 +113,9 @@ impl Command<'_> {
         match action {
             Action::Run => {
                 let notation = input.notation();
-                signals::catch(session.world.platform().cancel_token(), ControlC::EndsProcess);
-                session.ends_process = true;
-                // The exit frees the value faster than dropping it would.
-                let value = std::mem::ManuallyDrop::new(session.evaluate(input, None)?);
+                let value = self.evaluate(input)?;
                 if let Some(edition) = notation {
-                    session.print_result(&value, edition)?;
+                    self.session.print_result(&value, edition)?;
                 }
                 Ok(0)
             }
@@ -132,6 +136,13 @@ impl Command<'_> {
                 })
             }
         }
+    }
+
+    /// Runs the process's only program. The exit frees its value faster than dropping it would.
+    fn evaluate(&mut self, input: Input) -> Result<ManuallyDrop<Value>, Stop> {
+        signals::catch(self.session.world.platform().cancel_token(), ControlC::EndsProcess);
+        self.session.ends_process = true;
+        self.session.evaluate(input, None).map(ManuallyDrop::new)
     }
 
     fn print(&mut self, text: &str) -> Result<u8, Stop> {

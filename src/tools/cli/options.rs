@@ -5,14 +5,17 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use jme_base::Edition;
+use jme_platform::STANDARD_STREAM;
 use jme_system::files::FileSystem;
 
 use super::man;
+use super::one_liner::OneLiner;
 use crate::language::check;
-use crate::language::load::LibraryChoice;
+use crate::language::load::{LibraryChoice, TableSource};
+use crate::library::OutputFormat;
 
 /// A small, fast language for statistics on tabular data.
 #[derive(Parser)]
@@ -26,6 +29,7 @@ jme [OPTIONS]                  (starts the prompt)
        jme [OPTIONS] PROGRAM [ARGUMENTS]...
        jme [OPTIONS] < PROGRAM
        jme [OPTIONS] -E STATEMENTS [ARGUMENTS]...
+       jme [OPTIONS] -t PIPELINE [FILE]...
        jme COMMAND"
 )]
 struct Arguments {
@@ -34,6 +38,9 @@ struct Arguments {
 
     #[command(flatten)]
     snippet: Snippet,
+
+    #[command(flatten)]
+    one_liner: OneLinerArguments,
 
     /// Run the program, then stay at the prompt with its functions and globals
     #[arg(short = 'i', long, conflicts_with_all = ["ast", "bytecode"])]
@@ -70,7 +77,8 @@ struct Arguments {
     #[arg(long, exclusive = true)]
     man: bool,
 
-    /// The program's file (`-` is standard input), then what `args()` gives it
+    /// The program's file (`-` is standard input), then what `args()` gives it; with -t, the
+    /// files to read
     #[arg(value_name = "PROGRAM", trailing_var_arg = true, value_hint = ValueHint::FilePath)]
     rest: Vec<OsString>,
 }
@@ -99,6 +107,42 @@ struct Snippet {
     /// Read source in this edition, unless it declares its own
     #[arg(long, value_name = "1|2", value_parser = edition_named)]
     edition: Option<Edition>,
+}
+
+#[derive(Args)]
+struct OneLinerArguments {
+    /// Read the files, or standard input, as one table, and pipe it into this, as in
+    /// 'mean(.mass)' or 'filter(.mass > 4000) |> count_by(.species)'
+    #[arg(
+        short = 't',
+        value_name = "PIPELINE",
+        allow_hyphen_values = true,
+        conflicts_with_all = ["statements", "interactive"]
+    )]
+    pipeline: Option<String>,
+
+    /// With -t, the format of the result [default: by the name of FILE; else a table is aligned
+    /// on a terminal, and CSV elsewhere]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<To>,
+
+    /// With -t, write the result to this file, which may be one of those read
+    #[arg(short = 'o', value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<String>,
+
+    /// With -t, options for `read_table`, as in 'sep: ";", skip: 2'
+    #[arg(long, value_name = "OPTIONS")]
+    read: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum To {
+    Csv,
+    Tsv,
+    Json,
+    Jsonl,
+    Markdown,
+    Table,
 }
 
 fn edition_named(number: &str) -> Result<Edition, &'static str> {
@@ -167,6 +211,7 @@ pub struct Options {
 
 pub enum Task {
     Program(Source, Action),
+    OneLiner(OneLiner, Action),
     /// After running the source, if there is one.
     Prompt(Option<Source>),
     Check(Vec<Source>, check::Options, Format),
@@ -193,7 +238,13 @@ impl Options {
     /// Ends the process after `--help`, `--version` or a mistake.
     pub fn from_command_line() -> Self {
         let words = with_classic_flag_spelt_out(std::env::args_os());
-        let given = Arguments::parse_from(words);
+        let mut given = Arguments::parse_from(&words);
+        // What follows a program's name is its own, but options may follow the files of `-t`.
+        if given.one_liner.pipeline.is_some() {
+            let command = Arguments::command().mut_arg("rest", |rest| rest.trailing_var_arg(false));
+            given = Arguments::from_arg_matches(&command.get_matches_from(&words))
+                .unwrap_or_else(|error| error.exit());
+        }
         let mut edition = None;
         let (task, library) = match (given.tool, given.completions) {
             (Some(Tool::Check { files, snippet, strict, types, format, library }), _) => {
@@ -218,6 +269,7 @@ impl Options {
     fn for_program(given: Arguments) -> Self {
         let mut rest = given.rest.into_iter();
         let edition = given.snippet.edition;
+        let one_liner = given.one_liner.with_files(&mut rest);
         let source = given.snippet.source().or_else(|| Some(Source::at(rest.next()?.into())));
         let action = match (given.ast, given.bytecode, given.fused) {
             (true, ..) => Action::PrintTree,
@@ -225,20 +277,55 @@ impl Options {
             (_, true, true) => Action::PrintFused,
             _ => Action::Run,
         };
-        let task = match source {
-            _ if given.interactive => Task::Prompt(source),
-            Some(source) => Task::Program(source, action),
-            None if !io::stdin().is_terminal() => Task::Program(Source::StandardInput, action),
-            None if action == Action::Run => Task::Prompt(None),
-            None => {
-                let problem = "there is no program: give one, as in `jme -a prog.jme`";
-                Arguments::command().error(ErrorKind::MissingRequiredArgument, problem).exit()
-            }
+        let task = match (one_liner, source) {
+            (Some(one_liner), _) => Task::OneLiner(one_liner, action),
+            (_, source) if given.interactive => Task::Prompt(source),
+            (_, Some(source)) => Task::Program(source, action),
+            _ if !io::stdin().is_terminal() => Task::Program(Source::StandardInput, action),
+            _ if action == Action::Run => Task::Prompt(None),
+            _ => misuse("there is no program: give one, as in `jme -a prog.jme`"),
         };
         let library =
             if given.without_library { LibraryChoice::None } else { given.library.choice() };
         let arguments = rest.map(|argument| argument.to_string_lossy().into_owned()).collect();
         Self { task, library, edition, arguments }
+    }
+}
+
+fn misuse(problem: &str) -> ! {
+    Arguments::command().error(ErrorKind::MissingRequiredArgument, problem).exit()
+}
+
+impl OneLinerArguments {
+    /// Takes all of `files` if there is a pipeline, and none of them otherwise.
+    fn with_files(self, files: impl Iterator<Item = OsString>) -> Option<OneLiner> {
+        let Self { pipeline, to, output, read } = self;
+        let Some(pipeline) = pipeline else {
+            let given = [("--to", to.is_some()), ("-o", output.is_some()), ("--read", !read.is_empty())];
+            let (option, _) = given.into_iter().find(|&(_, is_given)| is_given)?;
+            misuse(&format!("`{option}` needs `-t`, as in `jme -t 'head(3)' data.csv {option} ...`"))
+        };
+        let text = |path: OsString| {
+            let refuse = |path: OsString| misuse(&format!("the name {path:?} is not UTF-8"));
+            path.into_string().unwrap_or_else(refuse)
+        };
+        let mut paths: Vec<_> = files.map(text).collect();
+        if paths.is_empty() {
+            if io::stdin().is_terminal() {
+                misuse("there is no table: name a file after the pipeline, as in `jme -t describe data.csv`, or pipe one in");
+            }
+            paths.push(STANDARD_STREAM.into());
+        }
+        let options = (!read.is_empty()).then(|| read.join(", "));
+        let format = to.map(|to| match to {
+            To::Csv => OutputFormat::Csv,
+            To::Tsv => OutputFormat::Tsv,
+            To::Json => OutputFormat::Json,
+            To::Jsonl => OutputFormat::JsonLines,
+            To::Markdown => OutputFormat::Markdown,
+            To::Table => OutputFormat::Aligned,
+        });
+        Some(OneLiner { pipeline, table: TableSource { paths, options }, format, output })
     }
 }
 
@@ -278,6 +365,7 @@ fn with_classic_flag_spelt_out(arguments: impl Iterator<Item = OsString>) -> Vec
         match argument.to_str() {
             Some("-wo") => *argument = "--without-library".into(),
             Some("-e" | "-E" | "--eval" | "--edition" | "--stdlib") => _ = unread.next(),
+            Some("-t" | "--to" | "-o" | "--read") => _ = unread.next(),
             Some(flag) if flag.starts_with('-') && flag != "-" && flag != "--" => {}
             _ => break,
         }

@@ -1,12 +1,15 @@
 //! The entries that start with a colon.
 
+use std::path::PathBuf;
+
 use jme_base::wording::did_you_mean;
 use jme_vm::bytecode::{Body, FunctionId, Instruction, Program};
 
 use super::Flow;
+use super::save::Replacing;
 use super::workspace::Workspace;
 use crate::language::diagnostics::{Diagnosed, Diagnostic};
-use crate::language::load::{Input, Role};
+use crate::language::load::Input;
 use crate::language::resolve::tree;
 use crate::language::syntax::ast::Item;
 use crate::language::{load, syntax};
@@ -29,6 +32,8 @@ pub const COMMANDS: &[Command] = &[
     Command { name: "doc", takes: "", does: "List the library by topic", run: doc },
     Command { name: "vars", takes: "", does: "List your variables and functions", run: variables },
     Command { name: "load", takes: "FILE", does: "Take in a file's definitions and statements", run: load },
+    Command { name: "save", takes: "FILE", does: "Write the entries that worked as a script", run: save },
+    Command { name: "save!", takes: "FILE", does: "The same, in place of a file that exists", run: save_over },
     Command { name: "type", takes: CODE, does: "Show its type, without running it", run: type_of },
     Command { name: "time", takes: CODE, does: "Run it, and say how long it took", run: time },
     Command { name: "ast", takes: CODE, does: "Show its syntax tree, or a function's", run: tree },
@@ -39,7 +44,8 @@ pub const COMMANDS: &[Command] = &[
 const ADVICE: &str = "
 Without CODE, a command is about the last entry. `ans` is the value shown last,
 and an entry that starts with `|>` takes it. Tab completes names, columns and
-paths. Ctrl-C stops what is running, and Ctrl-D leaves.
+paths. Ctrl-C stops what is running, and Ctrl-D leaves. The entry
+`edition 1;` or `edition 2;` sets the edition of those that follow.
 ";
 
 /// The start of a name will do, and the first that fits wins.
@@ -106,16 +112,28 @@ fn variables(workspace: &mut Workspace, _: &str) -> Diagnosed<Flow> {
     GO_ON
 }
 
-/// Read as a script, so that its `main` is defined but does not run.
-fn load(workspace: &mut Workspace, path: &str) -> Diagnosed<Flow> {
-    let path = path.trim_matches('"');
+/// The file that a command names. `example` shows how to name one.
+fn file(written: &str, example: &str) -> Diagnosed<PathBuf> {
+    let path = written.trim_matches('"');
     if path.is_empty() {
-        return Err(Diagnostic::unplaced("`:load` needs a file, as in `:load helpers.jme`"));
+        let command = example.split(' ').next().unwrap_or_default();
+        return Err(Diagnostic::unplaced(format!("`{command}` needs a file, as in `{example}`")));
     }
     let at_home = path.strip_prefix("~/").and_then(|path| Some(dirs::home_dir()?.join(path)));
-    let files = workspace.session.world.files();
-    Ok(workspace
-        .run(Input::from_file(&*files, at_home.unwrap_or(path.into()), Role::Snippet)?, true))
+    Ok(at_home.unwrap_or(path.into()))
+}
+
+fn load(workspace: &mut Workspace, path: &str) -> Diagnosed<Flow> {
+    let (files, path) = (workspace.session.world.files(), file(path, ":load helpers.jme")?);
+    Ok(workspace.run(Input::for_prompt(&*files, path, workspace.edition)?, true))
+}
+
+fn save(workspace: &mut Workspace, path: &str) -> Diagnosed<Flow> {
+    workspace.save(&file(path, ":save analysis.jme")?, Replacing::OwnFiles).and(GO_ON)
+}
+
+fn save_over(workspace: &mut Workspace, path: &str) -> Diagnosed<Flow> {
+    workspace.save(&file(path, ":save! analysis.jme")?, Replacing::Anything).and(GO_ON)
 }
 
 fn time(workspace: &mut Workspace, code: &str) -> Diagnosed<Flow> {

@@ -23,7 +23,7 @@ impl Entries {
             while let Some(line) = self.pasted.pop_front() {
                 entry.extend([if entry.is_empty() { "" } else { "\n" }, &line]);
                 if code_tokens(&entry).next().is_none() {
-                    entry.clear();
+                    editor.workspace().transcript.add_comment(&std::mem::take(&mut entry));
                 } else if !self.continues(&entry, editor.workspace().edition) {
                     editor.remember(&entry);
                     return Ok(Some(entry));
@@ -44,17 +44,21 @@ impl Entries {
     }
 
     fn continues(&self, entry: &str, edition: Edition) -> bool {
-        if let Some(command) = entry.trim_start().strip_prefix(':') {
-            let (name, code) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
-            return super::commands::takes_code(name) && is_unfinished(code, edition);
-        }
-        let next = self.pasted.iter().find_map(|line| code_tokens(line).next());
-        let cannot_start = next.is_some_and(|token| match token.text {
+        let code = match entry.trim_start().strip_prefix(':') {
+            Some(command) => match command.split_once(char::is_whitespace) {
+                Some((name, code)) if super::commands::takes_code(name) => code,
+                _ => return false,
+            },
+            None => entry,
+        };
+        let mut next = self.pasted.iter().flat_map(|line| code_tokens(line));
+        let cannot_start = next.next().is_some_and(|token| match token.text {
             ":" => false,
-            "{" => ends_like_heading(entry),
+            // A key and a colon show that the brace opens a map, which can start an entry.
+            "{" => ends_like_heading(code) && next.nth(1).is_none_or(|colon| colon.text != ":"),
             _ => continues_line(token),
         });
-        cannot_start || is_unfinished(entry, edition)
+        cannot_start || is_unfinished(code, edition)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The prompt.
 //!
 //! `entries` turns lines into entries, `commands` does those that start with a colon, and
-//! `workspace` hands the others to the session.
+//! `workspace` hands the others to the session. `save` makes a script of them.
 
 mod commands;
 mod completion;
@@ -10,6 +10,7 @@ mod entries;
 mod highlight;
 mod history;
 mod preview;
+mod save;
 mod workspace;
 
 use std::io::{self, IsTerminal};

@@ -8,8 +8,10 @@ use jme_vm::value::Value;
 
 use super::Flow;
 use super::preview::preview;
+use super::save::{Ending, Transcript};
 use crate::language::diagnostics::{Diagnosed, Diagnostic};
 use crate::language::load::{Input, Role};
+use crate::language::syntax::declared_edition;
 use crate::session::{Environment, Session, Stop};
 
 /// The variable that holds the value shown last.
@@ -19,6 +21,7 @@ pub struct Workspace<'a, 'platform> {
     pub session: &'a mut Session<'platform>,
     pub environment: Environment<'a>,
     pub edition: Edition,
+    pub transcript: Transcript<'a>,
     pub last: LastEntry,
     pub has_failed: bool,
     entries: usize,
@@ -42,6 +45,7 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
             session,
             environment,
             edition,
+            transcript: Transcript::new(arena),
             last: LastEntry::default(),
             has_failed: false,
             entries: 0,
@@ -67,8 +71,11 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
             }
         };
         let input = self.input(&code);
+        let declared = declared_edition(&code);
         self.last.code = code;
-        self.run(input, true)
+        let flow = self.run(input, true);
+        self.edition = declared.filter(|_| !self.has_failed).unwrap_or(self.edition);
+        flow
     }
 
     pub fn input(&mut self, code: &str) -> Input {
@@ -79,19 +86,24 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
 
     pub fn run(&mut self, input: Input, shows_value: bool) -> Flow {
         self.forget_control_c();
-        let started = Instant::now();
+        let (path, edition) = (input.path.clone(), input.notation().unwrap_or(self.edition));
+        let (started, generator_uses) = (Instant::now(), self.session.world.generator_uses);
         let outcome = self.session.evaluate(input, Some(&mut self.environment));
         self.last.took = started.elapsed();
-        match outcome {
+        let ending = match &outcome {
             Ok(value) => {
                 self.last.showed_value = shows_value && !value.is_null();
-                if self.last.showed_value {
-                    self.show(value);
+                match self.last.showed_value {
+                    true => self.show(value.clone(), edition),
+                    false => Ending::Quiet,
                 }
-                Flow::Continue(())
             }
-            Err(stop) => self.stopped(stop),
-        }
+            Err(Stop::Failed(_)) => Ending::Failed,
+            Err(Stop::Cancelled(_) | Stop::Exited(_)) => Ending::Stopped,
+        };
+        let used_chance = self.session.world.generator_uses != generator_uses;
+        self.transcript.record(&mut self.environment, self.session, path, ending, used_chance);
+        outcome.map_or_else(|stop| self.stopped(stop), |_| Flow::Continue(()))
     }
 
     pub fn stopped(&mut self, stop: Stop) -> Flow {
@@ -103,13 +115,19 @@ impl<'a, 'platform> Workspace<'a, 'platform> {
         Flow::Continue(())
     }
 
-    fn show(&mut self, value: Value) {
+    fn show(&mut self, value: Value, edition: Edition) -> Ending {
         let shown = match &value {
             Value::Table(table) => table.render(self.session.world.console.extent()),
-            _ => preview(&value, self.edition),
+            _ => preview(&value, edition),
         };
         self.say(&(shown + "\n"));
+        let is_alike_in_editions = match &value {
+            Value::Map(map) => map.report().is_some(),
+            Value::Float(_) => preview(&value, Edition::One) == preview(&value, Edition::Two),
+            _ => !matches!(value, Value::Vector(_) | Value::Matrix(_) | Value::Variant(_)),
+        };
         self.environment.set_variable(ANSWER, value);
+        Ending::Showed { is_alike_in_editions }
     }
 
     /// A Ctrl-C that came before now was meant for something else.

@@ -23,9 +23,14 @@ impl fmt::Display for Value {
 impl Value {
     /// As `print` shows it.
     pub fn printed(&self, edition: Edition) -> impl fmt::Display {
+        self.printed_with(edition, Extent::default())
+    }
+
+    /// The same, with `tables` saying how much to show of any table inside the value.
+    pub fn printed_with(&self, edition: Edition, tables: Extent) -> impl fmt::Display {
         fmt::from_fn(move |formatter| match self {
             Self::String(text) => formatter.write_str(text),
-            _ => Printer::new(formatter, Style::Plain(edition)).value(self),
+            _ => Printer { tables, ..Printer::new(formatter, Style::Plain(edition)) }.value(self),
         })
     }
 
@@ -60,10 +65,10 @@ impl Value {
 
     /// As `print` shows it, but with control characters as escapes, for a value that is shown
     /// without the program having asked. A string on its own keeps its line ends and tabs.
-    pub fn escaped(&self, edition: Edition) -> impl fmt::Display {
+    pub fn escaped(&self, edition: Edition, tables: Extent) -> impl fmt::Display {
         fmt::from_fn(move |formatter| match self {
             Self::String(text) => formatter.write_str(&escape_lines(text)),
-            _ => Printer::new(formatter, Style::Escaped(edition)).value(self),
+            _ => Printer { tables, ..Printer::new(formatter, Style::Escaped(edition)) }.value(self),
         })
     }
 
@@ -154,6 +159,7 @@ impl Style {
 struct Printer<'a> {
     out: &'a mut dyn Write,
     style: Style,
+    tables: Extent,
     /// What is left to write, with the next step on top.
     steps: Vec<Step>,
     /// The vectors that have been opened and not yet closed. A value can contain itself only
@@ -172,7 +178,7 @@ enum Step {
 
 impl<'a> Printer<'a> {
     fn new(out: &'a mut dyn Write, style: Style) -> Self {
-        Self { out, style, steps: Vec::new(), open: HashSet::default() }
+        Self { out, style, tables: Extent::default(), steps: Vec::new(), open: HashSet::default() }
     }
 
     fn value(&mut self, value: &Value) -> fmt::Result {
@@ -221,7 +227,7 @@ impl<'a> Printer<'a> {
                     .map(|(name, column)| labelled(name, ": ", column.clone().into()));
                 self.list(["table(", ", ", ")"], columns)
             }
-            Value::Table(table) => self.out.write_str(&table.render(Extent::default())),
+            Value::Table(table) => self.out.write_str(&table.render(self.tables)),
             Value::Function(closure) => match &closure.signature.name {
                 Some(name) => write!(self.out, "<function {name}>"),
                 None => self.out.write_str("<function>"),

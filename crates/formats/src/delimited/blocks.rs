@@ -4,12 +4,11 @@ use std::collections::VecDeque;
 
 use encoding_rs::Encoding;
 use jme_base::{Fault, Outcome};
-use jme_platform::Files;
 use memchr::{memchr, memchr2};
 
 use super::boundary::last_boundary;
 use super::syntax::{Syntax, count_lines, line_end_length};
-use crate::files::{self, Damage, TextStream};
+use crate::files::{Opened, Damage, TextStream};
 use crate::layout::SAMPLE_ROWS;
 use crate::registry::{Format, WORKBOOK};
 
@@ -60,15 +59,10 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    pub fn open(
-        files: &dyn Files,
-        path: &str,
-        encoding: Option<&'static Encoding>,
-        sizes: Sizes,
-    ) -> Outcome<Self> {
-        let stream = TextStream::new(files::open(files, path)?, encoding);
+    pub fn new(file: Opened, encoding: Option<&'static Encoding>, sizes: Sizes) -> Self {
+        let stream = TextStream::new(file, encoding);
         let (pending, returned) = Default::default();
-        Ok(Self { stream, sizes, pending, line: 1, returned, end: None, has_reached_end: false })
+        Self { stream, sizes, pending, line: 1, returned, end: None, has_reached_end: false }
     }
 
     pub fn is_exhausted(&self) -> bool {

@@ -31,6 +31,7 @@ use encoding_rs::Encoding;
 use jme_base::Fault;
 pub use reader::Reader;
 use records::OpenQuote;
+pub(crate) use sniff::opens_json_record;
 pub use syntax::Separator;
 pub use write::{Prepared, WriteOptions};
 

@@ -17,6 +17,7 @@ use super::records::Records;
 use super::sniff::Dialect;
 use super::syntax::Separator;
 use crate::cells::{ColumnBuilder, Rules, settle, unguarded};
+use crate::files::{Opened, open};
 use crate::layout::{MOST_SKIPPED, Row};
 use crate::origin::{Origin, shown};
 use crate::{layout, names};
@@ -48,7 +49,13 @@ struct Ending {
 
 impl Reader {
     pub fn open(files: Rc<dyn Files>, path: &str, options: CsvOptions) -> Outcome<Self> {
-        let mut blocks = Blocks::open(&*files, path, options.encoding, options.sizes)?;
+        let file = open(&*files, path)?;
+        Self::new(file, files, path, options)
+    }
+
+    /// Reads a file that has been opened at `path`, and may open that again.
+    pub fn new(file: Opened, files: Rc<dyn Files>, path: &str, options: CsvOptions) -> Outcome<Self> {
+        let mut blocks = Blocks::new(file, options.encoding, options.sizes);
         let mut origin = Origin::new(&blocks.stream.file.name, "line");
         let dialect = find_data(&mut blocks, options.clone(), &mut origin)?;
         let mut written = (dialect.names.clone())
@@ -279,7 +286,7 @@ fn reopen(
     sizes: Sizes,
     dialect: &Dialect,
 ) -> Outcome<Blocks> {
-    let mut blocks = Blocks::open(files, path, encoding, sizes)?;
+    let mut blocks = Blocks::new(open(files, path)?, encoding, sizes);
     blocks.sample()?;
     dialect.reach_data(&mut blocks)?;
     Ok(blocks)

@@ -389,7 +389,7 @@ fn quoting<'a>(header: &[Cell<'a>], cells: impl Iterator<Item = Cell<'a>> + Clon
 }
 
 /// Whether text opens as a JSON object or an array of them, as no table's header does.
-fn opens_json_record(text: &str) -> bool {
+pub fn opens_json_record(text: &str) -> bool {
     let inside = text.trim_start().trim_start_matches('[').trim_start().strip_prefix('{');
     let key = inside.and_then(|inside| inside.trim_start().strip_prefix('"')?.split_once('"'));
     key.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))

@@ -13,10 +13,10 @@ use std::path::Path;
 pub use encodings::encoding_named;
 pub use expansion::check_expansion;
 use jme_platform::{Files, folder_of};
-pub use names::{check_name, hint};
+pub use names::{check_name, extension, hint};
 pub use open::{Opened, open, text_of};
 pub use stream::{Damage, TextStream};
-pub use write::write;
+pub use write::{check_place, write};
 
 /// The reason that a path leads nowhere, if its folder is to blame.
 fn missing_folder(files: &dyn Files, path: &Path) -> Option<String> {

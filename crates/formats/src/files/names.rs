@@ -29,9 +29,14 @@ fn without_gzip(path: &str) -> String {
     if is_gzip(path) { split(path).0 } else { path }.to_lowercase()
 }
 
+/// The path's extension in lower case, not counting a last `.gz`. It is empty if there is none.
+pub fn extension(path: &str) -> String {
+    split(&without_gzip(path)).1.to_owned()
+}
+
 /// What the path's extension says about a file in that format. Case and a last `.gz` are ignored.
 pub fn hint(path: &str, format: &Format) -> Hint {
-    match Format::with_extension(split(&without_gzip(path)).1) {
+    match Format::with_extension(&extension(path)) {
         Some((named, hint)) if named == format => hint,
         _ => Hint::None,
     }

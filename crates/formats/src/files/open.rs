@@ -48,6 +48,23 @@ pub fn open(files: &dyn Files, path: &str) -> Outcome<Opened> {
 }
 
 impl Opened {
+    /// Contents that have been read already. They can be opened in this way any number of times,
+    /// even if they came from a pipe.
+    pub fn in_memory(name: String, bytes: Arc<[u8]>) -> Self {
+        let length = Some(bytes.len() as u64);
+        Self { name, reader: Box::new(Cursor::new(bytes)), length, can_reopen: false, stored: None }
+    }
+
+    /// Up to `length` of the first bytes, which are still there to be read afterwards.
+    pub fn peek(&mut self, length: usize) -> Outcome<Vec<u8>> {
+        let mut start = Vec::new();
+        (self.reader.by_ref().take(length as u64).read_to_end(&mut start))
+            .map_err(|error| read_fault(&self.name, &error))?;
+        let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
+        self.reader = Box::new(Cursor::new(start.clone()).chain(rest));
+        Ok(start)
+    }
+
     /// The file itself, if its contents are stored as they are and can be read in any order.
     pub fn in_place(&self) -> Option<Arc<dyn StoredFile>> {
         self.length.and(self.stored.clone())

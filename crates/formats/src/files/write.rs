@@ -26,6 +26,18 @@ pub fn write(files: &dyn Files, path: &str, contents: Writing) -> Outcome<()> {
     })
 }
 
+/// Fails if it is plain already that the path cannot be written, so that no work is done in vain.
+pub fn check_place(files: &dyn Files, path: &str) -> Outcome<()> {
+    let reason = match Path::new(path) {
+        _ if path.is_empty() => Some("the name is empty".into()),
+        place if files.is_folder(place) || path.ends_with(std::path::is_separator) => {
+            Some("it is a folder, not a file".into())
+        }
+        place => missing_folder(files, place),
+    };
+    reason.map_or(Ok(()), |reason| Err(Fault::new(format!("cannot write `{path}`: {reason}"))))
+}
+
 fn buffered<W: Write>(
     output: W,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -31,6 +31,7 @@ pub enum Contents<'a> {
     Document(&'a Json<'a>),
 }
 
+#[derive(Clone)]
 pub struct JsonOptions {
     /// Each document is a row, even if there is only one.
     pub as_lines: bool,
@@ -82,6 +83,23 @@ pub fn read<T>(
             take(Contents::Document(document))
         }
     }
+}
+
+/// Whether the text is a single object that is no table and holds none, as JSON Lines with one
+/// row is. A record is short, so a long text is not parsed to find out.
+pub fn is_one_record(text: &str) -> bool {
+    const LONGEST: usize = 1 << 20;
+    if text.len() > LONGEST || !text.trim_start().starts_with('{') {
+        return false;
+    }
+    let mut trial = Origin::new("", "row");
+    let text = parse::prepared(text, &mut trial);
+    let documents = parse::parse(&text, &mut trial).unwrap_or_default();
+    let [only] = documents.as_slice() else { return false };
+    let holds_records = |(_, field): &(_, Json)| {
+        field.items().is_some_and(|items| items.iter().any(|item| item.entries().is_some()))
+    };
+    Layout::detect(only).0 == Layout::Plain && !only.entries().into_iter().flatten().any(holds_records)
 }
 
 /// A key may itself hold dots, so the longest that fits is followed.

@@ -27,12 +27,14 @@ use super::origin::Origin;
 use super::registry::WORKBOOK;
 use super::tagged::{TaggedCells, proven_marks};
 
+#[derive(Clone)]
 pub enum Choice {
     Named(String),
     /// Sheets are counted from 1.
     Numbered(i64),
 }
 
+#[derive(Clone)]
 pub struct SheetOptions {
     pub sheet: Option<Choice>,
     pub fills_merged: bool,

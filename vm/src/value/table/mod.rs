@@ -184,7 +184,11 @@ impl Table {
     /// else is handed to it as text.
     pub fn render(&self, extent: Extent) -> String {
         let as_text = |value: &Value| {
-            let text = if let Value::Table(_) = value { value.describe() } else { value.excerpt() };
+            let text = match value {
+                _ if !extent.shortens => value.repr_in_full().replace('\n', ""),
+                Value::Table(_) => value.describe(),
+                _ => value.excerpt(),
+            };
             Ok::<_, Infallible>(Datum::Text(text.into()))
         };
         let mut preview = Preview::new(self.height, extent);
