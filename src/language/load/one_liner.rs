@@ -63,21 +63,30 @@ fn whole(source: &Source) -> Span {
 
 /// The grammar has no rule for arguments alone, so they are parsed inside a call. That starts just
 /// before the source does, which leaves each argument with its true span.
-fn options<'a>(arena: &'a Bump, source: &Source, edition: Edition) -> Diagnosed<&'a [Argument<'a>]> {
+fn options<'a>(
+    arena: &'a Bump,
+    source: &Source,
+    edition: Edition,
+) -> Diagnosed<&'a [Argument<'a>]> {
     const OPENING: &str = "f(";
     let (all, call) = (whole(source), format!("{OPENING}{}\n)", source.text));
-    let parsed = syntax::parse(arena, &call, all.start - OPENING.len() as u32, Form::Script, edition);
+    let parsed =
+        syntax::parse(arena, &call, all.start - OPENING.len() as u32, Form::Script, edition);
     let wrong = |span: Span| {
         let [start, end] = [span.start, span.end].map(|offset| offset.clamp(all.start, all.end));
-        Diagnostic::error("`--read` takes options by name", Span { start, end })
-            .with_help(r#"write them as in a call, inside single quotes: `--read 'sep: ";", skip: 2'`"#)
+        Diagnostic::error("`--read` takes options by name", Span { start, end }).with_help(
+            r#"write them as in a call, inside single quotes: `--read 'sep: ";", skip: 2'`"#,
+        )
     };
     let items = parsed.map_err(|error| wrong(error.span.unwrap_or(all)))?.items;
     let [Item::Statement(Statement { kind: StatementKind::Expression(call), .. })] = items else {
         return Err(wrong(all));
     };
     match call.kind {
-        ExpressionKind::Call { callee: Expression { kind: ExpressionKind::Name(_), .. }, arguments } => {
+        ExpressionKind::Call {
+            callee: Expression { kind: ExpressionKind::Name(_), .. },
+            arguments,
+        } => {
             let unnamed = arguments.iter().find(|argument| argument.name.is_none());
             unnamed.map_or(Ok(arguments), |argument| Err(wrong(argument.value.span)))
         }

@@ -73,7 +73,11 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// The pipeline, with `table` as the value that goes into its first stage.
-    fn fed(&mut self, table: &'a Expression<'a>, pipeline: &'a Expression<'a>) -> &'a Expression<'a> {
+    fn fed(
+        &mut self,
+        table: &'a Expression<'a>,
+        pipeline: &'a Expression<'a>,
+    ) -> &'a Expression<'a> {
         let span = pipeline.span;
         let call = match pipeline.kind {
             Written::Pipe { value, call } => {
@@ -105,7 +109,9 @@ impl<'a> Resolver<'a, '_> {
         let Written::Call { callee, arguments } = stage.kind else {
             return self.has_free_column(stage);
         };
-        if self.has_free_column(self.written(Written::Pipe { value: table, call: stage }, stage.span)) {
+        if self
+            .has_free_column(self.written(Written::Pipe { value: table, call: stage }, stage.span))
+        {
             return true;
         }
         // A call that has no room for the table claims all its columns, but it may have been given

@@ -94,7 +94,8 @@ fn reconcile(
 ) -> Outcome<Vec<String>> {
     let names: indexmap::IndexSet<Text> =
         parts.iter().flat_map(|part| part.table.names().cloned()).collect();
-    let clashes: Vec<_> = names.iter().filter_map(|name| Some((name, clash(parts, name)?))).collect();
+    let clashes: Vec<_> =
+        names.iter().filter_map(|name| Some((name, clash(parts, name)?))).collect();
     for part in parts {
         let is_not_text = |(name, _): &&(&Text, _)| {
             part.column_type(name).is_some_and(|found| found != ColumnType::String)
@@ -103,10 +104,12 @@ fn reconcile(
         let Some((name, problem)) = retyped.first() else { continue };
         if part.format == Readable::Parquet {
             let file = &part.origin.name;
-            return Err(Fault::new(format!("cannot stack the files: {problem}")).with_help(format!(
-                "{file} is Parquet, which cannot be read as text: leave `{name}` out with \
+            return Err(Fault::new(format!("cannot stack the files: {problem}")).with_help(
+                format!(
+                    "{file} is Parquet, which cannot be read as text: leave `{name}` out with \
                  `columns:`, or read the files apart, convert it and use `concat`"
-            )));
+                ),
+            ));
         }
         let mut types = match &options.types {
             Types::Each(types) => types.clone(),
@@ -131,7 +134,8 @@ fn clash(parts: &[Part], name: &Text) -> Option<String> {
     let &(other, other_type) = (typed.iter())
         .filter(|(_, found)| *found != first_type)
         .min_by_key(|(_, found)| found.is_number())?;
-    let would_round = |cell: Value| matches!(cell, Value::Int(int) if int as f64 as i128 != int.into());
+    let would_round =
+        |cell: Value| matches!(cell, Value::Int(int) if int as f64 as i128 != int.into());
     let loses_digits = |(part, _): &(&Part, _)| {
         part.table.column(name).is_ok_and(|cells| cells.iter().any(would_round))
     };
@@ -141,7 +145,9 @@ fn clash(parts: &[Part], name: &Text) -> Option<String> {
         false => "",
     };
     let (first, other) = (&first.origin.name, &other.origin.name);
-    Some(format!("the column `{name}` is {first_type} in {first} but {other_type} in {other}{detail}"))
+    Some(format!(
+        "the column `{name}` is {first_type} in {first} but {other_type} in {other}{detail}"
+    ))
 }
 
 impl<'a> Part<'a> {
@@ -168,7 +174,12 @@ impl<'a> Part<'a> {
         Ok(Opened::in_memory(file.name, bytes.clone()))
     }
 
-    fn read(&mut self, files: &Rc<dyn Files>, readers: &Readers, options: ReadOptions) -> Outcome<()> {
+    fn read(
+        &mut self,
+        files: &Rc<dyn Files>,
+        readers: &Readers,
+        options: ReadOptions,
+    ) -> Outcome<()> {
         let mut file = self.open(&**files, options.may_lack_columns)?;
         self.origin = Origin::new(&file.name, "row");
         self.format = detect(&mut file, self.path, &mut self.origin)?;
@@ -197,11 +208,17 @@ impl<'a> Part<'a> {
         Ok(())
     }
 
-    fn read_json(&mut self, mut file: Opened, readers: &Readers, common: ReadOptions) -> Outcome<()> {
+    fn read_json(
+        &mut self,
+        mut file: Opened,
+        readers: &Readers,
+        common: ReadOptions,
+    ) -> Outcome<()> {
         let mut notices = Vec::new();
-        let text = files::text_of(file.read_all()?, &file.name, readers.delimited.encoding, |text| {
-            notices.push(text.to_owned());
-        })?;
+        let text =
+            files::text_of(file.read_all()?, &file.name, readers.delimited.encoding, |text| {
+                notices.push(text.to_owned());
+            })?;
         self.origin.keep_notices(notices);
         let mut options = JsonOptions { common, ..readers.json.clone() };
         if !readers.given.iter().any(|&(name, _)| name == "lines") {

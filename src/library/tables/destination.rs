@@ -126,7 +126,8 @@ fn as_table(value: &Value) -> Outcome<Rc<Table>> {
         _ => Table::new([("value".into(), Elements::filled(value, 1))]),
     };
     table.map(Rc::new).map_err(|fault| {
-        fault.at(format!("in making a table of {}", value.describe()))
+        fault
+            .at(format!("in making a table of {}", value.describe()))
             .with_help("JSON needs no table: use `--to json`, or a name that ends in `.json`")
     })
 }

@@ -26,8 +26,10 @@ fn stand_in(call: &mut Call) -> Outcome<Value> {
             "`{}` computes a value, but only the names of columns can be listed in this way",
             expression.text
         ))
-        .with_help("make it a column with `mutate` first. Where keys can be computed, give each as an \
-             argument of its own, as in `sort_by(t, .a, -.b)`")),
+        .with_help(
+            "make it a column with `mutate` first. Where keys can be computed, give each as an \
+             argument of its own, as in `sort_by(t, .a, -.b)`",
+        )),
         (false, _) => Ok(Value::Null),
     }
 }

@@ -70,8 +70,7 @@ pub(super) fn delimited(
     let prepared = options.prepare(&batch);
     console.write_to(path, |output| prepared.write(output))?;
     if let Some(first) = &prepared.first_guarded {
-        let name =
-            if path == "-" { "standard output".into() } else { format!("`{path}`") };
+        let name = if path == "-" { "standard output".into() } else { format!("`{path}`") };
         console.notice(&format!(
             "in {name}, a `'` was put before text that a spreadsheet would run as a formula, \
              first {first}; `guard: false` leaves it out"
@@ -89,7 +88,12 @@ fn write_json(call: &mut Call) -> Outcome<Value> {
     Ok(Value::Null)
 }
 
-pub(super) fn json(value: &Value, path: &str, as_lines: bool, console: &mut Console) -> Outcome<()> {
+pub(super) fn json(
+    value: &Value,
+    path: &str,
+    as_lines: bool,
+    console: &mut Console,
+) -> Outcome<()> {
     let met_non_finite = if let Value::Table(table) = value {
         // Each cell lies in a record, which lies in an array.
         let batch = to_batch(table, 2)?;

@@ -49,7 +49,8 @@ impl Command<'_> {
         self.session.world.console.pipes_whole_tables = true;
         let edition = input.notation().unwrap_or(edition);
         let value = self.evaluate(input)?;
-        let is_piped = matches!(*value, Value::Table(_)) && !self.session.world.console.is_watched();
+        let is_piped =
+            matches!(*value, Value::Table(_)) && !self.session.world.console.is_watched();
         match is_chosen || is_piped {
             true => self.session.output(|console| destination.write(&value, edition, console))?,
             false => self.session.print_result(&value, edition)?,
@@ -57,7 +58,11 @@ impl Command<'_> {
         Ok(0)
     }
 
-    fn destination(&self, path: Option<String>, format: Option<OutputFormat>) -> Outcome<Destination> {
+    fn destination(
+        &self,
+        path: Option<String>,
+        format: Option<OutputFormat>,
+    ) -> Outcome<Destination> {
         let Some(path) = path.filter(|path| path != STANDARD_STREAM) else {
             return Destination::new(STANDARD_STREAM, format);
         };
@@ -68,7 +73,8 @@ impl Command<'_> {
     /// Prints the whole program, reader and all. That is known only once its names are resolved.
     fn print_joined(&mut self, input: Input) -> Result<u8, Stop> {
         let arena = Bump::new();
-        let entry = Environment::new(&arena, &mut self.session)?.resolve(&mut self.session, input)?;
+        let entry =
+            Environment::new(&arena, &mut self.session)?.resolve(&mut self.session, input)?;
         self.session.report(&entry.warnings);
         // What was imported is here among the definitions.
         let is_definition = |item: &Item| !matches!(item, Item::Statement(_) | Item::Import { .. });

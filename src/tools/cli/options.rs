@@ -301,9 +301,12 @@ impl OneLinerArguments {
     fn with_files(self, files: impl Iterator<Item = OsString>) -> Option<OneLiner> {
         let Self { pipeline, to, output, read } = self;
         let Some(pipeline) = pipeline else {
-            let given = [("--to", to.is_some()), ("-o", output.is_some()), ("--read", !read.is_empty())];
+            let given =
+                [("--to", to.is_some()), ("-o", output.is_some()), ("--read", !read.is_empty())];
             let (option, _) = given.into_iter().find(|&(_, is_given)| is_given)?;
-            misuse(&format!("`{option}` needs `-t`, as in `jme -t 'head(3)' data.csv {option} ...`"))
+            misuse(&format!(
+                "`{option}` needs `-t`, as in `jme -t 'head(3)' data.csv {option} ...`"
+            ))
         };
         let text = |path: OsString| {
             let refuse = |path: OsString| misuse(&format!("the name {path:?} is not UTF-8"));
@@ -312,7 +315,9 @@ impl OneLinerArguments {
         let mut paths: Vec<_> = files.map(text).collect();
         if paths.is_empty() {
             if io::stdin().is_terminal() {
-                misuse("there is no table: name a file after the pipeline, as in `jme -t describe data.csv`, or pipe one in");
+                misuse(
+                    "there is no table: name a file after the pipeline, as in `jme -t describe data.csv`, or pipe one in",
+                );
             }
             paths.push(STANDARD_STREAM.into());
         }

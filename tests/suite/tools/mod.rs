@@ -6,7 +6,9 @@ mod editors;
 mod help;
 mod one_liners;
 mod prompt;
+mod saving;
 #[cfg(target_os = "linux")]
 mod signals;
+mod table_pipelines;
 #[cfg(unix)]
 mod terminal;

@@ -199,3 +199,35 @@ fn commands() {
     assert_eq!(enter(&[":help mean"]).output(), run(&["doc", "mean"], "").output());
     assert_reports(&enter(&[":vras", ":quit", "1"]), "", &["error: there is no command `:vras`"]);
 }
+
+#[test]
+fn piped_entries_are_in_edition_1_until_told_otherwise() {
+    let lines = ["[1, 2]", "edition 2;", "[7 / 2, 2]", "edition 1", "[1, 2]"];
+    assert_eq!(enter(&lines).output(), "[1,2]\n[3.5, 2]\n[1,2]\n");
+    assert_eq!(run(&["-i", "--edition", "2"], "7 / 2").output(), "3.5\n");
+    assert_eq!(
+        run(&["-i", "-E", "x = 7 / 2; [x, x]"], "[x, x]").output(),
+        "[3.5, 3.5]\n[3.5,3.5]\n"
+    );
+}
+
+#[test]
+fn a_loaded_file_is_read_in_its_own_edition() {
+    let folder = tempfile::tempdir().unwrap();
+    for (text, in_edition_1, in_edition_2) in [
+        ("f() { return 2 ^ 3 ^ 2; }", 64, 512),
+        ("f() { return 2 ^ 3 ^ 2; } main() {}", 64, 64),
+        ("edition 1; f() { return 2 ^ 3 ^ 2; }", 64, 64),
+        ("edition 2; f() { return 2 ^ 3 ^ 2; } main() {}", 512, 512),
+        ("f() { return 2 ^ 3 ^ 2 }", 512, 512),
+    ] {
+        fs::write(folder.path().join("f.jme"), text).unwrap();
+        for (edition, value) in [("1", in_edition_1), ("2", in_edition_2)] {
+            let arguments = ["-i", "--edition", edition];
+            let run = finish(jme().current_dir(&folder).args(arguments), ":load f.jme\nf()");
+            assert_eq!(run.output(), format!("{value}\n"), "{text}");
+        }
+    }
+    fs::write(folder.path().join("s.jme"), "x = 7 / 2\n").unwrap();
+    assert_eq!(finish(jme().current_dir(&folder).args(["-i", "s.jme"]), "x").output(), "3.5\n");
+}

@@ -128,11 +128,11 @@ fn control_c_returns_to_the_prompt() {
         std::thread::sleep(std::time::Duration::from_millis(500));
         terminal.press(CONTROL_C).expect("interrupted");
         terminal.expect("jme> ");
-        assert_eq!(terminal.enter("kept"), "[1,2]");
+        assert_eq!(terminal.enter("kept"), "[1, 2]");
     }
     terminal.press("kept = [\r").expect("...> ");
     terminal.press(CONTROL_C).expect("jme> ");
-    assert_eq!(terminal.enter("kept"), "[1,2]");
+    assert_eq!(terminal.enter("kept"), "[1, 2]");
 }
 
 #[test]
@@ -155,9 +155,35 @@ fn a_paste_is_cut_into_entries_and_stops_at_an_error() {
     let pasted = |text: &str| format!("\x1b[200~{text}\x1b[201~");
     let lines =
         "v = [3, 1]\n  |> sorted\n[v]\nf(x)\n{ return 1; }\nif (false) f(1);\nelse print(2);";
-    assert_eq!(terminal.enter(&pasted(lines)), "[[1,3]]\n2");
-    assert!(terminal.enter(&pasted("1 / 0\nv = 0")).contains("division by zero"));
-    assert_eq!(terminal.enter("v"), "[1,3]");
+    assert_eq!(terminal.enter(&pasted(lines)), "[[1, 3]]\n2");
+    assert!(terminal.enter(&pasted("div(1, 0)\nv = 0")).contains("division by zero"));
+    assert_eq!(terminal.enter("v"), "[1, 3]");
+}
+
+#[test]
+fn a_pasted_script_needs_no_semicolons() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path(), false);
+    let script = "sign_of(x)\n{\n  return x / 2\n}\nn = [3, 4]\n\n  // Add them\n  |> sum\n\
+                  if (n > 9)\n{\n  print(1)\n}\nelse\n{\n  print(sign_of(n))\n}\nn\n{a: n}";
+    assert_eq!(terminal.enter(&format!("\x1b[200~{script}\x1b[201~")), "3.5\n7\n{a: 7}");
+    assert!(terminal.enter("else print(2)").contains("on the line that ends its `if`"));
+}
+
+#[test]
+fn a_one_liner_aligns_its_table_and_needs_a_file() {
+    let home = tempfile::tempdir().unwrap();
+    fs::write(home.path().join("a.csv"), "a,b\n1,x\n").unwrap();
+    let on_terminal = |arguments: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_jme"));
+        command.current_dir(&home).args(arguments);
+        let mut terminal = spawn_command(command, Some(PATIENCE_MILLISECONDS)).unwrap();
+        terminal.exp_eof().unwrap().replace('\r', "")
+    };
+    assert_eq!(on_terminal(&["-t", "", "a.csv"]), "  a  b\nInt  String\n  1  x\n");
+    assert_eq!(on_terminal(&["-t", "", "a.csv", "--to", "csv"]), "a,b\n1,x\n");
+    assert!(on_terminal(&["-t", "describe"]).contains("there is no table"));
+    assert!(on_terminal(&["-E", "table(a: 0..100)"]).contains("100 rows, 1 column"));
 }
 
 #[test]
@@ -165,7 +191,7 @@ fn colour_gives_way_to_no_color() {
     let home = tempfile::tempdir().unwrap();
     for colour in [true, false] {
         let mut terminal = Terminal::open(home.path(), colour);
-        let typed = terminal.press("1 / 0\r").finish_line();
+        let typed = terminal.press("div(1, 0)\r").finish_line();
         let error = terminal.expect(BRACKETED_PASTE_ON);
         assert_eq!([typed, error].map(|text| text.contains("\x1b[0m")), [colour; 2]);
     }

@@ -42,19 +42,12 @@ impl Value {
                 _ => value.as_cells().map_or(Vec::new(), |cells| general(&cells.elements())),
             }
         };
-        let (mut found, mut seen, mut waiting) = (HashSet::default(), HashSet::default(), parts(self));
+        let (mut found, mut seen, mut waiting) =
+            (HashSet::default(), HashSet::default(), parts(self));
         while let Some(value) = waiting.pop() {
             found.extend(value.function_id());
             // Values share their parts, and may hold themselves.
-            let address = match &value {
-                Self::Map(map) => Some(Rc::as_ptr(map).addr()),
-                Self::Table(table) => Some(Rc::as_ptr(table).addr()),
-                Self::Function(closure) => Some(Rc::as_ptr(closure).addr()),
-                Self::Variant(variant) => Some(Rc::as_ptr(variant).addr()),
-                Self::Cell(cell) => Some(Rc::as_ptr(cell).addr()),
-                _ => value.as_cells().map(|cells| std::ptr::from_ref(cells).addr()),
-            };
-            if address.is_some_and(|address| seen.insert(address)) {
+            if value.allocation().is_some_and(|(address, _)| seen.insert(address)) {
                 waiting.extend(parts(&value));
             }
         }

@@ -8,7 +8,7 @@ use memchr::{memchr, memchr2};
 
 use super::boundary::last_boundary;
 use super::syntax::{Syntax, count_lines, line_end_length};
-use crate::files::{Opened, Damage, TextStream};
+use crate::files::{Damage, Opened, TextStream};
 use crate::layout::SAMPLE_ROWS;
 use crate::registry::{Format, WORKBOOK};
 

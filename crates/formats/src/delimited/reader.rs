@@ -54,7 +54,12 @@ impl Reader {
     }
 
     /// Reads a file that has been opened at `path`, and may open that again.
-    pub fn new(file: Opened, files: Rc<dyn Files>, path: &str, options: CsvOptions) -> Outcome<Self> {
+    pub fn new(
+        file: Opened,
+        files: Rc<dyn Files>,
+        path: &str,
+        options: CsvOptions,
+    ) -> Outcome<Self> {
         let mut blocks = Blocks::new(file, options.encoding, options.sizes);
         let mut origin = Origin::new(&blocks.stream.file.name, "line");
         let dialect = find_data(&mut blocks, options.clone(), &mut origin)?;

@@ -99,7 +99,8 @@ pub fn is_one_record(text: &str) -> bool {
     let holds_records = |(_, field): &(_, Json)| {
         field.items().is_some_and(|items| items.iter().any(|item| item.entries().is_some()))
     };
-    Layout::detect(only).0 == Layout::Plain && !only.entries().into_iter().flatten().any(holds_records)
+    Layout::detect(only).0 == Layout::Plain
+        && !only.entries().into_iter().flatten().any(holds_records)
 }
 
 /// A key may itself hold dots, so the longest that fits is followed.

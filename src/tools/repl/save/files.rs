@@ -18,7 +18,12 @@ pub fn companion(script: &Path, edition: Edition) -> PathBuf {
 }
 
 /// The path by which `script` imports what `importer`, or else a typed entry, imported as `written`.
-pub fn import_path(files: &dyn Files, written: &str, importer: Option<&Path>, script: &Path) -> String {
+pub fn import_path(
+    files: &dyn Files,
+    written: &str,
+    importer: Option<&Path>,
+    script: &Path,
+) -> String {
     let target = importer.map_or(Path::new(""), folder_of).join(written);
     let (Ok(target), Ok(folder)) = (files.canonical(&target), files.canonical(folder_of(script)))
     else {
@@ -30,6 +35,7 @@ pub fn import_path(files: &dyn Files, written: &str, importer: Option<&Path>, sc
     let shared = target.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     let upwards = folder.components().skip(shared).map(|_| Component::ParentDir);
     // Two places that share only the root are unlikely to be moved together.
-    let path: PathBuf = if shared > 1 { upwards.chain(target.components().skip(shared)).collect() } else { target };
+    let path: PathBuf =
+        if shared > 1 { upwards.chain(target.components().skip(shared)).collect() } else { target };
     Path::to_string_lossy(&path).into_owned()
 }

@@ -55,7 +55,9 @@ impl<'t, 'a> Functions<'t, 'a> {
     pub fn new(transcript: &'t Transcript<'a>, kept: &[Kept<'t, 'a>], names: &mut Names) -> Self {
         let mut functions = Self { transcript, all: IndexMap::new(), notices: Vec::new() };
         for &Kept { entry, part } in kept {
-            part.defines.iter().for_each(|&(name, id)| functions.define(id, name.text, entry, part));
+            part.defines
+                .iter()
+                .for_each(|&(name, id)| functions.define(id, name.text, entry, part));
             for mention in part.mentions.iter().filter(|it| it.origin == Origin::User) {
                 functions.history(mention.function, mention.name.text);
             }
@@ -67,7 +69,9 @@ impl<'t, 'a> Functions<'t, 'a> {
             for mention in &at.part.mentions {
                 let name = mention.name.text;
                 let is_value = !at.part.is_called(at.part.range(mention.name.span));
-                if mention.origin == Origin::Library || is_value && transcript.births.contains_key(name) {
+                if mention.origin == Origin::Library
+                    || is_value && transcript.births.contains_key(name)
+                {
                     needed.insert(name);
                 }
                 if functions.is_meant(at.part, mention) && functions.is_late(at, mention) {
@@ -77,7 +81,8 @@ impl<'t, 'a> Functions<'t, 'a> {
             }
         }
         for (id, history) in functions.all.iter_mut().rev() {
-            let is_free = !transcript.has_held_function(history.written) && needed.insert(history.written);
+            let is_free =
+                !transcript.has_held_function(history.written) && needed.insert(history.written);
             history.choose_names(is_free, late.contains(id), names);
         }
         functions.notices = functions.losses(&as_values);
@@ -95,7 +100,10 @@ impl<'t, 'a> Functions<'t, 'a> {
         let versions = &mut self.history(id, written).versions;
         let repeats = versions.last().is_some_and(|Version { part: last, .. }| match last.item {
             Item::Enum(_) => !part.is_function(),
-            _ => (last.code(), last.edition, meanings(last)) == (part.code(), part.edition, meanings(part)),
+            _ => {
+                (last.code(), last.edition, meanings(last))
+                    == (part.code(), part.edition, meanings(part))
+            }
         });
         if !repeats {
             versions.push(Version { entry, part, name: String::new() });
@@ -140,7 +148,8 @@ impl<'t, 'a> Functions<'t, 'a> {
 
     /// What to write in place of the mention, if it means one of the user's functions.
     pub fn name_at(&self, at: Kept, mention: &Mention) -> Option<&str> {
-        let history = self.is_meant(at.part, mention).then(|| self.all.get(&mention.function))??;
+        let history =
+            self.is_meant(at.part, mention).then(|| self.all.get(&mention.function))??;
         Some(match &history.current {
             Some(_) if history.has_forwarder => &history.name,
             Some(variable) if self.is_late(at, mention) => variable,
@@ -152,7 +161,8 @@ impl<'t, 'a> Functions<'t, 'a> {
     fn losses(&self, as_values: &HashSet<FunctionId>) -> Vec<String> {
         let mut notices = Vec::new();
         for (id, History { written, name, versions, has_forwarder, .. }) in &self.all {
-            let is_inside = |it: &Version| self.transcript.entries[it.entry].reachable.inner.contains(id);
+            let is_inside =
+                |it: &Version| self.transcript.entries[it.entry].reachable.inner.contains(id);
             if versions.last().is_some_and(|last| !last.part.is_function()) && name != written {
                 notices.push(format!(
                     "`{written}` has meant more than one thing, so in the script one such case is \

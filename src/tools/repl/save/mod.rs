@@ -48,8 +48,9 @@ impl Workspace<'_, '_> {
         let (files, name) = (self.session.world.files(), path.to_string_lossy());
         check_place(&*files, &name).and_then(|()| check_name(&name, &TEXT)).map_err(unplaced)?;
         let taken = self.environment.names().map(str::to_owned).collect();
-        let script = script::write(&self.transcript, taken, path, &*files)
-            .ok_or_else(|| Diagnostic::unplaced("there is nothing to save: no entry has worked yet"))?;
+        let script = script::write(&self.transcript, taken, path, &*files).ok_or_else(|| {
+            Diagnostic::unplaced("there is nothing to save: no entry has worked yet")
+        })?;
         let own = (path.to_owned(), script.text.clone());
         let outputs: Vec<_> = script.companion.into_iter().chain([own]).collect();
         if replacing == Replacing::OwnFiles {

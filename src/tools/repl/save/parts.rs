@@ -72,7 +72,8 @@ pub struct Cutter<'s> {
 impl<'s> Cutter<'s> {
     pub fn new(source: &'s Source) -> Self {
         // The `#!` line counts as code, so that it belongs to no part.
-        let is_code = |token: &Token| token.kind != TokenKind::Comment || token.text.starts_with('#');
+        let is_code =
+            |token: &Token| token.kind != TokenKind::Comment || token.text.starts_with('#');
         Self { source, tokens: Lexer::new(&source.text).filter(is_code).collect() }
     }
 
@@ -104,8 +105,9 @@ impl<'s> Cutter<'s> {
 
     /// The positions of the item's first and last tokens.
     fn bounds(&self, item: &Item) -> (usize, usize) {
-        let before =
-            |offset: u32| self.tokens.partition_point(|it| it.start < (offset - self.source.start) as usize);
+        let before = |offset: u32| {
+            self.tokens.partition_point(|it| it.start < (offset - self.source.start) as usize)
+        };
         let span = anchor(item);
         let (first, last) = (before(span.start), before(span.end) - 1);
         let semicolon = usize::from(self.tokens.get(last + 1).is_some_and(|next| next.text == ";"));
@@ -133,9 +135,8 @@ impl<'s> Cutter<'s> {
     fn end_with_comments(&self, position: usize) -> usize {
         let end = self.tokens[position].end();
         let rest = &self.source.text[end..];
-        let trails = |token: &Token| {
-            token.kind == TokenKind::Comment && !rest[..token.start].contains('\n')
-        };
+        let trails =
+            |token: &Token| token.kind == TokenKind::Comment && !rest[..token.start].contains('\n');
         end + Lexer::new(rest).take_while(trails).last().map_or(0, Token::end)
     }
 }
@@ -165,7 +166,8 @@ impl<'a> Part<'a> {
     /// Whether the name at this place is being called, and not taken as a value.
     pub fn is_called(&self, name: Range<usize>) -> bool {
         let next = Lexer::new(&self.text[name.end..]).find(|it| it.kind != TokenKind::Comment);
-        next.is_some_and(|next| next.text == "(") || self.text[..name.start].trim_end().ends_with("|>")
+        next.is_some_and(|next| next.text == "(")
+            || self.text[..name.start].trim_end().ends_with("|>")
     }
 
     /// Insertions at one place keep their order, and of two replacements there the first is made.
@@ -184,7 +186,8 @@ impl<'a> Part<'a> {
     /// Whether edition 1 needs a `;` after it, which the end of an entry could do without.
     pub fn lacks_semicolon(&self) -> bool {
         let is_block = |statement: &Statement| matches!(statement.kind, StatementKind::Block(_));
-        let ends_in_block = successors(self.statement(), |it| bodies(it).pop()).any(|it| is_block(&it));
+        let ends_in_block =
+            successors(self.statement(), |it| bodies(it).pop()).any(|it| is_block(&it));
         let is_closed = code_tokens(&self.text[self.code.end..]).next().is_some();
         !(is_closed || ends_in_block || matches!(self.item, Item::Function(_) | Item::Enum(_)))
     }

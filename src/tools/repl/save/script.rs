@@ -29,7 +29,8 @@ use crate::tools::repl::workspace::ANSWER;
 pub const RESERVED: [&str; 3] = ["print", "try", "error"];
 
 /// The tokens that mean something else in the other edition.
-const EDITIONS_DIFFER_ON: [&str; 8] = ["/", "/=", "^", FORMAT_OPENER, "print", "eprint", "str", "cut"];
+const EDITIONS_DIFFER_ON: [&str; 8] =
+    ["/", "/=", "^", FORMAT_OPENER, "print", "eprint", "str", "cut"];
 
 pub struct Script {
     pub text: String,
@@ -73,7 +74,9 @@ pub fn write(
         kept.extend(entry.parts.iter().filter(is_kept).map(|part| Kept { entry: position, part }));
         if effects[position] && !runs {
             let name = &entry.name;
-            notices.push(format!("{name} was stopped part of the way, and what it had changed by then is left out"));
+            notices.push(format!(
+                "{name} was stopped part of the way, and what it had changed by then is left out"
+            ));
         }
     }
     kept.retain(|at| !matches!(at.part.item, Item::Edition(..)));
@@ -136,7 +139,8 @@ impl<'t, 'a> Writer<'t, 'a> {
     }
 
     fn must_copy_imports(&self) -> bool {
-        let is_changed = |(name, text): &(String, String)| !still_holds(self.files, name.as_ref(), text);
+        let is_changed =
+            |(name, text): &(String, String)| !still_holds(self.files, name.as_ref(), text);
         let differs = |at: &Kept| match at.part.item {
             Item::Enum(enumeration) => {
                 let is_own = |other: Kept| other.part.imported_from == at.part.imported_from;
@@ -154,9 +158,11 @@ impl<'t, 'a> Writer<'t, 'a> {
 
     fn entry(&mut self, position: usize) {
         let entry = &self.transcript.entries[position];
-        let [first, last] = [position, position + 1].map(|it| self.kept.partition_point(|at| at.entry < it));
+        let [first, last] =
+            [position, position + 1].map(|it| self.kept.partition_point(|at| at.entry < it));
         let kept = &self.kept[first..last];
-        let (statements, others): (Vec<Kept>, _) = kept.iter().partition(|at| at.part.item.is_statement());
+        let (statements, others): (Vec<Kept>, _) =
+            kept.iter().partition(|at| at.part.item.is_statement());
         add_line(&mut self.text, &entry.comments);
         if entry.has_worked() && !statements.is_empty() {
             // An entry's definitions are in force before any of its statements runs.
@@ -170,10 +176,16 @@ impl<'t, 'a> Writer<'t, 'a> {
             self.put_in_force(position);
             self.failure(position, &statements);
         }
-        let main = others.iter().flat_map(|at| &at.part.defines).find(|(name, _)| name.text == "main");
-        if let Some((_, main)) = main.filter(|_| entry.runs_main && entry.ending != Ending::Stopped) {
+        let main =
+            others.iter().flat_map(|at| &at.part.defines).find(|(name, _)| name.text == "main");
+        if let Some((_, main)) = main.filter(|_| entry.runs_main && entry.ending != Ending::Stopped)
+        {
             let main = self.functions.all[main].name_after(position);
-            self.statement(&if entry.has_worked() { format!("{main}()") } else { format!("try({main})") });
+            self.statement(&if entry.has_worked() {
+                format!("{main}()")
+            } else {
+                format!("try({main})")
+            });
         }
         self.note_differences(entry, &statements);
         self.text += if self.text.is_empty() || self.text.ends_with('\n') { "" } else { "\n" };
@@ -239,8 +251,9 @@ impl<'t, 'a> Writer<'t, 'a> {
         }
         let text = at.part.edited(edits);
         // A brace would make a heading of a call on the line before.
-        let opens_block = matches!(item, Item::Statement(Statement { kind: StatementKind::Block(_), .. }))
-            && at.part.code().starts_with('{');
+        let opens_block =
+            matches!(item, Item::Statement(Statement { kind: StatementKind::Block(_), .. }))
+                && at.part.code().starts_with('{');
         if opens_block && code_tokens(&self.text).last().is_some_and(|last| last.text == ")") {
             add_line(&mut self.text, ";");
         }
@@ -278,7 +291,8 @@ impl<'t, 'a> Writer<'t, 'a> {
 
     fn namesakes(&self, enumeration: &Enum) -> impl Iterator<Item = Kept<'t, 'a>> {
         let name = enumeration.name.text;
-        let is_namesake = move |at: &Kept| matches!(at.part.item, Item::Enum(it) if it.name.text == name);
+        let is_namesake =
+            move |at: &Kept| matches!(at.part.item, Item::Enum(it) if it.name.text == name);
         self.kept.iter().copied().filter(is_namesake)
     }
 
@@ -310,7 +324,10 @@ impl<'t, 'a> Writer<'t, 'a> {
         if statements.is_empty() {
             return;
         }
-        add_line(&mut self.text, "// This failed at the prompt, but may have changed something first.");
+        add_line(
+            &mut self.text,
+            "// This failed at the prompt, but may have changed something first.",
+        );
         let born = self.transcript.births.iter().filter(|&(_, &birth)| birth == position);
         let mut born: Vec<_> = born.map(|(name, _)| self.variables.name(name).to_owned()).collect();
         born.sort_unstable();
@@ -338,7 +355,9 @@ impl<'t, 'a> Writer<'t, 'a> {
             ));
         }
         if statements.iter().any(|at| at.part.returns()) {
-            self.notices.push(format!("the `return` in {name} ended only that entry, but will end the whole script"));
+            self.notices.push(format!(
+                "the `return` in {name} ended only that entry, but will end the whole script"
+            ));
         }
     }
 
@@ -350,7 +369,9 @@ impl<'t, 'a> Writer<'t, 'a> {
             if history.versions.is_empty() {
                 let problem = quote(&format!("`{}` has not been defined", history.written));
                 text += &format!("{name}(*values, **options) {{ error({problem}){end} }}\n");
-            } else if let (Some(current), Some(shared)) = (&history.current, history.shared_heading()) {
+            } else if let (Some(current), Some(shared)) =
+                (&history.current, history.shared_heading())
+            {
                 let parameters = &heading(&Item::Function(shared))[history.written.len()..];
                 let arguments: Vec<_> = shared.parameters.iter().map(|it| it.name.text).collect();
                 let call = format!("{current}({})", arguments.join(", "));
@@ -379,14 +400,18 @@ impl<'t, 'a> Writer<'t, 'a> {
             (path, format!("edition {number};\n{}\n", self.foreign))
         });
         let first_chance = self.transcript.entries.iter().find(|entry| entry.used_chance);
-        let seeds = |entry: &&Entry| entry.parts.iter().any(|part| part.uses.named.contains("seed"));
+        let seeds =
+            |entry: &&Entry| entry.parts.iter().any(|part| part.uses.named.contains("seed"));
         if let Some(Entry { name, .. }) = first_chance.filter(|entry| !seeds(entry)) {
             self.notices.push(format!("{name} drew random numbers with no `seed` before it, so the script will draw others"));
         }
         let added = self.added_functions();
         add_line(&mut self.text, &self.transcript.comments);
         if !self.has_statement {
-            add_line(&mut self.text, "main() {}  // This lets the file run, and is left out of an import.\n");
+            add_line(
+                &mut self.text,
+                "main() {}  // This lets the file run, and is left out of an import.\n",
+            );
         }
         let sections = [opening, added, self.text].into_iter().filter(|text| !text.is_empty());
         Script { text: sections.collect::<Vec<_>>().join("\n"), companion, notices: self.notices }

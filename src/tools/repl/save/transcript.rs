@@ -57,7 +57,9 @@ pub(super) struct Reachable {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ending {
     Quiet,
-    Showed { is_alike_in_editions: bool },
+    Showed {
+        is_alike_in_editions: bool,
+    },
     Failed,
     /// By Ctrl-C or by `exit`.
     Stopped,
@@ -91,7 +93,8 @@ impl<'a> Transcript<'a> {
         let mut holders = Vec::new();
         for (name, _) in environment.definitions.variables() {
             self.births.entry(name).or_insert(self.entries.len());
-            holders.extend(environment.variable(name).and_then(|it| Some((name, it.function_id()?))));
+            holders
+                .extend(environment.variable(name).and_then(|it| Some((name, it.function_id()?))));
         }
         let defined = || parts.iter().flat_map(|part| &part.defines);
         let is_redefining = defined().any(|(_, id)| self.known.contains(id));
@@ -103,7 +106,11 @@ impl<'a> Transcript<'a> {
             name: session.sources.containing(loaded.start).map_or("", |it| &it.name).to_owned(),
             path,
             comments: std::mem::take(&mut self.comments),
-            reachable: if is_redefining { Reachable::in_variables(environment) } else { Reachable::default() },
+            reachable: if is_redefining {
+                Reachable::in_variables(environment)
+            } else {
+                Reachable::default()
+            },
             parts,
             ending,
             runs_main,
@@ -112,7 +119,12 @@ impl<'a> Transcript<'a> {
         });
     }
 
-    fn parts(&mut self, loaded: &Loaded<'a>, environment: &Environment<'a>, session: &Session) -> Vec<Part<'a>> {
+    fn parts(
+        &mut self,
+        loaded: &Loaded<'a>,
+        environment: &Environment<'a>,
+        session: &Session,
+    ) -> Vec<Part<'a>> {
         let functions: HashMap<_, _> = environment.definitions.functions().collect();
         let mut mentions = environment.definitions.mentions().to_vec();
         mentions.retain(|it| session.sources.text(it.name.span) == it.name.text);
@@ -123,16 +135,20 @@ impl<'a> Transcript<'a> {
             let Some(source) = session.sources.containing(anchor(&item)) else { continue };
             let is_imported = source.start != loaded.start.start;
             let cutter = cutters.entry(source.start).or_insert_with(|| {
-                self.imports.extend(is_imported.then(|| (source.name.clone(), source.text.to_string())));
+                self.imports
+                    .extend(is_imported.then(|| (source.name.clone(), source.text.to_string())));
                 Cutter::new(source)
             });
             let mut part = cutter.part(self.arena, item, loaded.edition);
             let names = match item {
                 Item::Function(function) => vec![function.name],
-                Item::Enum(definition) => definition.constructors.iter().map(|it| it.name).collect(),
+                Item::Enum(definition) => {
+                    definition.constructors.iter().map(|it| it.name).collect()
+                }
                 _ => Vec::new(),
             };
-            part.defines.extend(names.into_iter().filter_map(|it| Some((it, *functions.get(it.text)?))));
+            part.defines
+                .extend(names.into_iter().filter_map(|it| Some((it, *functions.get(it.text)?))));
             let [first, last] = [part.span().start, part.span().end]
                 .map(|offset| mentions.partition_point(|it| it.name.span.start < offset));
             part.mentions = mentions[first..last].to_vec();
@@ -152,7 +168,8 @@ impl<'a> Transcript<'a> {
     pub(super) fn effects(&self) -> Vec<bool> {
         let changers = self.changers();
         let has_effect = |entry: &Entry| {
-            let statements: Vec<_> = entry.parts.iter().filter(|it| it.item.is_statement()).collect();
+            let statements: Vec<_> =
+                entry.parts.iter().filter(|it| it.item.is_statement()).collect();
             match statements[..] {
                 _ if entry.has_worked() || entry.used_chance || entry.runs_main => true,
                 [] => false,
@@ -172,7 +189,9 @@ impl<'a> Transcript<'a> {
     /// The functions, and the variables that hold them, whose calls may change what lies outside.
     fn changers(&self) -> HashSet<&'a str> {
         let parts = || self.entries.iter().flat_map(|entry| &entry.parts);
-        let global = |part: &Part<'a>| if let Item::Global(name) = part.item { Some(name.text) } else { None };
+        let global = |part: &Part<'a>| {
+            if let Item::Global(name) = part.item { Some(name.text) } else { None }
+        };
         let globals: HashSet<_> = parts().filter_map(global).collect();
         let mut changers = HashSet::from_iter(CHANGERS);
         loop {
@@ -187,7 +206,9 @@ impl<'a> Transcript<'a> {
                     _ if !changes => {}
                     Item::Function(function) => _ = changers.insert(function.name.text),
                     _ => changers.extend(
-                        uses.assigned.iter().filter(|it| uses.has_lambda || self.has_held_function(it)),
+                        uses.assigned
+                            .iter()
+                            .filter(|it| uses.has_lambda || self.has_held_function(it)),
                     ),
                 }
             }

@@ -43,7 +43,10 @@ impl<'t, 'a> Variables<'t, 'a> {
                 })
         };
         let clashing = transcript.births.iter().filter(|&(name, &birth)| clashes(name, birth));
-        Self { transcript, renamed: clashing.map(|(&name, _)| (name, names.numbered(name))).collect() }
+        Self {
+            transcript,
+            renamed: clashing.map(|(&name, _)| (name, names.numbered(name))).collect(),
+        }
     }
 
     pub fn name<'s>(&'s self, variable: &'s str) -> &'s str {
@@ -75,7 +78,8 @@ impl<'t, 'a> Variables<'t, 'a> {
                 || position == 0 && part.is_function()
                 || part.mentions.iter().any(is_mention) && !holds_function
                 || parameters.iter().any(|parameter| parameter.name.text == *name);
-            (entry >= self.transcript.births[name] && !is_other).then(|| (token.range(), new.clone()))
+            (entry >= self.transcript.births[name] && !is_other)
+                .then(|| (token.range(), new.clone()))
         };
         (0..tokens.len()).filter_map(edit).collect()
     }
