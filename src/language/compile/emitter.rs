@@ -73,7 +73,8 @@ impl<'a> Emitter<'a> {
     }
 
     /// Emits the function that a run starts with, which calls `entry` and halts.
-    pub fn start(&mut self, entry: FunctionId) -> Routine {
+    pub fn start(&mut self, function: &tree::Function, entry: FunctionId) -> Routine {
+        self.span = function.span;
         self.emit_all([Instruction::Call(entry, 0), Instruction::Halt]);
         Routine { code: 0..2, parameters: 0, captures: 0, variables: 0, watches_division: false }
     }

@@ -171,7 +171,8 @@ fn long_values_are_shortened() {
 #[test]
 fn a_program_leaves_its_functions_and_globals() {
     let folder = tempfile::tempdir().unwrap();
-    let program = "var total; twice(x) { return 2 * x; } main() { total = 7 / 2; print(args()); }";
+    let program =
+        "var total; twice(x) { return 2 * x; } main() { total = div(7, 2); print(args()); }";
     fs::write(folder.path().join("a b.jme"), program).unwrap();
     let at_prompt =
         |arguments: &[&str], lines| finish(jme().current_dir(&folder).args(arguments), lines);
@@ -215,11 +216,11 @@ fn piped_entries_are_in_edition_1_until_told_otherwise() {
 fn a_loaded_file_is_read_in_its_own_edition() {
     let folder = tempfile::tempdir().unwrap();
     for (text, in_edition_1, in_edition_2) in [
-        ("f() { return 2 ^ 3 ^ 2; }", 64, 512),
-        ("f() { return 2 ^ 3 ^ 2; } main() {}", 64, 64),
-        ("edition 1; f() { return 2 ^ 3 ^ 2; }", 64, 64),
-        ("edition 2; f() { return 2 ^ 3 ^ 2; } main() {}", 512, 512),
-        ("f() { return 2 ^ 3 ^ 2 }", 512, 512),
+        ("f() { return int(2 ^ 3 ^ 2); }", 64, 512),
+        ("f() { return int(2 ^ 3 ^ 2); } main() {}", 64, 64),
+        ("edition 1; f() { return int(2 ^ 3 ^ 2); }", 64, 64),
+        ("edition 2; f() { return int(2 ^ 3 ^ 2); } main() {}", 512, 512),
+        ("f() { return int(2 ^ 3 ^ 2) }", 512, 512),
     ] {
         fs::write(folder.path().join("f.jme"), text).unwrap();
         for (edition, value) in [("1", in_edition_1), ("2", in_edition_2)] {

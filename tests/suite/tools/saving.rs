@@ -66,7 +66,7 @@ fn the_script_keeps_the_users_text() {
 fn entries_stay_apart() {
     assert_replays(&["x = 5", "-x", "abs(1)", "{ x = 2; }", "if (x > 1) x += 1", "(x)"], "-5 1 3");
     assert_replays(
-        &["a = 1; b = 2; a + b; f() { return ans; }", "4", "f()", "var g", "g"],
+        &["a = 1; b = 2; a + b; g() {}", "f() { return ans; }", "4", "f()", "var h", "h"],
         "3 4 4",
     );
     assert_replays(&["main = 3", "main() { return 4; }", "main + main()"], "7");

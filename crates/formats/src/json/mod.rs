@@ -94,7 +94,7 @@ pub fn is_one_record(text: &str) -> bool {
     }
     let mut trial = Origin::new("", "row");
     let text = parse::prepared(text, &mut trial);
-    let documents = parse::parse(&text, &mut trial).unwrap_or_default();
+    let documents = parse::parse(&text, &trial).unwrap_or_default();
     let [only] = documents.as_slice() else { return false };
     let holds_records = |(_, field): &(_, Json)| {
         field.items().is_some_and(|items| items.iter().any(|item| item.entries().is_some()))

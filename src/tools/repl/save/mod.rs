@@ -10,11 +10,13 @@
 //! ```
 //!
 //! The `transcript` records each entry that took effect, cut into `parts`. At the prompt a name
-//! means whatever it was last given, but in a script it has one meaning throughout, so `functions`
-//! and `variables` find the names that must change. `script` then puts the user's own text together
-//! with those edits, and `files` settles what is imported. What a script cannot reproduce becomes a
-//! notice. As a last check the script is compiled, though never run.
+//! means whatever it was last given, but in a script it has one meaning throughout. So `functions`
+//! and `variables` find the names that must change, and `enums` merges the definitions of each
+//! enum. `script` puts the user's own text together with those edits, and `files` settles what is
+//! imported. What a script cannot reproduce becomes a notice. As a last check the script is
+//! compiled, though never run.
 
+mod enums;
 mod files;
 mod functions;
 mod parts;

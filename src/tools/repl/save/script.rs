@@ -8,21 +8,20 @@
 
 use std::path::{Path, PathBuf};
 
-use bumpalo::Bump;
 use foldhash::HashSet;
-use indexmap::IndexMap;
 use jme_base::Edition;
 use jme_base::wording::{listed, quote};
 use jme_platform::Files;
 
+use super::enums::{Merged, merged, namesakes};
 use super::files::{companion, import_path, still_holds};
 use super::functions::Functions;
 use super::parts::{Edit, Part};
 use super::transcript::{Ending, Entry, Transcript};
 use super::variables::Variables;
-use crate::language::syntax::ast::{Constructor, Enum, Item, Name, Statement, StatementKind};
+use crate::language::syntax::ast::{Item, Statement, StatementKind};
+use crate::language::syntax::heading;
 use crate::language::syntax::lexer::{FORMAT_OPENER, code_tokens};
-use crate::language::syntax::{self, heading};
 use crate::tools::repl::workspace::ANSWER;
 
 /// The library's functions that the script may call on its own account.
@@ -144,7 +143,7 @@ impl<'t, 'a> Writer<'t, 'a> {
         let differs = |at: &Kept| match at.part.item {
             Item::Enum(enumeration) => {
                 let is_own = |other: Kept| other.part.imported_from == at.part.imported_from;
-                !self.namesakes(enumeration).all(is_own) || !self.renamings(*at).is_empty()
+                !namesakes(self.kept, enumeration).all(is_own) || !self.renamings(*at).is_empty()
             }
             _ if self.functions.is_repeat(at.part) => at.part.defines.iter().any(|(_, id)| {
                 let mut versions = self.functions.all[id].versions.iter();
@@ -202,9 +201,14 @@ impl<'t, 'a> Writer<'t, 'a> {
             if let Some(current) = &history.current {
                 lines.push(format!("{current} = {version}"));
             }
-            // A variable of the function's own name that held a lambda gives way to the function.
-            let holders = before.iter().flat_map(|before| &before.holders);
-            for (name, _) in holders.filter(|(name, held)| held == id || *name == history.written) {
+            // One that holds the forwarder follows it already. But a variable of the function's own
+            // name may have held a lambda, which gives way to the function.
+            let must_follow = |&&(name, held): &&(&str, _)| {
+                let is_named = |at: &Kept| at.part.uses.named.contains(name);
+                (name == history.written || held == *id && !history.has_forwarder)
+                    && self.kept.iter().any(is_named)
+            };
+            for (name, _) in before.iter().flat_map(|before| &before.holders).filter(must_follow) {
                 let function = if history.has_forwarder { &history.name } else { version };
                 lines.push(format!("{} = {function}", self.variables.name(name)));
             }
@@ -229,11 +233,13 @@ impl<'t, 'a> Writer<'t, 'a> {
                 let path = import_path(self.files, path, importer, self.path);
                 edits.push((at.part.range(span), quote(&path)));
             }
-            Item::Enum(enumeration) => match self.merged(at, enumeration) {
-                Merged::Elsewhere => return,
-                Merged::AsWritten => {}
-                Merged::Anew(text) => edits = vec![(code.clone(), text)],
-            },
+            Item::Enum(enumeration) => {
+                match merged(self.kept, &self.functions, at.part, enumeration) {
+                    Merged::Elsewhere => return,
+                    Merged::AsWritten => {}
+                    Merged::Anew(text) => edits = vec![(code.clone(), text)],
+                }
+            }
             Item::Statement(Statement { kind: StatementKind::Expression(_), .. }) if is_shown => {
                 let (before, after) = match self.is_answer_read(at.entry) {
                     true => (format!("{} = ", self.variables.name(ANSWER)), ""),
@@ -287,36 +293,6 @@ impl<'t, 'a> Writer<'t, 'a> {
             at.entry > position && at.entry <= next
                 || at.entry <= position && (at.part.is_function() || at.part.uses.has_lambda)
         })
-    }
-
-    fn namesakes(&self, enumeration: &Enum) -> impl Iterator<Item = Kept<'t, 'a>> {
-        let name = enumeration.name.text;
-        let is_namesake =
-            move |at: &Kept| matches!(at.part.item, Item::Enum(it) if it.name.text == name);
-        self.kept.iter().copied().filter(is_namesake)
-    }
-
-    /// The cases of an enum outlive a new definition of it, so its last must have them all.
-    fn merged(&self, at: Kept, enumeration: &Enum<'a>) -> Merged {
-        let (mut cases, mut is_last) = (IndexMap::new(), false);
-        for other in self.namesakes(enumeration) {
-            let Item::Enum(Enum { constructors, .. }) = other.part.item else { continue };
-            for (case, (_, id)) in constructors.iter().zip(&other.part.defines) {
-                let text = self.functions.all[id].name_after(other.entry);
-                cases.insert(id, Constructor { name: Name { text, ..case.name }, ..*case });
-            }
-            is_last = other.part.span() == at.part.span();
-        }
-        match () {
-            () if !is_last => Merged::Elsewhere,
-            () if cases.len() == enumeration.constructors.len() => Merged::AsWritten,
-            () => {
-                let arena = Bump::new();
-                let constructors = arena.alloc_slice_fill_iter(cases.into_values());
-                let whole = Enum { constructors, ..*enumeration };
-                Merged::Anew(syntax::print(&[Item::Enum(&whole)]).trim_end().to_owned())
-            }
-        }
     }
 
     /// Runs the statements of a failed entry in a lambda, which assigns only variables that exist.
@@ -416,13 +392,6 @@ impl<'t, 'a> Writer<'t, 'a> {
         let sections = [opening, added, self.text].into_iter().filter(|text| !text.is_empty());
         Script { text: sections.collect::<Vec<_>>().join("\n"), companion, notices: self.notices }
     }
-}
-
-/// How one of the definitions of an enum is written.
-enum Merged {
-    Elsewhere,
-    AsWritten,
-    Anew(String),
 }
 
 fn add_line(text: &mut String, line: &str) {
