@@ -40,6 +40,7 @@ mod enums;
 mod environment;
 mod files;
 mod inference;
+mod pitfalls;
 mod problems;
 mod program;
 mod prompt;
@@ -64,6 +65,7 @@ pub use prompt::type_of_entry;
 use survey::Survey;
 
 use crate::language::diagnostics::{Diagnostic, Severity, Sources, Span};
+use crate::language::resolve::hints;
 use crate::language::resolve::tree::{Body, Resolved};
 
 #[derive(Clone, Copy, Default)]
@@ -119,7 +121,9 @@ fn check_program<'a>(
     // The code that the resolver refused is not in the tree, and may have read any variable.
     let unread_updates =
         if has_resolver_errors { HashSet::default() } else { findings.unread_updates };
+    let grouped_watches = pitfalls::grouped_watches(resolved, &bodies, &survey);
     let program = Program {
+        grouped_watches,
         resolved,
         sources,
         enums,
@@ -133,6 +137,7 @@ fn check_program<'a>(
     found.extend(findings.dead_code);
     found.extend(findings.unread_locals.into_iter().filter(|_| !has_resolver_errors));
     found.extend(program.errors(options.is_strict));
+    found.iter_mut().for_each(|each| hints::apply(&resolved.hints, each));
     // The resolver warns of some of the same things, less exactly. Its warning is dropped wherever
     // the checker has something to say.
     let places: HashSet<_> = found.iter().map(|each| each.span).collect();

@@ -18,7 +18,7 @@ fn the_reference_is_up_to_date() {
 fn the_contents_list_public_names_by_topic() {
     let contents = doc(&[]);
     assert!(contents.starts_with("General\n"));
-    assert!(contents.contains("\n  Sorting: sort sorted order sorted_by\n"));
+    assert!(contents.contains("\n  Sorting: sort sorted order sorted_by desc\n"));
     assert!(!contents.contains(" _"));
 }
 
@@ -30,14 +30,22 @@ order(v: Vector<a>, desc: Bool = false): Vector<Int>
   The indices that would sort a vector. Equal elements keep their order.
 
   > order([30, 10, 20])
-  [1,2,0]
+  [1, 2, 0]
 
   Topic: Sorting
 ";
     assert_eq!(doc(&["order"]), expected);
     assert!(doc(&["Some"]).starts_with("enum Option<a> { Some(value: a), None }\n"));
+}
+
+#[test]
+fn a_name_from_another_language_leads_to_the_function() {
     assert_eq!(doc(&["read.csv"]), doc(&["read_csv"]));
     assert_eq!(doc(&["nrow"]), doc(&["height"]));
+    assert_eq!(doc(&["ORDER", "BY"]), doc(&["sort_by"]));
+    let advice = "For `left_join`, write `join(a, b, on: \"key\", how: \"left\")`.";
+    assert_eq!(doc(&["left_join"]), format!("{advice}\n\n{}", doc(&["join"])));
+    assert_eq!(doc(&["NA"]), "For `NA`, write `null` for a missing value.\n");
 }
 
 #[test]
