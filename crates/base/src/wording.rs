@@ -89,9 +89,16 @@ pub fn as_key(name: &str) -> String {
 
 /// Help for a column that was not found because only the start of its name was read: `t.Solar.R`
 /// asks for `Solar`.
-pub fn name_needing_quotes<'a>(name: &str, mut columns: impl Iterator<Item = &'a str>) -> Option<String> {
-    let goes_on = |whole: &&str| whole.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', ' ', '-']));
-    columns.find(goes_on).map(|whole| format!("it has `{whole}`, a name that needs quotes: `.{}`", quote(whole)))
+pub fn name_needing_quotes<'a>(
+    name: &str,
+    mut columns: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let goes_on = |whole: &&str| {
+        whole.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', ' ', '-']))
+    };
+    columns
+        .find(goes_on)
+        .map(|whole| format!("it has `{whole}`, a name that needs quotes: `.{}`", quote(whole)))
 }
 
 /// Text with its control characters escaped, cut to fit `widest` terminal cells.

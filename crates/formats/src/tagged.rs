@@ -113,7 +113,7 @@ impl TaggedCells<'_> {
             });
             origin.notice(format!(
                 "the column `{}` has {first} and {second}, which were read as the same number; \
-                 `types: new |{} => \"String\"|` keeps them apart",
+                 `types: {{{}: \"String\"}}` keeps them apart",
                 self.name,
                 quote(self.name)
             ));

@@ -75,7 +75,7 @@ fn one_late_cell_shows_that_a_long_column_is_not_lists() {
 fn a_ledgers_negatives_are_read_when_asked_for() {
     const LEDGER: &str = "k,x\na,5.00-\nb,(12.00)\nc,20.00\nd,1.00\n";
     const FLOAT: &str = r#"columns: "x", types: "Float""#;
-    let advice = &[r#"`types: new |"x" => "Float"|` reads"#][..];
+    let advice = &[r#"`types: {"x": "Float"}` reads"#][..];
     check(
         "csv",
         &[

@@ -32,7 +32,7 @@ fn a_late_change_of_type_is_an_error_that_types_mends() {
         failed.stderr.contains("`x` has `1.5` on line 5002, which is not an Int"),
         "{failed:?}"
     );
-    let remedy = r#"types: new |"x" => "Float"|"#;
+    let remedy = r#"types: {"x": "Float"}"#;
     assert!(failed.stderr.contains(remedy), "{failed:?}");
     let mended = run(&["-e", &script(&format!(", {remedy}"))], input("1", "1.5"));
     assert_eq!(mended.output(), "2000 Float 2000.\n2000 Float 2000.\n1001 Float 1001.5\n");
@@ -41,7 +41,7 @@ fn a_late_change_of_type_is_an_error_that_types_mends() {
 #[test]
 fn a_late_word_among_numbers_calls_for_text() {
     let failed = run(&["-e", &script("")], input("1", "none"));
-    assert!(failed.stderr.contains(r#"types: new |"x" => "String"|"#), "{failed:?}");
+    assert!(failed.stderr.contains(r#"types: {"x": "String"}"#), "{failed:?}");
 }
 
 #[test]

@@ -107,7 +107,9 @@ fn single_answer(index: &Value) -> Fault {
         "choosing rows takes one answer for each, but this is just {}",
         index.describe()
     ))
-    .with_help("`t.x != null` asks about the column as a whole: `filter(t, .x != null)` asks each row")
+    .with_help(
+        "`t.x != null` asks about the column as a whole: `filter(t, .x != null)` asks each row",
+    )
 }
 
 pub(super) fn not_indexable(container: &Value) -> Fault {

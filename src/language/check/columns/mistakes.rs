@@ -53,6 +53,7 @@ impl Missing {
             (Some(near), all) => format!("{near} It has {all}"),
             (None, all) => format!("it has {all}"),
         };
-        *Diagnostic::error(problem, *span).with_help(name_needing_quotes(name, columns.iter()).unwrap_or(help))
+        *Diagnostic::error(problem, *span)
+            .with_help(name_needing_quotes(name, columns.iter()).unwrap_or(help))
     }
 }

@@ -42,7 +42,7 @@ fn rule(function: &str) -> Option<Rule> {
         "top" | "bottom" => top,
         "sort_by" => sort_by,
         "distinct" => distinct,
-        "drop_missing" => drop_missing,
+        "drop_missing" | "fill_down" | "fill_up" => drop_missing,
         "fill_missing" => fill_missing,
         "is_missing" => is_missing,
 

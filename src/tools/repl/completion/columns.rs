@@ -71,7 +71,7 @@ impl Workspace<'_, '_> {
             &arena,
             &mut sources,
             &mut library,
-            &Loaded { items, role: Role::Snippet, edition, start },
+            &Loaded { items, role: Role::Snippet, edition, start, reader: None },
             Some(&environment.definitions),
             &[],
             &mut Vec::new(),

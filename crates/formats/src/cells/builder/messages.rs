@@ -61,7 +61,7 @@ impl ColumnBuilder {
 
     /// The option that gives it a type.
     fn typed(&self, column_type: ColumnType) -> String {
-        format!("`types: new |{} => \"{}\"|`", quote(&self.name), column_type.name())
+        format!("`types: {{{}: \"{}\"}}`", quote(&self.name), column_type.name())
     }
 
     pub(super) fn day_or_month(&self, cell: &Witness, origin: &Origin) -> (String, String) {
