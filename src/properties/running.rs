@@ -30,8 +30,8 @@ pub fn fusion_does_not_matter(text: &str, started: &dyn Fn(&CancelToken)) -> Opt
 fn outcome(text: &str, fusion: Fusion, started: &dyn Fn(&CancelToken)) -> Option<String> {
     let role = if text.contains("main(") { Role::File } else { Role::Snippet };
     let input = || Input::new("test", text.into(), role);
-    let mut output = Vec::new();
-    let mut system = System::printing_to(&mut output);
+    let (mut output, mut messages) = (Vec::new(), String::new());
+    let mut system = System::recording(&mut output, &mut messages);
     started(system.cancel_token());
     let mut session = Session::new(&mut system, &LibraryChoice::Embedded);
     if fusion == Fusion::On {

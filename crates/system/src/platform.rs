@@ -12,9 +12,10 @@ use jme_platform::{Files, Platform, Screen, Writing};
 use crate::files::FileSystem;
 use crate::output;
 
-/// Its messages go to standard error.
 pub struct System<'a> {
     output: Output<'a>,
+    /// Where messages are kept, if they do not go to standard error.
+    messages: Option<&'a mut String>,
     arguments: Vec<String>,
     cancel: CancelToken,
     started: Instant,
@@ -36,8 +37,13 @@ impl<'a> System<'a> {
         Self::new(Output::Given(BufWriter::with_capacity(1 << 16, Stoppable(output))), Vec::new())
     }
 
+    /// Keeps the messages as well, for a test that compares them.
+    pub fn recording(output: &'a mut dyn Write, messages: &'a mut String) -> Self {
+        Self { messages: Some(messages), ..Self::printing_to(output) }
+    }
+
     fn new(output: Output<'a>, arguments: Vec<String>) -> Self {
-        Self { output, arguments, cancel: CancelToken::default(), started: Instant::now() }
+        Self { output, messages: None, arguments, cancel: CancelToken::default(), started: Instant::now() }
     }
 }
 
@@ -69,15 +75,16 @@ impl Platform for System<'_> {
     }
 
     fn message(&mut self, lines: &str) {
-        match self.output {
-            Output::Standard { .. } => output::write_error(lines),
+        match (&mut self.messages, &self.output) {
+            (Some(messages), _) => messages.push_str(lines),
+            (None, Output::Standard { .. }) => output::write_error(lines),
             // The process belongs to another program, so a closed pipe must not end it.
-            Output::Given(_) => drop(io::stderr().write_all(lines.as_bytes())),
+            (None, Output::Given(_)) => drop(io::stderr().write_all(lines.as_bytes())),
         }
     }
 
     fn colours_messages(&self) -> bool {
-        allows_colour(&io::stderr())
+        self.messages.is_none() && allows_colour(&io::stderr())
     }
 
     fn now(&self) -> DateTime {

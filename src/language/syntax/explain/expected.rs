@@ -45,8 +45,18 @@ pub fn mismatch(site: &ErrorSite) -> Box<Diagnostic> {
         Some(&bracket) if wants_closer => {
             error.with_related(site.span(bracket), format!("this `{}` is open", bracket.text))
         }
+        _ if is_missing && wanted == "`;`" && ends_statement_in_edition_2(site) => error.with_help(
+            "in edition 1, which a file with `main` is in, every statement ends with `;`. In a \
+             script, or after a first line `edition 2;`, a line end will do",
+        ),
         _ => error,
     }
+}
+
+/// Whether the `;` is missing only because the text is a file in edition 1.
+fn ends_statement_in_edition_2(site: &ErrorSite) -> bool {
+    let is_in_file = site.input.edition == Edition::One && site.input.form != Form::Script;
+    is_in_file && site.starts_line() && site.innermost() != "("
 }
 
 pub fn wanted(site: &ErrorSite) -> String {
