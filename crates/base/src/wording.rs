@@ -87,6 +87,20 @@ pub fn as_key(name: &str) -> String {
     if is_word(name) { name.to_owned() } else { quote(name) }
 }
 
+/// Help for a column that was not found because only the start of its name was read: `t.Solar.R`
+/// asks for `Solar`.
+pub fn name_needing_quotes<'a>(
+    name: &str,
+    mut columns: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let goes_on = |whole: &&str| {
+        whole.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', ' ', '-']))
+    };
+    columns
+        .find(goes_on)
+        .map(|whole| format!("it has `{whole}`, a name that needs quotes: `.{}`", quote(whole)))
+}
+
 /// Text with its control characters escaped, cut to fit `widest` terminal cells.
 pub fn printable(text: &str, widest: usize) -> String {
     let escaped = escape_controls(&text.chars().take(4 * widest + 1).collect::<String>());
@@ -99,6 +113,29 @@ pub fn printable(text: &str, widest: usize) -> String {
         used + "...".len() <= widest
     };
     escaped.chars().take_while(fits).chain("...".chars()).collect()
+}
+
+/// Like [`printable`], but it keeps both ends. Long names often differ only in their last words.
+pub fn printable_ends(text: &str, widest: usize) -> String {
+    let cut = printable(text, widest);
+    let text = escape_controls(text);
+    if cut == text {
+        return text;
+    }
+    let fitting = |characters: &mut dyn Iterator<Item = char>, room: usize| -> Vec<char> {
+        let mut used = 0;
+        let fits = |character: &char| {
+            used += character.width().unwrap_or_default();
+            used <= room
+        };
+        characters.take(2 * room).take_while(fits).collect()
+    };
+    let room = widest.saturating_sub("...".len());
+    let start = fitting(&mut text.chars(), room.div_ceil(2));
+    let end = fitting(&mut text.chars().rev(), room / 2);
+    // An accent must not outlast the letter that it belongs to.
+    let end = end.into_iter().rev().skip_while(|character| character.width() == Some(0));
+    start.into_iter().chain("...".chars()).chain(end).collect()
 }
 
 /// The system's reason, without its error number.

@@ -32,14 +32,19 @@
 //!
 //! A program takes up to three passes, one in each [`Mode`]. They share all of this code, and
 //! differ only in what they do when two types disagree or when one is still unknown.
+//!
+//! A table's columns are no part of its type. The module `columns` follows them in a pass of its
+//! own.
 
 mod annotations;
+mod columns;
 mod constraints;
 mod declarations;
 mod enums;
 mod environment;
 mod files;
 mod inference;
+mod pitfalls;
 mod problems;
 mod program;
 mod prompt;
@@ -54,6 +59,7 @@ mod warnings;
 use std::collections::BTreeMap;
 
 use bumpalo::Bump;
+pub use columns::{CURSOR, at_cursor as columns_at_cursor};
 pub use enums::Enums;
 pub use files::check;
 use foldhash::{HashMap, HashSet};
@@ -64,6 +70,7 @@ pub use prompt::type_of_entry;
 use survey::Survey;
 
 use crate::language::diagnostics::{Diagnostic, Severity, Sources, Span};
+use crate::language::resolve::hints;
 use crate::language::resolve::tree::{Body, Resolved};
 
 #[derive(Clone, Copy, Default)]
@@ -119,7 +126,9 @@ fn check_program<'a>(
     // The code that the resolver refused is not in the tree, and may have read any variable.
     let unread_updates =
         if has_resolver_errors { HashSet::default() } else { findings.unread_updates };
+    let grouped_watches = pitfalls::grouped_watches(resolved, &bodies, &survey);
     let program = Program {
+        grouped_watches,
         resolved,
         sources,
         enums,
@@ -133,6 +142,9 @@ fn check_program<'a>(
     found.extend(findings.dead_code);
     found.extend(findings.unread_locals.into_iter().filter(|_| !has_resolver_errors));
     found.extend(program.errors(options.is_strict));
+    found.iter_mut().for_each(|each| hints::apply(&resolved.hints, each));
+    // `jme check` reads no data file, so it knows the columns of none.
+    found.extend(columns::misspelt(&program, &bodies, &|_, _| None));
     // The resolver warns of some of the same things, less exactly. Its warning is dropped wherever
     // the checker has something to say.
     let places: HashSet<_> = found.iter().map(|each| each.span).collect();

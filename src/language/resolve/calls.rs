@@ -66,6 +66,7 @@ impl<'a> Resolver<'a, '_> {
     /// Finds the function of that name, and reports an error if it is `main`.
     pub(super) fn callable(&mut self, name: &str, span: Span) -> Option<FunctionId> {
         let function = self.find_function(name, span)?;
+        self.note_mention(name, span, function);
         if name == "main" && !self.in_script {
             let error =
                 Diagnostic::error("`main` cannot be called: it is where the program starts", span);
@@ -145,7 +146,7 @@ impl<'a> Resolver<'a, '_> {
     fn call_with(
         &mut self,
         callee: &ast::Expression<'a>,
-        values: Vec<Expression<'a>>,
+        mut values: Vec<Expression<'a>>,
         written: &[Argument<'a>],
         span: Span,
     ) -> Expression<'a> {
@@ -176,6 +177,7 @@ impl<'a> Resolver<'a, '_> {
         }
         if let (None, Some(function)) = (variable, function) {
             self.check_assignments(function, written);
+            self.watch_call(function, written, &mut values, span);
         }
         match (variable, function) {
             (None, None) => self.unknown(name, "function", callee.span),

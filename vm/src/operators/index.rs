@@ -107,7 +107,9 @@ fn single_answer(index: &Value) -> Fault {
         "choosing rows takes one answer for each, but this is just {}",
         index.describe()
     ))
-    .with_help("`t.x != null` asks about the column as a whole: `!is_missing(t.x)` asks each row")
+    .with_help(
+        "`t.x != null` asks about the column as a whole: `filter(t, .x != null)` asks each row",
+    )
 }
 
 pub(super) fn not_indexable(container: &Value) -> Fault {
@@ -141,7 +143,7 @@ pub fn index_twice(container: &Value, first: &Value, second: &Value) -> Outcome<
 pub fn field(container: &Value, name: &Text) -> Outcome<Value> {
     match container {
         Value::Map(map) => map.get(name).cloned().ok_or_else(|| missing_key(map, name)),
-        Value::Table(table) => Ok(table.column(name)?.clone().into()),
+        Value::Table(table) => table.field(name),
         Value::Variant(variant) => variant.field(name).cloned().ok_or_else(|| {
             let fields = variant.constructor.fields.iter().map(Text::as_str);
             missing_part(&format!("`{}`", variant.constructor.name), "field", name, fields)
