@@ -43,7 +43,13 @@ impl<'a> System<'a> {
     }
 
     fn new(output: Output<'a>, arguments: Vec<String>) -> Self {
-        Self { output, messages: None, arguments, cancel: CancelToken::default(), started: Instant::now() }
+        Self {
+            output,
+            messages: None,
+            arguments,
+            cancel: CancelToken::default(),
+            started: Instant::now(),
+        }
     }
 }
 

@@ -93,6 +93,7 @@ impl Function {
             match chosen.contains(&position) {
                 true if is_optional => Some(format!("{name}: x")),
                 true if name.starts_with("**") => Some("a: x".into()),
+                true if name == "*pairs" => Some("x, x".into()),
                 true => Some("x".into()),
                 false if is_optional || name.starts_with("**") => None,
                 false => Some(usual.iter().find(|(kind, _)| kind.is_match(parameter))?.1.into()),

@@ -141,9 +141,9 @@ fn tab_completes_names_paths_and_columns() {
     fs::write(home.path().join("my birds.csv"), "species,body mass\nowl,3\n").unwrap();
     let mut terminal = Terminal::open(home.path(), false);
     assert_eq!(terminal.enter("birds = read_cs\t(\"my\t\")"), "");
-    assert_eq!(terminal.enter("bir\t.sp\t"), "[owl]");
+    assert_eq!(terminal.enter("bir\t.sp\t"), r#"["owl"]"#);
     assert_eq!(terminal.enter("birds.bo\t"), "[3]");
-    assert_eq!(terminal.enter("columns(select(birds, \"bo\t))"), "[body mass]");
+    assert_eq!(terminal.enter("columns(select(birds, \"bo\t))"), r#"["body mass"]"#);
     assert_eq!(terminal.enter("height(filter(birds, t => t.sp\t == \"owl\"))"), "1");
     assert!(terminal.enter(":va\t").contains("birds"));
 }
