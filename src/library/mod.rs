@@ -19,6 +19,7 @@ mod classic;
 mod console;
 mod conversions;
 mod dates;
+mod engine;
 mod extremes;
 mod files;
 mod format;
@@ -47,6 +48,7 @@ use std::rc::Rc;
 
 use call::Call;
 pub use console::{Console, MOST_DIAGNOSTICS};
+pub use engine::EngineSettings;
 use jme_vm::bytecode::Signature;
 pub use native::BoundNative;
 use native::Native;
@@ -96,6 +98,7 @@ const TOPICS: &[&[Native]] = &[
     tables::writing::NATIVES,
     types::NATIVES,
     vectors::NATIVES,
+    engine::NATIVES,
 ];
 
 /// Joins a `native` declaration to the code of the same name, and says what the compiler may

@@ -5,12 +5,13 @@ use std::rc::Rc;
 use jme_numerics::random::Generator;
 use jme_platform::{Files, Platform};
 
-use super::Console;
 use super::patterns::Patterns;
 use super::searching::ChoiceSets;
+use super::{Console, EngineSettings};
 
 pub struct World<'a> {
     pub console: Console<'a>,
+    pub engine: EngineSettings,
     pub patterns: Patterns,
     pub choice_sets: ChoiceSets,
     generator: Option<Generator>,
@@ -22,6 +23,7 @@ impl<'a> World<'a> {
     pub fn new(platform: &'a mut dyn Platform) -> Self {
         Self {
             console: Console { platform, pipes_whole_tables: false },
+            engine: EngineSettings::default(),
             patterns: Patterns::default(),
             choice_sets: ChoiceSets::default(),
             generator: None,

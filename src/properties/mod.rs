@@ -3,6 +3,8 @@
 
 mod delimited;
 #[cfg(test)]
+mod engine;
+#[cfg(test)]
 mod evaluator;
 #[cfg(test)]
 mod programs;

@@ -46,12 +46,10 @@ pub enum Stop {
 
 impl<'a> Session<'a> {
     pub fn new(platform: &'a mut dyn Platform, library: &'a LibraryChoice) -> Self {
-        Self {
-            world: World::new(platform),
-            sources: Sources::default(),
-            library,
-            ends_process: false,
-        }
+        let mut world = World::new(platform);
+        // The engine knows the library's functions by name, and an edited copy may mean others.
+        world.engine.is_on = matches!(library, LibraryChoice::Embedded);
+        Self { world, sources: Sources::default(), library, ends_process: false }
     }
 
     /// Gives the value of a snippet's last expression, or what `main` returns. Warnings and

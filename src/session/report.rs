@@ -133,7 +133,7 @@ impl Host<'_, '_> {
 
     fn is_column_expression(&self, address: Address) -> bool {
         let signature = |id| &self.executable.program.function(id).signature;
-        self.function_at(address).is_some_and(|id| signature(id).column_expression.is_some())
+        self.function_at(address).is_some_and(|id| signature(id).column_expression().is_some())
     }
 
     /// The user's calls in progress, with a recursion folded into one line.

@@ -270,7 +270,7 @@ impl<'a> Column<'a> {
     }
 
     /// Missing cells, in the layout of a type.
-    fn nulls(column_type: ColumnType, length: usize) -> Self {
+    pub fn nulls(column_type: ColumnType, length: usize) -> Self {
         match column_type {
             ColumnType::Null => Self::Nulls(length),
             ColumnType::Bool => vec![Truth::NULL; length].into(),

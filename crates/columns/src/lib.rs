@@ -7,16 +7,18 @@
 //!
 //! The kernels speak of rows by their positions, as `u32`. [`select`], [`sort`], [`group`] and
 //! [`join`] each work out a list of positions, and [`select::gather`] then fetches those rows
-//! from whichever columns are wanted.
+//! from whichever columns are wanted. The [`engine`] computes expressions and summaries.
 
 mod batch;
 mod column;
 mod date;
 mod datum;
+pub mod engine;
 pub mod group;
 pub mod join;
 mod limits;
 mod nullable;
+pub mod parallel;
 pub mod preview;
 pub mod select;
 pub mod sort;

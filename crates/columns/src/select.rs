@@ -1,21 +1,33 @@
 //! Choosing rows: from a mask to positions, and from positions to cells.
 
-use rayon::prelude::*;
-
-use crate::{Nullable, Truth, WORTH_THREADS};
+use crate::{Nullable, Truth, WORTH_THREADS, parallel};
 
 /// The positions at which the mask is true. A `null` is not true.
 pub fn true_positions(mask: &[Truth]) -> Vec<u32> {
-    // Every position is written, and the next one overwrites it unless it is wanted. That avoids
-    // a branch that the processor could not predict.
-    let wanted = mask.iter().filter(|&&truth| truth == Truth::True).count();
-    let mut positions = vec![0; wanted + 1];
-    let mut kept = 0;
-    for (position, &truth) in mask.iter().enumerate() {
-        positions[kept] = position as u32;
-        kept += usize::from(truth == Truth::True);
-    }
-    positions.pop();
+    positions_where(mask, |&truth| truth == Truth::True)
+}
+
+#[inline]
+pub fn positions_where<T: Sync>(items: &[T], is_wanted: impl Fn(&T) -> bool + Sync) -> Vec<u32> {
+    let morsels = || items.chunks(WORTH_THREADS);
+    let counts =
+        parallel::each(morsels(), |items| items.iter().filter(|item| is_wanted(item)).count());
+    let mut positions = vec![0; counts.iter().sum()];
+    let mut rest = &mut positions[..];
+    let parts = counts.iter().filter_map(|&count| rest.split_off_mut(..count));
+    parallel::each(
+        (0..).step_by(WORTH_THREADS).zip(morsels()).zip(parts),
+        |((start, items), part)| {
+            // Every position is written, and the next one overwrites it unless it is wanted. That avoids
+            // a branch that the processor could not predict.
+            let mut kept = 0;
+            for (position, item) in (start..).zip(items) {
+                let Some(place) = part.get_mut(kept) else { break };
+                *place = position;
+                kept += usize::from(is_wanted(item));
+            }
+        },
+    );
     positions
 }
 
@@ -27,9 +39,5 @@ pub fn item_or_null<T: Nullable>(items: &[T], position: u32) -> T {
 
 /// The items at `positions`, with `null` for any position that is out of range.
 pub fn gather<T: Nullable + Send + Sync>(items: &[T], positions: &[u32]) -> Vec<T> {
-    let item = |&position: &u32| item_or_null(items, position);
-    match positions.len() {
-        ..WORTH_THREADS => positions.iter().map(item).collect(),
-        _ => positions.par_iter().map(item).collect(),
-    }
+    parallel::map(positions.len(), |row| item_or_null(items, positions[row]))
 }

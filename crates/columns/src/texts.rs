@@ -8,7 +8,11 @@ use std::ops::Range;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
+use rayon::prelude::*;
+
 use crate::Nullable;
+
+const WORTH_SORTING_IN_PARALLEL: usize = 1 << 14;
 
 /// The position of a text in its [`Dictionary`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,6 +102,27 @@ impl Dictionary {
     /// Every text, in the order of their codes.
     pub fn texts(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (0..self.len()).map(|position| &self.characters[self.range(position)])
+    }
+
+    /// The position that sorting would give each text, in the order of their codes.
+    pub fn ranks(&self) -> Vec<u32> {
+        // The first 16 bytes as a number settle nearly every comparison, with no look at the texts.
+        let opening = |text: &str| {
+            let mut bytes = [0; 16];
+            bytes.iter_mut().zip(text.bytes()).for_each(|(place, byte)| *place = byte);
+            u128::from_be_bytes(bytes)
+        };
+        let mut entries: Vec<_> = self.texts().map(opening).zip((0..).map(Code)).collect();
+        let compare = |first: &(u128, Code), second: &(u128, Code)| {
+            first.0.cmp(&second.0).then_with(|| self.text(first.1).cmp(&self.text(second.1)))
+        };
+        match entries.len() {
+            ..WORTH_SORTING_IN_PARALLEL => entries.sort_unstable_by(compare),
+            _ => entries.par_sort_unstable_by(compare),
+        }
+        let mut ranks = vec![0; entries.len()];
+        (0..).zip(entries).for_each(|(rank, (_, code))| ranks[code.0 as usize] = rank);
+        ranks
     }
 
     /// The codes that the cells of another column have in this dictionary, which gains any of

@@ -7,7 +7,8 @@
 //! types of cells (`cells`, `tagged`, `dates`) mean the same in all.
 //!
 //! A reader gives a [`jme_columns::Batch`], and leaves its notices in an [`origin::Origin`]. A
-//! writer takes a batch, which may borrow its columns.
+//! writer takes a batch, which may borrow its columns. Delimited text and Parquet can also be
+//! read a batch at a time, as `scan` describes.
 
 pub mod cells;
 mod damage;
@@ -24,6 +25,7 @@ pub mod options;
 pub mod origin;
 pub mod parquet;
 pub mod registry;
+pub mod scan;
 pub mod spreadsheet;
 mod tagged;
 mod text_writer;

@@ -40,6 +40,12 @@ impl Origin {
         self.notices.extend(notices);
     }
 
+    /// For a reader that would otherwise say the same of every batch.
+    pub fn drop_repeated_notices(&mut self) {
+        self.notices =
+            indexmap::IndexSet::<_>::from_iter(self.take_notices()).into_iter().collect();
+    }
+
     pub fn take_notices(&mut self) -> Vec<String> {
         std::mem::take(&mut self.notices)
     }

@@ -20,6 +20,7 @@
 
 pub mod contingency;
 pub mod decompositions;
+pub mod deviations;
 pub mod distributions;
 pub mod double_double;
 mod fenwick;

@@ -30,12 +30,13 @@ pub struct Sum {
 }
 
 impl Sum {
-    pub fn of(items: &[f64], term: impl Fn(f64) -> f64 + Sync) -> Self {
+    /// A term is a Float, or a [`DoubleDouble`] if its own rounding error is to be kept too.
+    pub fn of<T: Term>(items: &[f64], term: impl Fn(f64) -> T + Sync) -> Self {
         Self::of_pairs(items, items, |item, _| term(item))
     }
 
     /// The slices must be equally long.
-    pub fn of_pairs(xs: &[f64], ys: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> Self {
+    pub fn of_pairs<T: Term>(xs: &[f64], ys: &[f64], term: impl Fn(f64, f64) -> T + Sync) -> Self {
         if xs.len() < WORTH_VECTORS {
             return in_lanes(xs, ys, &term);
         } else if xs.len() <= BLOCK {
@@ -46,15 +47,33 @@ impl Sum {
         parts.into_iter().fold(Self::default(), Self::plus)
     }
 
+    /// Joins the running sums of a vectorised loop.
+    #[inline(always)]
+    pub(crate) fn of_lanes<const N: usize>(totals: [f64; N], losses: [f64; N]) -> Self {
+        // This hides the code below from the optimiser, which would otherwise rearrange the lanes
+        // to suit it in every step of that loop.
+        let (totals, losses) = std::hint::black_box((totals, losses));
+        let mut sum = Self { total: 0.0, lost: losses.iter().sum() };
+        totals.into_iter().for_each(|total| sum.add(total));
+        sum
+    }
+
     pub fn plus(mut self, other: Self) -> Self {
         self.add(other.total);
         self.lost += other.lost;
         self
     }
 
+    #[inline(always)]
+    pub fn add(&mut self, term: impl Term) {
+        term.add_to(&mut self.total, &mut self.lost);
+    }
+
+    /// A finite sum with all of its digits. Equal sums give equal results, in whatever order their
+    /// terms were added.
     #[inline]
-    pub fn add(&mut self, term: f64) {
-        add(&mut self.total, &mut self.lost, term);
+    pub fn unrounded(self) -> DoubleDouble {
+        DoubleDouble::from_sum(self.total, self.lost)
     }
 
     #[inline]
@@ -64,14 +83,21 @@ impl Sum {
 
     /// Divides a finite sum, keeping the digits that a Float would lose.
     pub fn over(self, divisor: f64) -> DoubleDouble {
-        let quotient = self.total / divisor;
+        let DoubleDouble { high, low } = self.unrounded();
+        let quotient = high / divisor;
         let product = DoubleDouble::from_product_unfused(quotient, divisor);
         // Within an ulp of the largest Float, the product can overflow.
         let remainder = match product.high.is_finite() {
-            true => self.total - product.high - product.low + self.lost,
-            false => quotient.mul_add(-divisor, self.total) + self.lost,
+            true => high - product.high - product.low + low,
+            false => quotient.mul_add(-divisor, high) + low,
         };
         DoubleDouble::from_sum(quotient, remainder / divisor)
+    }
+}
+
+impl From<DoubleDouble> for Sum {
+    fn from(DoubleDouble { high, low }: DoubleDouble) -> Self {
+        Self { total: high, lost: low }
     }
 }
 
@@ -83,12 +109,12 @@ impl From<i128> for Sum {
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn of_block<F: Fn(f64, f64) -> f64>(xs: &[f64], ys: &[f64], term: &F) -> Sum {
+fn of_block<T: Term, F: Fn(f64, f64) -> T>(xs: &[f64], ys: &[f64], term: &F) -> Sum {
     in_lanes(xs, ys, term)
 }
 
 #[inline(always)]
-fn in_lanes(xs: &[f64], ys: &[f64], term: &impl Fn(f64, f64) -> f64) -> Sum {
+fn in_lanes<T: Term>(xs: &[f64], ys: &[f64], term: &impl Fn(f64, f64) -> T) -> Sum {
     let ((x_chunks, x_rest), (y_chunks, y_rest)) =
         (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
     let mut sum = Sum::default();
@@ -102,22 +128,33 @@ fn in_lanes(xs: &[f64], ys: &[f64], term: &impl Fn(f64, f64) -> f64) -> Sum {
             let chunk = if turn < STREAMS * stretch { interleaved } else { turn };
             let (x, y) = (&x_chunks[chunk], &y_chunks[chunk]);
             for lane in 0..LANES {
-                add(&mut totals[lane], &mut losses[lane], term(x[lane], y[lane]));
+                term(x[lane], y[lane]).add_to(&mut totals[lane], &mut losses[lane]);
             }
         }
-        // This hides the code below from the optimiser, which would otherwise rearrange the lanes
-        // to suit it in every step of the loop above.
-        let (totals, losses) = std::hint::black_box((totals, losses));
-        sum.lost = losses.iter().sum();
-        totals.into_iter().for_each(|total| sum.add(total));
+        sum = Sum::of_lanes(totals, losses);
     }
     x_rest.iter().zip(y_rest).for_each(|(&x, &y)| sum.add(term(x, y)));
     sum
 }
 
-#[inline(always)]
-fn add(total: &mut f64, lost: &mut f64, term: f64) {
-    let sum = DoubleDouble::from_sum(*total, term);
-    *total = sum.high;
-    *lost += sum.low;
+pub trait Term {
+    fn add_to(self, total: &mut f64, lost: &mut f64);
+}
+
+impl Term for f64 {
+    #[inline(always)]
+    fn add_to(self, total: &mut f64, lost: &mut f64) {
+        let sum = DoubleDouble::from_sum(*total, self);
+        *total = sum.high;
+        *lost += sum.low;
+    }
+}
+
+impl Term for DoubleDouble {
+    #[inline(always)]
+    fn add_to(self, total: &mut f64, lost: &mut f64) {
+        let sum = DoubleDouble::from_sum(*total, self.high);
+        *total = sum.high;
+        *lost += sum.low + self.low;
+    }
 }

@@ -22,6 +22,12 @@ pub trait Files {
 
     fn is_folder(&self, path: &Path) -> bool;
 
+    /// The length of a file that can be opened and read any number of times. Asking opens nothing,
+    /// and so takes nothing from a pipe.
+    fn stored_length(&self, _path: &Path) -> Option<u64> {
+        None
+    }
+
     /// The paths of what is in a folder, in any order.
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>>;
 

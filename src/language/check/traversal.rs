@@ -59,6 +59,7 @@ impl<'a> Node<'a> {
             | ResolvedKind::Unary { operand: only, .. }
             | ResolvedKind::Assign { value: only, .. }
             | ResolvedKind::Watch { value: only, .. }
+            | ResolvedKind::Pipeline { plain: only, .. }
             | ResolvedKind::Field { container: only, .. } => all(&[only]),
             ResolvedKind::NewMatrix { rows: first, columns: second }
             | ResolvedKind::Binary { left: first, right: second, .. }

@@ -123,6 +123,10 @@ impl<'a> Emitter<'a> {
                 });
                 return None;
             }
+            ResolvedKind::Pipeline { planned, .. } => {
+                self.expression(planned);
+                return None;
+            }
             ResolvedKind::Watch { pitfall, value, others } => {
                 self.expression(value);
                 if !self.resolved.watches_for(pitfall) {

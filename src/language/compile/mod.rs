@@ -39,7 +39,9 @@ pub fn compile(resolved: &Resolved, natives: &[NativeTraits]) -> (Program, Vec<S
     let mut functions = Vec::with_capacity(resolved.functions.len());
     for (function, native) in resolved.functions.iter().zip(natives) {
         let body = match &function.body {
-            tree::Body::Code(routine) => Body::Code(emitter.routine(function, routine)),
+            tree::Body::Code(routine) | tree::Body::GlobalReader(routine) => {
+                Body::Code(emitter.routine(function, routine))
+            }
             tree::Body::Start { entry } => Body::Code(emitter.start(function, *entry)),
             tree::Body::Native(_) | tree::Body::Pending => {
                 Body::Native { number: native.number, intrinsic: native.intrinsic }

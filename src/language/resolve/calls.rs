@@ -85,7 +85,8 @@ impl<'a> Resolver<'a, '_> {
             return self.partial_call(callee, arguments, span);
         }
         let values = self.arguments(callee, arguments);
-        self.call_with(callee, values, arguments, span)
+        let call = self.call_with(callee, values, arguments, span);
+        self.offered_to_engine(call)
     }
 
     /// `f(1, _)` is `x => f(1, x)`.
@@ -138,7 +139,7 @@ impl<'a> Resolver<'a, '_> {
             values[position] = self.hoist(&mut hoisted, values[position]);
         }
         let call = self.call_with(callee, values, &arguments, call.span);
-        self.after(hoisted, call)
+        self.offered_to_engine(self.after(hoisted, call))
     }
 
     /// Resolves a call whose arguments are `values`. `written` are the same arguments as they appear

@@ -16,12 +16,9 @@
 //! An argument that is written as a function already claims nothing. So in `map(.v, x => x + .k)`,
 //! both columns belong to a call further out.
 
-use std::rc::Rc;
-
 use jme_base::with_stack;
 use jme_base::wording::as_key;
 use jme_vm::bytecode::Binding;
-use jme_vm::value::ColumnExpression;
 
 use super::Resolver;
 use super::calls::{is_placeholder, piped_arguments};
@@ -158,18 +155,7 @@ impl<'a> Resolver<'a, '_> {
         let name = ast::Name { text: SUBJECT, span };
         let subject =
             ast::Parameter { name, kind: ParameterKind::Single, annotation: None, default: None };
-        let lambda =
-            self.lambda(self.list(&[subject]), ast::Body::Expression(self.arena.alloc(body)), span);
-        if let ResolvedKind::Function(id) = *lambda.kind {
-            let (text, tree) = (self.text_on_one_line(span).into(), self.tree_of(id));
-            // Nothing else has had a chance to share the new signature.
-            if let Some(signature) =
-                Rc::get_mut(&mut self.resolved.functions[id.0 as usize].signature)
-            {
-                signature.column_expression = Some(ColumnExpression { text, tree });
-            }
-        }
-        lambda
+        self.lambda(self.list(&[subject]), ast::Body::Expression(self.arena.alloc(body)), span)
     }
 
     /// The source of a span without its comments, and with one space wherever it has any.

@@ -1,15 +1,23 @@
-//! Makes the [`Tree`] that a column expression keeps beside its closure.
+//! Makes the [`Tree`] that a function of a table keeps beside its closure.
 //!
-//! The tree is read off the resolved body, in which every name has its meaning. Hoisted values are
-//! put back where they are used, and the calls that `rows` inserts become operators again.
+//! Every column expression has one, and so has any other function of the user's that is one
+//! expression and reads its only parameter as a table. The tree is read off the resolved body, in
+//! which every name has its meaning. Hoisted values are put back where they are used, and the calls
+//! that `rows` inserts become operators again.
 
-use jme_vm::bytecode::FunctionId;
-use jme_vm::value::Tree;
+use std::rc::Rc;
 
-use super::tree::{Body, Expression, Local, Place, Resolved, ResolvedKind, Routine, Statement};
+use indexmap::IndexSet;
+use jme_vm::bytecode::{FunctionId, Global, Signature};
+use jme_vm::value::{LibraryCall, TableFunction, Tree};
+
+use super::column_expressions::SUBJECT;
+use super::tree::{
+    Body, Dialect, Expression, Local, Place, Resolved, ResolvedKind, Routine, Statement,
+};
 use super::{Resolver, literal_value, rows};
-use crate::language::diagnostics::Origin;
-use crate::language::syntax::ast::{BinaryOperator, Literal};
+use crate::language::diagnostics::{Origin, Span};
+use crate::language::syntax::ast::{BinaryOperator, Literal, ParameterKind};
 
 /// Whatever lies deeper than this is opaque. That lets every user of a tree walk it by recursion.
 const DEEPEST: usize = 64;
@@ -18,15 +26,65 @@ const DEEPEST: usize = 64;
 const MOST_NODES: usize = 10_000;
 
 impl Resolver<'_, '_> {
-    /// The tree of a lambda that has one parameter, and an expression for its body.
-    pub(super) fn tree_of(&self, lambda: FunctionId) -> Tree {
-        match &self.function(lambda).body {
-            Body::Code(routine) if let [Statement::Return(body)] = *routine.statements => {
-                let resolved = &self.resolved;
-                TreeBuilder { resolved, routine, hoisted: Vec::new(), nodes: 0 }.tree(body, 0)
-            }
-            _ => Tree::Opaque,
+    /// Gives a tree to a function that has just been resolved, if it is a function of a table.
+    pub(super) fn add_tree(&mut self, id: FunctionId) {
+        let function = self.function(id);
+        let (Body::Code(routine), [parameter]) = (&function.body, function.parameters) else {
+            return;
+        };
+        let (is_column_expression, span) = (parameter.name.text == SUBJECT, function.span);
+        // At the prompt, a value may outlive the definition of the named function that it stands for.
+        let can_change = function.signature.name.is_some() && self.is_at_prompt();
+        let could_take_table = self.origin == Origin::User
+            && self.resolved.dialect != Dialect::Classic
+            && parameter.kind == ParameterKind::Single;
+        if !is_column_expression && (can_change || !could_take_table) {
+            return;
         }
+        let (resolved, hoisted, globals) = (&self.resolved, Vec::new(), IndexSet::new());
+        let mut builder =
+            TreeBuilder { resolved, routine, hoisted, globals, nodes: 0, reads_table: false };
+        let tree = match *routine.statements {
+            [Statement::Return(body)] => builder.tree(body, 0),
+            _ => unknown(),
+        };
+        let TreeBuilder { globals, reads_table, .. } = builder;
+        if is_column_expression || reads_table {
+            let source = is_column_expression.then(|| self.text_on_one_line(span).into());
+            let global_reader = (!globals.is_empty()).then(|| self.global_reader(globals, span));
+            self.set_table_function(id, TableFunction { source, tree, global_reader });
+        }
+    }
+
+    pub(super) fn set_table_function(&mut self, id: FunctionId, function: TableFunction) {
+        // Nothing else has had a chance to share the new signature.
+        if let Some(signature) = Rc::get_mut(&mut self.resolved.functions[id.0 as usize].signature)
+        {
+            signature.table_function = Some(function);
+        }
+    }
+
+    fn global_reader(
+        &mut self,
+        globals: IndexSet<Global>,
+        span: Span,
+    ) -> (FunctionId, Rc<Signature>) {
+        let read = |global| self.node(ResolvedKind::Variable(Place::Global(global)), span);
+        let values = self.list(&globals.into_iter().map(read).collect::<Vec<_>>());
+        let statements =
+            self.list(&[Statement::Return(self.node(ResolvedKind::Vector(values), span))]);
+        let (parameters, captures, locals) = Default::default();
+        let routine = Routine { parameters, captures, locals, statements, fallback: Literal::Null };
+        let id = self.add_function(None, &[], span, Body::GlobalReader(routine));
+        (id, self.function(id).signature.clone())
+    }
+}
+
+/// The tree of code that could do anything with the table.
+fn unknown() -> Tree {
+    Tree::Opaque {
+        reason: "it has a form that the engine does not know".into(),
+        parts: vec![Tree::Table],
     }
 }
 
@@ -34,29 +92,32 @@ struct TreeBuilder<'a, 'tree> {
     resolved: &'tree Resolved<'a>,
     routine: &'tree Routine<'a>,
     hoisted: Vec<(Local, Expression<'a>)>,
+    globals: IndexSet<Global>,
     nodes: usize,
+    /// Whether a column or the height of the parameter has been read.
+    reads_table: bool,
 }
 
 impl<'a> TreeBuilder<'a, '_> {
     fn tree(&mut self, expression: Expression<'a>, depth: usize) -> Tree {
         self.nodes += 1;
         if depth > DEEPEST || self.nodes > MOST_NODES {
-            return Tree::Opaque;
+            return unknown();
         }
         let mut below = |part| self.tree(part, depth + 1);
         match *expression.kind {
             ResolvedKind::Literal(literal) => Tree::Constant(literal_value(literal)),
-            ResolvedKind::Variable(Place::Global(global)) => Tree::Global(global.0),
+            ResolvedKind::Variable(Place::Global(global)) => {
+                Tree::Global(self.globals.insert_full(global).0 as u32)
+            }
             ResolvedKind::Variable(Place::Local(local)) => self.variable(local, depth),
             ResolvedKind::Field { container, name } => match below(container) {
-                Tree::Table => Tree::Column(name.into()),
-                _ => Tree::Opaque,
+                Tree::Table => self.column(name),
+                container => Tree::Field(container.into(), name.into()),
             },
             ResolvedKind::Index { container, index } => match (below(container), index.kind) {
-                (Tree::Table, &ResolvedKind::Literal(Literal::String(name))) => {
-                    Tree::Column(name.into())
-                }
-                _ => Tree::Opaque,
+                (Tree::Table, &ResolvedKind::Literal(Literal::String(name))) => self.column(name),
+                (container, _) => Tree::Index([container, below(index)].into()),
             },
             ResolvedKind::Vector(elements) => {
                 Tree::Vector(elements.iter().copied().map(below).collect())
@@ -72,7 +133,7 @@ impl<'a> TreeBuilder<'a, '_> {
                     .iter()
                     .map(entry)
                     .collect::<Option<_>>()
-                    .map_or(Tree::Opaque, Tree::Map)
+                    .map_or_else(unknown, Tree::Map)
             }
             ResolvedKind::Unary { operator, operand } => {
                 Tree::Unary(operator, below(operand).into())
@@ -80,14 +141,31 @@ impl<'a> TreeBuilder<'a, '_> {
             ResolvedKind::Binary { operator, left, right } => {
                 Tree::Binary(operator, [left, right].map(below).into())
             }
-            ResolvedKind::Watch { value, .. } => below(value),
+            ResolvedKind::Watch { value, .. } => {
+                Tree::Opaque { reason: "it may draw a warning".into(), parts: vec![below(value)] }
+            }
             ResolvedKind::Let { local, value, body } => {
                 self.hoisted.push((local, value));
                 self.tree(body, depth + 1)
             }
             ResolvedKind::Call { function, arguments } => self.call(function, arguments, depth),
-            _ => Tree::Opaque,
+            ResolvedKind::CallValue { callee, arguments, .. } => {
+                let parts = arguments.iter().chain([&callee]).copied().map(below).collect();
+                Tree::Opaque { reason: "it calls a function of the program's own".into(), parts }
+            }
+            // Only a function that captures nothing is sure not to see the table.
+            ResolvedKind::Function(id)
+                if self.resolved.functions[id.0 as usize].signature.name.is_some() =>
+            {
+                Tree::Opaque { reason: "it passes on a function".into(), parts: Vec::new() }
+            }
+            _ => unknown(),
         }
+    }
+
+    fn column(&mut self, name: &str) -> Tree {
+        self.reads_table = true;
+        Tree::Column(name.into())
     }
 
     fn variable(&mut self, local: Local, depth: usize) -> Tree {
@@ -100,22 +178,32 @@ impl<'a> TreeBuilder<'a, '_> {
         }
         match self.hoisted.iter().rfind(|&&(temporary, _)| temporary == local) {
             Some(&(_, value)) => self.tree(value, depth + 1),
-            None => Tree::Opaque,
+            None => unknown(),
         }
     }
 
     fn call(&mut self, function: FunctionId, arguments: &[Expression<'a>], depth: usize) -> Tree {
         let callee = &self.resolved.functions[function.0 as usize];
-        let (Origin::Library, Some(name)) = (callee.origin, &callee.signature.name) else {
-            return Tree::Opaque;
+        let (name, native) = match callee.body {
+            Body::Native(name) => (name, Some(callee.signature.clone())),
+            _ => (callee.signature.label(), None),
         };
         let below = |part| self.tree(part, depth + 1);
-        match (name.as_str(), arguments) {
-            (rows::COMPARE, &[right, left, symbol, ..])
+        match (name, arguments) {
+            _ if callee.origin == Origin::User => Tree::Opaque {
+                reason: format!("it calls the program's own `{name}`").into(),
+                parts: arguments.iter().copied().map(below).collect(),
+            },
+            (rows::COMPARE, &[right, left, symbol, asks, _])
                 if let ResolvedKind::Literal(Literal::String(symbol)) = symbol.kind
+                    && let ResolvedKind::Literal(Literal::Bool(asks_for_null)) = *asks.kind
                     && let Some(operator) = BinaryOperator::from_symbol(symbol) =>
             {
-                Tree::RowComparison(operator, [left, right].map(below).into())
+                Tree::RowComparison {
+                    operator,
+                    asks_for_null,
+                    sides: [left, right].map(below).into(),
+                }
             }
             (rows::CHOOSE, &[otherwise, then, mask]) => {
                 let guarded = |side: Expression<'a>| match *side.kind {
@@ -125,8 +213,9 @@ impl<'a> TreeBuilder<'a, '_> {
                 Tree::Choice([mask, guarded(then), guarded(otherwise)].map(below).into())
             }
             _ => {
-                let arguments = arguments.iter().copied().map(below).collect();
-                Tree::Call { function, name: name.clone(), arguments }
+                let arguments: Vec<_> = arguments.iter().copied().map(below).collect();
+                self.reads_table |= matches!((name, &arguments[..]), ("height", [Tree::Table]));
+                Tree::Call(LibraryCall { name: name.into(), native, arguments })
             }
         }
     }

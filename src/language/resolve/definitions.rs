@@ -9,7 +9,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global};
-use jme_vm::value::Constructor;
+use jme_vm::value::{Constructor, TableFunction, Tree};
 
 use super::Resolver;
 use super::script_variables::script_names;
@@ -170,6 +170,12 @@ impl<'a> Resolver<'a, '_> {
         };
         let id = self.add_function(Some(shown), function.parameters, span, body);
         self.resolved.functions[id.0 as usize].result = function.result;
+        if let (Namespace::Library { .. }, "height") = (namespace, text) {
+            self.set_table_function(
+                id,
+                TableFunction { source: None, tree: Tree::height(), global_reader: None },
+            );
+        }
         let id = self.name_function(function.name, id, namespace);
         self.waiting.extend(function.body.map(|_| (id, function)));
     }
@@ -254,8 +260,8 @@ impl<'a> Resolver<'a, '_> {
         self.declare_from_library(self.library.look_up_at_top(name)?)
     }
 
-    /// A call to such a function, with an argument for each parameter. They are all natives, which
-    /// even a run without the library has.
+    /// A call to such a function, with an argument for each parameter. Those that stand for syntax are
+    /// natives, which even a run without the library has.
     pub(super) fn native_call(
         &mut self,
         name: &str,

@@ -65,7 +65,7 @@ impl<'a> Resolver<'a, '_> {
         Signature {
             name: name.map(Into::into),
             parameters: parameters.iter().map(&mut convert).collect(),
-            column_expression: None,
+            table_function: None,
         }
     }
 
@@ -159,6 +159,7 @@ impl<'a> Resolver<'a, '_> {
         let captures = self.scopes.pop().into_iter().flat_map(|scope| scope.captures).collect();
         self.resolved.functions[id.0 as usize].body =
             Body::Code(Routine { parameters, captures, locals, statements, fallback });
+        self.add_tree(id);
     }
 }
 

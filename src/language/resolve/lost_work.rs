@@ -36,7 +36,9 @@ fn may_be_table(result: &Type) -> bool {
 }
 
 fn without_hoisting(mut value: Expression) -> Expression {
-    while let ResolvedKind::Let { body, .. } = *value.kind {
+    while let ResolvedKind::Let { body, .. } | ResolvedKind::Pipeline { plain: body, .. } =
+        *value.kind
+    {
         value = body;
     }
     value

@@ -27,6 +27,7 @@ pub mod hints;
 mod lost_work;
 mod one_liner;
 mod patterns;
+mod pipelines;
 pub mod pitfalls;
 mod prompt;
 mod rows;

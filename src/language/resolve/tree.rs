@@ -67,6 +67,8 @@ pub enum Body<'a> {
         entry: FunctionId,
     },
     Code(Routine<'a>),
+    /// Reads the globals of some function's tree. Nobody wrote it, so the checker leaves it out.
+    GlobalReader(Routine<'a>),
     /// The library declares it, and it is bound by this name when the program is assembled.
     Native(&'a str),
     Constructor {
@@ -241,6 +243,12 @@ pub enum ResolvedKind<'a> {
     ByDialect {
         classic: Expression<'a>,
         extended: Expression<'a>,
+    },
+    /// A pipeline that starts at a reader. `planned` offers it to the column engine first, and has
+    /// the same value as `plain`, so a back end may take either.
+    Pipeline {
+        plain: Expression<'a>,
+        planned: Expression<'a>,
     },
     /// Gives `value`, and warns if it and `others` show the signs of a pitfall. Evaluating `others`
     /// can neither fail nor change anything, so a back end may leave them out.

@@ -242,7 +242,7 @@ impl<'a> Part<'a> {
 }
 
 impl Readers {
-    fn check_taken(&self, format: Readable, origin: &Origin) -> Outcome<()> {
+    pub fn check_taken(&self, format: Readable, origin: &Origin) -> Outcome<()> {
         let Some((name, takers)) = self.given.iter().find(|(_, takers)| !takers.contains(&format))
         else {
             return Ok(());

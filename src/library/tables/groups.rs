@@ -1,14 +1,18 @@
 //! Finding the groups of a table, and handing them out one at a time.
 //!
-//! `_groups` gives a view of the table with its rows in group order, and where each group starts
+//! `_grouping` finds the groups, and keeps them in a form that only natives can read. For a verb
+//! that calls a function on each, `_layout` gives a view of the table with its rows in group order, and where each group starts
 //! and ends in that view. A group is then a view of that view, so no column is gathered until a
 //! verb reads it.
 
 use std::rc::Rc;
 
 use jme_base::Outcome;
-use jme_columns::group::{Buckets, Numbering};
-use jme_vm::value::{Buffer, Elements, Map, Summaries, Table, Text, Value};
+use jme_columns::Column;
+use jme_columns::group::{Buckets, Groups};
+use jme_columns::parallel::Tuning;
+use jme_columns::sort::int_of;
+use jme_vm::value::{Buffer, Elements, Handle, Map, Summaries, Table, Text, Value};
 
 use super::{in_column, ints, names};
 use crate::library::sorting::sort_keys;
@@ -21,7 +25,10 @@ pub const NATIVES: &[Native] = &[
         table.groups = names(call, "names")?;
         Ok(table.into())
     }),
-    Native::new("_groups", groups),
+    Native::new("_grouping", |call| Ok(Handle::value("Grouping", Rc::new(named_groups(call)?)))),
+    Native::new("_group_sizes", |call| Ok(ints(&grouping(call, "grouping")?.sizes()))),
+    Native::new("_first_rows", first_rows),
+    Native::new("_layout", layout),
     Native::new("_rows_of", |call| Ok(ints(&order(call)?))),
     Native::new("_in_order", in_order),
     Native::new("_group", group),
@@ -33,15 +40,28 @@ fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
     Map::from_iter(fields).into()
 }
 
-fn groups(call: &mut Call) -> Outcome<Value> {
-    let Numbering { numbers, count } = numbering(&*call.table("t")?, &names(call, "names")?)?;
-    let Buckets { rows, starts } = Buckets::new(&numbers, count);
-    let firsts: Vec<_> = starts[..count].iter().map(|&start| rows[start as usize]).collect();
+/// Reads an argument that `_grouping` made.
+pub fn grouping(call: &Call, name: &str) -> Outcome<Rc<Groups>> {
+    let groups = match call.value(name)? {
+        Value::Handle(handle) => handle.resource::<Rc<Groups>>(),
+        _ => None,
+    };
+    groups.map(|groups| groups.clone()).ok_or_else(|| call.wrong(name, "a grouping"))
+}
+
+fn first_rows(call: &mut Call) -> Outcome<Value> {
+    let keys = call.table("t")?.select(&names(call, "names")?)?;
+    Ok(keys.gather(grouping(call, "grouping")?.firsts()).into())
+}
+
+fn layout(call: &mut Call) -> Outcome<Value> {
+    let groups = grouping(call, "grouping")?;
+    let Buckets { rows, starts } = groups.buckets();
     Ok(record([
-        ("order", Table::view(&call.table("t")?, rows).into()),
-        ("starts", ints(&starts[..count])),
+        ("order", Table::view(&call.table("t")?, rows.clone()).into()),
+        ("starts", ints(&starts[..groups.count()])),
         ("ends", ints(&starts[1..])),
-        ("firsts", ints(&firsts)),
+        ("firsts", ints(groups.firsts())),
     ]))
 }
 
@@ -75,24 +95,26 @@ fn with_summaries(call: &mut Call) -> Outcome<Value> {
 
 /// Numbers the distinct rows in the order that they first appear, and finds the first of each.
 fn kinds(call: &mut Call) -> Outcome<Value> {
-    let (numbers, firsts) =
-        numbering(&*call.table("t")?, &names(call, "names")?)?.by_first_appearance();
+    let (numbers, firsts) = named_groups(call)?.by_first_appearance();
     Ok(record([("numbers", ints(&numbers)), ("firsts", ints(&firsts))]))
 }
 
-/// Numbers the rows by the named columns.
-pub(super) fn numbering(table: &Table, names: &[Text]) -> Outcome<Numbering> {
-    let mut columns = names.iter().map(|name| {
-        jme_base::checkpoint();
-        number_column(table.column(name)?).map_err(|fault| in_column(fault, name))
-    });
-    let first = columns.next().unwrap_or_else(|| Ok(Numbering::uniform(table.height())))?;
-    columns.try_fold(first, |major, minor| Ok(major.subdivided(&minor?)))
+fn named_groups(call: &Call) -> Outcome<Groups> {
+    groups_of(&*call.table("t")?, &names(call, "names")?, call.world.engine.tuning)
 }
 
-fn number_column(elements: &Elements) -> Outcome<Numbering> {
-    match elements.as_column().ok().and_then(|column| Numbering::of_column(&column)) {
-        Some(numbering) => Ok(numbering),
-        None => Ok(Numbering::of_sort_keys(&sort_keys(elements, false)?)),
-    }
+/// The groups of rows that agree in the named columns.
+pub fn groups_of(table: &Table, names: &[Text], tuning: Tuning) -> Outcome<Groups> {
+    let keys =
+        names.iter().map(|name| key(table.column(name)?).map_err(|fault| in_column(fault, name)));
+    let groups = Groups::of(&keys.collect::<Outcome<Vec<_>>>()?, table.height(), tuning);
+    groups.ok_or_else(|| jme_base::Fault::new("these columns cannot be keys"))
+}
+
+/// General values are replaced by Ints that have the same sort keys.
+fn key(elements: &Elements) -> Outcome<Column<'_>> {
+    elements.as_column().or_else(|_| {
+        let keys = sort_keys(elements, false)?.into_iter();
+        Ok(keys.map(|key| int_of(key, false)).collect::<Vec<_>>().into())
+    })
 }

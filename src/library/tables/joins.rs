@@ -1,7 +1,7 @@
 //! Matching the rows of two tables by their keys. The algorithm is in [`jme_columns::join`].
 
 use jme_base::{Fault, Outcome};
-use jme_columns::join::{Matching, can_match};
+use jme_columns::join::{Matching, Pairs, can_match};
 use jme_vm::value::{Elements, Table, Text, Value};
 
 use super::{in_column, names};
@@ -15,11 +15,13 @@ pub const NATIVES: &[Native] = &[
 
 /// The left and the right table, each with a row for every match.
 fn pairs(call: &mut Call) -> Outcome<Value> {
-    let (left_rows, right_rows) = matching(call)?.pairs(call.bool("keeps_unmatched")?)?;
+    let Pairs { left, right } = matching(call)?.pairs(call.bool("keeps_unmatched")?)?;
     // Looking something up for every row, the commonest join, copies nothing of the left table.
-    let is_lookup = left_rows.iter().copied().eq(0..call.table("a")?.height() as u32);
-    let left = if is_lookup { call.take("a")? } else { call.table("a")?.gather(&left_rows).into() };
-    Ok(Value::from_iter([left, Table::view(&call.table("b")?, right_rows).into()]))
+    let left = match left {
+        Some(rows) => call.table("a")?.gather(&rows).into(),
+        None => call.take("a")?,
+    };
+    Ok(Value::from_iter([left, Table::view(&call.table("b")?, right).into()]))
 }
 
 fn matching(call: &Call) -> Outcome<Matching> {

@@ -9,11 +9,12 @@ pub mod destination;
 pub mod groups;
 pub mod joins;
 pub mod names;
-mod nested;
+pub mod nested;
 mod options;
 pub mod ordering;
 pub mod reading;
 pub mod rows;
+pub mod scanning;
 pub mod writing;
 
 use jme_base::Fault;

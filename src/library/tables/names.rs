@@ -12,19 +12,18 @@ use crate::library::{Call, Native};
 pub const NATIVES: &[Native] = &[
     Native::new("_stand_in", stand_in),
     Native::new("_source_of", |call| {
-        Ok(call.value("x")?.column_expression().map(|expression| expression.text.clone()).into())
+        Ok(call.value("x")?.column_expression().map(|(source, _)| source.clone()).into())
     }),
     Native::new("_column_names", checked_names),
 ];
 
 fn stand_in(call: &mut Call) -> Outcome<Value> {
-    let Some(expression) = call.value("x")?.column_expression() else { return Ok(Value::Null) };
+    let Some((source, tree)) = call.value("x")?.column_expression() else { return Ok(Value::Null) };
     let mut stand_in = Map::default();
-    match (add_names(&expression.tree, &mut stand_in), &expression.tree) {
+    match (add_names(tree, &mut stand_in), tree) {
         (true, _) => Ok(stand_in.into()),
         (false, Tree::Vector(_) | Tree::Map(_)) => Err(Fault::new(format!(
-            "`{}` computes a value, but only the names of columns can be listed in this way",
-            expression.text
+            "`{source}` computes a value, but only the names of columns can be listed in this way"
         ))
         .with_help(
             "make it a column with `mutate` first. Where keys can be computed, give each as an \
@@ -44,8 +43,8 @@ fn add_names(tree: &Tree, stand_in: &mut Map) -> bool {
         Tree::Constant(_) | Tree::Capture(_) | Tree::Global(_) => true,
         Tree::Vector(parts) => parts.iter().all(|part| add_names(part, stand_in)),
         Tree::Map(entries) => entries.iter().all(|(_, part)| add_names(part, stand_in)),
-        Tree::Call { name, arguments, .. } if name.as_str() == "desc" => {
-            arguments.iter().all(|part| add_names(part, stand_in))
+        Tree::Call(call) if call.name.as_str() == "desc" => {
+            call.arguments.iter().all(|part| add_names(part, stand_in))
         }
         _ => false,
     }
@@ -55,11 +54,10 @@ fn add_names(tree: &Tree, stand_in: &mut Map) -> bool {
 pub(super) fn name_of(value: &Value) -> Outcome<Text> {
     match (value, value.column_expression()) {
         (Value::String(name), _) => Ok(name.clone()),
-        (_, Some(expression)) => match &expression.tree {
+        (_, Some((source, tree))) => match tree {
             Tree::Column(name) => Ok(name.clone()),
             _ => Err(Fault::new(format!(
-                "`{}` is computed, but only a column's name will do here",
-                expression.text
+                "`{source}` is computed, but only a column's name will do here"
             ))
             .with_help("make it a column with `mutate` first, and then name that")),
         },

@@ -4,12 +4,11 @@
 //! alike here.
 
 use jme_base::{Outcome, fail};
-use jme_columns::group::{Buckets, Numbering};
 use jme_columns::sort::{leading_rows, sorted_rows};
 use jme_vm::operators::field;
-use jme_vm::value::{Table, Value};
+use jme_vm::value::Value;
 
-use super::groups::numbering;
+use super::groups::groups_of;
 use super::in_column;
 use crate::library::sorting::sort_keys;
 use crate::library::{Call, Native};
@@ -42,22 +41,17 @@ fn sort(call: &mut Call) -> Outcome<Value> {
     Ok(table.gather(&sorted_rows(keys)).into())
 }
 
-/// The rows of each group, in order of key. An ungrouped table is one group.
-fn groups_of(table: &Table) -> Outcome<Buckets> {
-    let Numbering { numbers, count } = numbering(table, &table.groups)?;
-    Ok(Buckets::new(&numbers, count))
-}
-
 fn leading(call: &mut Call) -> Outcome<Value> {
     let (table, count) = (call.table("t")?, call.number("n")? as usize);
     let keys = sort_keys_of(call.value("key")?, call.bool("descending")?)?;
-    Ok(table.gather(&leading_rows(&groups_of(&table)?, &keys, count, call.bool("ties")?)).into())
+    let groups = groups_of(&table, &table.groups, call.world.engine.tuning)?;
+    Ok(table.gather(&leading_rows(&groups, &keys, count, call.bool("ties")?)).into())
 }
 
 fn outer(call: &mut Call) -> Outcome<Value> {
     let (table, count) = (call.table("t")?, call.number("n")? as usize);
     let (from_start, mut chosen) = (call.bool("from_start")?, Vec::new());
-    for rows in groups_of(&table)?.iter() {
+    for rows in groups_of(&table, &table.groups, call.world.engine.tuning)?.buckets().iter() {
         let count = count.min(rows.len());
         chosen.extend(if from_start { &rows[..count] } else { &rows[rows.len() - count..] });
     }

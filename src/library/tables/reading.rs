@@ -28,7 +28,7 @@ pub const NATIVES: &[Native] = &[
     Native::new("sheet_names", sheet_names),
 ];
 
-fn csv_options(call: &Call) -> Outcome<CsvOptions> {
+pub(super) fn csv_options(call: &Call) -> Outcome<CsvOptions> {
     let options = CsvOptions {
         encoding: options::encoding(call)?,
         shared: options::shared(call)?,
@@ -201,18 +201,23 @@ fn read_table(call: &mut Call) -> Outcome<Value> {
     };
     let paths: Vec<_> =
         options::one_or_many(call.value("path")?).iter().map(path).collect::<Outcome<_>>()?;
+    let readers = readers(call)?;
+    call.world.console.flush()?;
+    any_format::read(&paths, &readers, &mut call.world.console)
+}
+
+/// The options of `read_table`.
+pub(super) fn readers(call: &Call) -> Outcome<Readers> {
     let mut given = Vec::new();
     for (names, formats) in TAKEN_BY {
         for &name in names {
             given.extend((!call.value(name)?.is_null()).then_some((name, formats)));
         }
     }
-    let readers = Readers {
+    Ok(Readers {
         delimited: csv_options(call)?,
         json: json_options(call, false)?,
         sheet: sheet_options(call)?,
         given,
-    };
-    call.world.console.flush()?;
-    any_format::read(&paths, &readers, &mut call.world.console)
+    })
 }

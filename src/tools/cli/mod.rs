@@ -31,11 +31,14 @@ const INTERRUPTED: u8 = 130;
 
 /// The whole of the `jme` command, for `src/main.rs` alone.
 pub fn main() -> ! {
-    let Options { task, library, edition, arguments } = Options::from_command_line();
+    let Options { task, library, edition, arguments, explains, avoids_engine } =
+        Options::from_command_line();
     let mut system = System::for_command(arguments);
     let cancel = system.cancel_token().clone();
     process::take_over(&cancel);
     let mut command = Command { session: Session::new(&mut system, &library), edition };
+    let engine = &mut command.session.world.engine;
+    (engine.explains, engine.is_on) = (explains, engine.is_on && !avoids_engine);
     let status = command.perform(task).unwrap_or_else(|stop| command.fail(&stop));
     // A request to stop that came too late must not stop the output.
     cancel.reset();

@@ -62,6 +62,14 @@ struct Arguments {
     #[arg(short = 'c', long, group = "action")]
     run: bool,
 
+    /// Say on standard error what is read, what runs in the column engine, and why the rest does not
+    #[arg(long)]
+    explain: bool,
+
+    /// Do not use the column engine; the results are the same
+    #[arg(long, conflicts_with = "explain")]
+    no_engine: bool,
+
     /// Leave out the library that is written in JME [short: -wo]
     #[arg(long)]
     without_library: bool,
@@ -207,6 +215,8 @@ pub struct Options {
     /// What `--edition` gave.
     pub edition: Option<Edition>,
     pub arguments: Vec<String>,
+    pub explains: bool,
+    pub avoids_engine: bool,
 }
 
 pub enum Task {
@@ -263,7 +273,14 @@ impl Options {
             }
             (None, None) => return Self::for_program(Arguments { tool: None, ..given }),
         };
-        Self { task, library: library.choice(), edition, arguments: Vec::new() }
+        Self {
+            task,
+            library: library.choice(),
+            edition,
+            arguments: Vec::new(),
+            explains: false,
+            avoids_engine: false,
+        }
     }
 
     fn for_program(given: Arguments) -> Self {
@@ -288,7 +305,14 @@ impl Options {
         let library =
             if given.without_library { LibraryChoice::None } else { given.library.choice() };
         let arguments = rest.map(|argument| argument.to_string_lossy().into_owned()).collect();
-        Self { task, library, edition, arguments }
+        Self {
+            task,
+            library,
+            edition,
+            arguments,
+            explains: given.explain,
+            avoids_engine: given.no_engine,
+        }
     }
 }
 

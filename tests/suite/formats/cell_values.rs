@@ -365,3 +365,10 @@ fn parquet_does_without_the_figures_that_a_footer_repeats() {
         assert!(run(&["-e", r#"read_parquet("-")"#], group).stderr.contains("damaged"), "{rows}");
     }
 }
+
+#[test]
+fn a_long_run_of_empty_cells_does_not_settle_day_and_month() {
+    let file = format!("id,when\n{}2,02/03/2024\n", "1,\n".repeat(300_000));
+    let run = crate::support::run(&["-E", r#"last(read_csv("-").when)"#], file);
+    assert!(run.stdout.contains("02/03/2024") && run.stderr.contains("so it is text"), "{run:?}");
+}

@@ -3,6 +3,7 @@
 mod command_line;
 mod editions;
 mod editors;
+mod engine;
 mod help;
 mod one_liners;
 mod prompt;

@@ -38,8 +38,8 @@ impl Program {
                 }
             }
             match instruction {
-                Instruction::Enter(_) => match &function.signature.column_expression {
-                    Some(expression) => format!("{line:<23} // {}\n", expression.tree),
+                Instruction::Enter(_) => match function.signature.column_expression() {
+                    Some((_, tree)) => format!("{line:<23} // {tree}\n"),
                     None => format!("{line:<23} // {}\n", function.signature.label()),
                 },
                 _ => line + "\n",

@@ -1,6 +1,7 @@
 //! `+ - * / % ^` and negation.
 
 use jme_base::{Fault, Outcome, fail};
+use jme_columns::engine::{float_power, float_remainder};
 
 use super::Arithmetic;
 use super::elementwise::{Lane, Side, combine, lend, map_cells};
@@ -61,13 +62,8 @@ impl Arithmetic {
             Self::Subtract => left - right,
             Self::Multiply => left * right,
             Self::Divide | Self::TrueDivide => left / right,
-            Self::Remainder => match left % right {
-                0.0 => 0.0_f64.copysign(right),
-                remainder if (remainder < 0.0) != (right < 0.0) => remainder + right,
-                remainder => remainder,
-            },
-            Self::Power if right == 2.0 => left * left,
-            Self::Power => left.powf(right),
+            Self::Remainder => float_remainder(left, right),
+            Self::Power => float_power(left, right),
         }
     }
 

@@ -100,7 +100,7 @@ impl Value {
             }
             Self::Function(closure) => match (&closure.signature.name, self.column_expression()) {
                 (Some(name), _) => format!("the function `{name}`"),
-                (_, Some(expression)) => format!("the column expression `{}`", expression.text),
+                (_, Some((source, _))) => format!("the column expression `{source}`"),
                 _ => with_article("function"),
             },
             _ => format!("the {} {}", self.type_name(), self.excerpt()),

@@ -5,7 +5,6 @@
 //! reference, while a map, a table or a string is copied first unless its holder is the only one.
 
 mod buffer;
-mod column_expression;
 mod columns;
 mod cycles;
 mod descending;
@@ -19,6 +18,7 @@ mod release;
 mod report;
 mod signature;
 mod table;
+mod table_function;
 mod text;
 mod texts;
 mod unboxed;
@@ -29,7 +29,6 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use buffer::Buffer;
-pub use column_expression::{ColumnExpression, Tree};
 pub(crate) use cycles::CycleCollector;
 pub use elements::Elements;
 pub use equality::{equal, order};
@@ -44,6 +43,7 @@ pub use map::Map;
 pub use report::{Block, Report};
 pub use signature::{Binding, Parameter, ParameterKind, Signature};
 pub use table::{Summaries, Table};
+pub use table_function::{LibraryCall, TableFunction, Tree};
 pub use text::Text;
 pub use texts::{Dictionary, Texts};
 pub use unboxed::Unboxed;
@@ -138,7 +138,7 @@ impl Value {
     }
 
     /// Whether both are the very same container.
-    pub(crate) fn is(&self, other: &Self) -> bool {
+    pub fn is(&self, other: &Self) -> bool {
         self.allocation().zip(other.allocation()).is_some_and(|(first, second)| first.0 == second.0)
     }
 

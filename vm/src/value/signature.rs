@@ -7,15 +7,15 @@ use foldhash::{HashMap, HashSet};
 use jme_base::wording::{counted, listed};
 use jme_base::{Fault, Outcome, fail};
 
-use super::{ColumnExpression, Text, Value};
+use super::{TableFunction, Text, Value};
 
 #[derive(Debug, Default)]
 pub struct Signature {
     /// This is `None` for a lambda.
     pub name: Option<Text>,
     pub parameters: Vec<Parameter>,
-    /// What the function was written as, if that was a column expression.
-    pub column_expression: Option<ColumnExpression>,
+    /// What the function says, if it is one expression about a table.
+    pub table_function: Option<TableFunction>,
 }
 
 #[derive(Debug)]

@@ -13,9 +13,9 @@ mod radix;
 pub use leading::leading_rows;
 pub(crate) use packed::KeyRange;
 pub use packed::sorted_rows;
-use radix::sorted_keys;
+pub(crate) use radix::sorted_keys;
 
-use crate::{Code, Column, Nullable, Texts, Truth};
+use crate::{Code, Column, Nullable, Texts, Truth, parallel};
 
 pub const NULL_KEY: u64 = u64::MAX;
 pub const NAN_KEY: u64 = NULL_KEY - 1;
@@ -27,9 +27,9 @@ pub fn sort_keys(column: &Column, descending: bool) -> Option<Vec<u64>> {
     Some(match column {
         Column::Nulls(length) => vec![NULL_KEY; *length],
         Column::Bools(truths) => truths.iter().map(|&truth| truth_key(truth, descending)).collect(),
-        Column::Ints(ints) => ints.iter().map(|&int| int_key(int, descending)).collect(),
+        Column::Ints(ints) => parallel::map(ints.len(), |row| int_key(ints[row], descending)),
         Column::Floats(floats) => {
-            floats.iter().map(|&float| float_key(float, descending)).collect()
+            parallel::map(floats.len(), |row| float_key(floats[row], descending))
         }
         Column::Dates(dates) => {
             dates.iter().map(|date| int_key(date.microseconds(), descending)).collect()
@@ -81,14 +81,14 @@ pub(crate) fn int_key(int: i64, descending: bool) -> u64 {
 
 /// The inverse of [`int_key`].
 #[inline]
-fn int_of(key: u64, descending: bool) -> i64 {
+pub fn int_of(key: u64, descending: bool) -> i64 {
     let int = (key.wrapping_add(1) ^ SIGN_BIT) as i64;
     if descending { int.wrapping_neg() } else { int }
 }
 
 /// `-0.0` equals `0.0`, so it must have the same key.
 #[inline]
-fn float_key(float: f64, descending: bool) -> u64 {
+pub(crate) fn float_key(float: f64, descending: bool) -> u64 {
     signed_key(if float == 0.0 { 0.0 } else { float }, descending)
 }
 
@@ -124,16 +124,12 @@ fn float_of(key: u64, descending: bool) -> f64 {
     }
 }
 
-/// Sorts the dictionary, and gives a function from a code to the rank of its text.
-pub(crate) fn code_keys(texts: &Texts, descending: bool) -> impl Fn(&Code) -> u64 + use<> {
-    let mut entries: Vec<_> = texts.dictionary.texts().zip(0..).collect();
-    entries.sort_unstable();
-    if descending {
-        entries.reverse();
+/// Gives a function from a code to the rank of its text.
+fn code_keys(texts: &Texts, descending: bool) -> impl Fn(&Code) -> u64 + use<> {
+    let ranks = texts.dictionary.ranks();
+    let last = ranks.len().saturating_sub(1) as u32;
+    move |code| match ranks.get(code.0 as usize) {
+        Some(&rank) => (if descending { last - rank } else { rank }).into(),
+        None => NULL_KEY,
     }
-    let mut keys = vec![0; entries.len()];
-    for (key, (_, code)) in (0..).zip(entries) {
-        keys[code] = key;
-    }
-    move |code| keys.get(code.0 as usize).copied().unwrap_or(NULL_KEY)
 }

@@ -27,10 +27,16 @@ pub struct KeyRange {
 
 impl KeyRange {
     pub fn of(keys: impl Iterator<Item = u64>) -> Self {
+        let [low, high] = Self::ends_of(keys).unwrap_or_default();
+        Self { low, high }
+    }
+
+    /// The least and the greatest of the ordinary keys, if there are any.
+    pub fn ends_of(keys: impl Iterator<Item = u64>) -> Option<[u64; 2]> {
         let ordinary = keys.filter(|&key| key < NAN_KEY);
-        let (low, high) =
-            ordinary.fold((u64::MAX, 0), |(low, high), key| (key.min(low), key.max(high)));
-        Self { low: low.min(high), high }
+        let [low, high] =
+            ordinary.fold([u64::MAX, 0], |[low, high], key| [key.min(low), key.max(high)]);
+        (low <= high).then_some([low, high])
     }
 
     /// A key that sorts alike, and is no more than [`Self::largest`]. If the keys span 10 to 12,

@@ -29,7 +29,7 @@ pub use numbers::{MOST_EXACT, Mark};
 pub use piece::Piece;
 pub use reading::{Plan, is_date, is_value, readable_types};
 pub use short::{Cells, Short, ShortNumber};
-pub use words::Interner;
+pub use words::{Interner, MOST_TEXTS, Packed};
 
 use super::options::ReadOptions;
 use super::origin::Origin;

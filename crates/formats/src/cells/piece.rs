@@ -87,10 +87,13 @@ impl Piece {
         let mut misfit: Option<Witness> = None;
         for reading in plan.candidates(rules) {
             let is_guess = plan.asked_type.is_none() && rules.options.decimal.is_none();
+            // A run of missing cells rules out nothing about the cells that follow it.
+            let is_empty = reading == Reading::Nothing;
             let evidence = Evidence {
-                rules_out_rival: reading.rival(rules).is_none(),
+                rules_out_rival: !is_empty && reading.rival(rules).is_none(),
                 lists: Lists::new(
-                    is_guess && !plan.is_final && reading == Reading::Float(Mark::Comma),
+                    is_empty
+                        || is_guess && !plan.is_final && reading == Reading::Float(Mark::Comma),
                 ),
                 ..Evidence::default()
             };
@@ -181,7 +184,7 @@ impl Attempt<'_> {
                         !self.rules.separator.is_some_and(needs_quotes);
                 }
                 values.push(value);
-                if self.evidence.has_bare_value && !has_own_markers && written.text.len() <= 8 {
+                if self.evidence.has_bare_value && !has_own_markers && written.text.len() <= 16 {
                     fast_path(&self.evidence, &mut cells, &mut values);
                 }
             } else if self.rules.is_missing(cell.text) {

@@ -10,6 +10,8 @@
 //! with the mark closed up                   0 0 0 0 0 1 2 5    and one decimal
 //! joined                                    125, which gives -125 / 10
 //! ```
+//!
+//! A number of up to 16 characters is parsed as two such words, one from each of its ends.
 
 use super::{Cell, Mark};
 
@@ -28,6 +30,9 @@ pub trait Cells<'a>: Iterator<Item = Cell<'a>> + Clone {
 
 pub trait ShortNumber: Sized {
     fn of(short: Short, mark: Mark) -> Option<Self>;
+
+    /// A cell of 9 to 16 characters, given its first eight and its last eight.
+    fn of_ends(ends: [u64; 2], length: u32, mark: Mark) -> Option<Self>;
 }
 
 /// Cells that do not lie side by side in a text.
@@ -48,6 +53,8 @@ impl<'a, Inner: Iterator<Item = Cell<'a>>> Iterator for Loose<Inner> {
 
 impl<'a, Inner: Iterator<Item = Cell<'a>> + Clone> Cells<'a> for Loose<Inner> {}
 
+const POWERS: [f64; 9] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
+
 const fn each_byte(byte: u8) -> u64 {
     u64::from_le_bytes([byte; 8])
 }
@@ -59,16 +66,21 @@ impl ShortNumber for i64 {
         let value = value_of(digits)? as i64;
         Some(if is_negative { -value } else { value })
     }
+
+    #[inline(always)]
+    fn of_ends([first, last]: [u64; 2], length: u32, _: Mark) -> Option<i64> {
+        let (is_negative, digits) = Short { word: first, length: length - 8 }.unsigned()?;
+        let high = value_of(digits).filter(|&high| high > 0)?;
+        let value = (high * 100_000_000 + value_of(last ^ each_byte(b'0'))?) as i64;
+        Some(if is_negative { -value } else { value })
+    }
 }
 
 impl ShortNumber for f64 {
     #[inline(always)]
     fn of(short: Short, mark: Mark) -> Option<f64> {
-        const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
         let (is_negative, digits) = short.unsigned()?;
-        // The mark becomes a zero byte, which is then found as in `delimited::stops::cell_end`.
-        let others = digits ^ each_byte(mark as u8 ^ b'0');
-        let marks = others.wrapping_sub(each_byte(1)) & !others & each_byte(0x80);
+        let marks = find(digits, mark as u8 ^ b'0');
         // This masks the bytes up to and including the mark, and is zero if there is no mark.
         let before = if marks == 0 { 0 } else { marks ^ (marks - 1) };
         let value = value_of(digits & !before | digits << 8 & before)?;
@@ -77,6 +89,27 @@ impl ShortNumber for f64 {
         // `-0` is the Int 0 but `-0.0` keeps its sign, so both are left to the general parser.
         (value != 0 || !is_negative).then_some(if is_negative { -real } else { real })
     }
+
+    /// The mark must be among the first eight characters, with at most eight digits after it. The
+    /// digits are then at most 15, which a Float holds exactly, so only the division rounds.
+    #[inline(always)]
+    fn of_ends([first, last]: [u64; 2], length: u32, mark: Mark) -> Option<f64> {
+        let before = Some(find(first, mark as u8).trailing_zeros() / 8).filter(|&at| at < 8)?;
+        let decimals = Some(length - before - 1).filter(|&decimals| decimals <= 8)?;
+        let (is_negative, digits) = Short { word: first, length: before }.unsigned()?;
+        let fraction = value_of((last ^ each_byte(b'0')) & u64::MAX << (64 - 8 * decimals))?;
+        let power = POWERS[decimals as usize];
+        let real = (value_of(digits)? as i64 as f64 * power + fraction as i64 as f64) / power;
+        (real != 0.0 || !is_negative).then_some(if is_negative { -real } else { real })
+    }
+}
+
+/// Sets the top bit of the first byte of `word` that is `wanted`, as `delimited::stops::cell_end`
+/// explains. Later bytes may be marked wrongly.
+#[inline(always)]
+fn find(word: u64, wanted: u8) -> u64 {
+    let others = word ^ each_byte(wanted);
+    others.wrapping_sub(each_byte(1)) & !others & each_byte(0x80)
 }
 
 impl Short {
@@ -137,5 +170,31 @@ mod tests {
                 text.escape_ascii()
             );
         }
+    }
+
+    #[test]
+    fn a_longer_number_is_declined_or_is_what_the_general_reader_makes_of_it() {
+        let (mut random, mut taken) = (fastrand::Rng::with_seed(1), [0; 2]);
+        for _ in 0..200_000 {
+            let mut text: Vec<_> =
+                (0..random.usize(9..=16)).map(|_| b"00123456789"[random.usize(..11)]).collect();
+            for (odd, places) in [(b'.', 12), (b'-', 2), (b'e', 16), (b',', 16)] {
+                let place = random.usize(..places * if odd == b'.' { 1 } else { 3 });
+                text.get_mut(place)
+                    .filter(|_| place < places)
+                    .into_iter()
+                    .for_each(|byte| *byte = odd);
+            }
+            let ends = [text.first_chunk(), text.last_chunk()]
+                .map(|end| u64::from_le_bytes(*end.unwrap()));
+            let (length, general) = (text.len() as u32, parse_plain(&text, Mark::Point));
+            let whole = i64::of_ends(ends, length, Mark::Point).map(Number::Whole);
+            let real = f64::of_ends(ends, length, Mark::Point).map(Number::Real);
+            for (count, found) in taken.iter_mut().zip([whole, real]) {
+                assert!(found.is_none() || found == general, "{}", text.escape_ascii());
+                *count += usize::from(found.is_some());
+            }
+        }
+        assert!(taken.iter().all(|&count| count > 1000), "{taken:?}");
     }
 }

@@ -1,5 +1,7 @@
 //! A column of text: its dictionary, what `NA` means in it, and whether it was meant as numbers.
 
+use std::borrow::Cow;
+
 use jme_columns::{Code, Column, Dictionary, Nullable, Texts, reserve_forecast};
 
 use super::numbers::{self, Number};
@@ -15,6 +17,9 @@ pub struct TextColumn {
     lines: Vec<usize>,
     /// For each worker, the column's code for each of that worker's codes.
     translations: Vec<Vec<Code>>,
+    /// How often each text occurs in the rows that have been taken out, and a few of those rows.
+    taken_counts: Vec<usize>,
+    taken_sample: Vec<Code>,
     pub first_bare_na: Option<usize>,
     pub first_guarded: Option<Witness>,
 }
@@ -98,19 +103,15 @@ impl TextColumn {
         let readings = || READINGS.into_iter().filter(|reading| reading.is_allowed(rules));
         let texts = || self.dictionary.texts().map(trimmed);
         // Most columns of text are dismissed by a few of their cells.
-        let spread = self.codes.iter().step_by(self.codes.len() / 1000 + 1);
+        let spread =
+            self.codes.iter().step_by(self.codes.len() / 1000 + 1).chain(&self.taken_sample);
         let mut probes = spread.filter_map(|&code| self.dictionary.text(code)).peekable();
         if probes.peek().is_some()
             && !probes.any(|text| readings().any(|reading| fits(reading, trimmed(text))))
         {
             return None;
         }
-        let mut counts = vec![0_usize; self.lines.len()];
-        for code in &self.codes {
-            if let Some(count) = counts.get_mut(code.0 as usize) {
-                *count += 1;
-            }
-        }
+        let counts = self.counted(self.taken_counts.clone());
         let present =
             || texts().zip(&counts).enumerate().filter(|each| !rules.is_missing(each.1.0));
         let total: usize = present().map(|(_, (_, count))| count).sum();
@@ -149,6 +150,38 @@ impl TextColumn {
         stray
             .or_else(|| first(&is_long).map(Obstacle::TooLong))
             .or_else(|| first(&|text| amount(text).is_some()).map(Obstacle::Accounting))
+    }
+
+    /// Adds the rows that it holds to the count of each text.
+    fn counted(&self, mut counts: Vec<usize>) -> Vec<usize> {
+        counts.resize(self.lines.len(), 0);
+        for code in &self.codes {
+            if let Some(count) = counts.get_mut(code.0 as usize) {
+                *count += 1;
+            }
+        }
+        counts
+    }
+
+    /// Gives up the rows, and keeps what has been learnt from them.
+    pub fn take_rows(&mut self, keeps_na: bool) -> Column<'static> {
+        let counts = std::mem::take(&mut self.taken_counts);
+        self.taken_counts = self.counted(counts);
+        self.taken_sample.extend(self.codes.iter().step_by(self.codes.len() / 16 + 1));
+        let (codes, first_bare_na) = (std::mem::take(&mut self.codes), self.first_bare_na);
+        if keeps_na || self.dictionary.len() <= codes.len() {
+            return Self {
+                codes,
+                dictionary: self.dictionary.clone(),
+                first_bare_na,
+                ..Self::default()
+            }
+            .into_column(keeps_na);
+        }
+        // Copying a dictionary that grows with the file would take quadratic time.
+        Column::Texts(
+            Texts { codes: codes.into(), dictionary: Cow::Borrowed(&self.dictionary) }.compacted(),
+        )
     }
 
     pub fn into_column(mut self, keeps_na: bool) -> Column<'static> {

@@ -4,10 +4,7 @@
 //! that it meets, and sends those codes along with just the texts that it has not sent before. The
 //! thread that builds the column then looks each text up once per worker, not once per cell.
 
-use std::hash::BuildHasher;
-
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use foldhash::HashMap;
 use jme_columns::{Code, Nullable};
 
 use super::{Cell, Rules, trimmed};
@@ -16,26 +13,46 @@ use super::{Cell, Rules, trimmed};
 pub const BARE_NA: Code = Code(u32::MAX - 1);
 
 /// Past either of these limits the texts are hardly repeating, and remembering them wastes memory.
-const MOST_TEXTS: usize = 1 << 18;
+pub const MOST_TEXTS: usize = 1 << 18;
 const MOST_BYTES: usize = 1 << 24;
 
 /// The texts that one worker has met in one column. Unlike a dictionary, it may forget them.
 #[derive(Default)]
 pub struct Interner {
-    table: HashTable<Entry>,
-    characters: String,
-    hasher: RandomState,
+    short: HashMap<Packed, Code>,
+    long: HashMap<Box<str>, Code>,
+    /// The length of all the long texts together.
+    long_bytes: usize,
 }
 
-/// A text this short is compared and hashed as one number, with no look into `characters`.
-const SHORT: usize = 8;
+/// A text of up to 15 bytes as two numbers, which are compared with no look elsewhere in memory.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Packed(u64, u64);
 
-#[derive(Clone, Copy)]
-struct Entry {
-    /// A short text itself, or where a longer one starts in `characters`.
-    key: u64,
-    length: u32,
-    code: Code,
+impl Packed {
+    /// The bytes are fetched in reads that may overlap, and the length goes in the top byte. For
+    /// example, `abcde` is read as `abcd` and `bcde`, and `ab` as `a`, `b` and `b`.
+    #[inline(always)]
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        let length = (bytes.len() as u64) << 56;
+        if let (Some(&start), Some(&end)) = (bytes.first_chunk(), bytes.last_chunk()) {
+            // The byte that makes way for the length is among the first eight too.
+            return (bytes.len() < 16)
+                .then(|| Self(u64::from_le_bytes(start), u64::from_le_bytes(end) >> 8 | length));
+        }
+        let word = match (bytes.first_chunk(), bytes.last_chunk(), bytes) {
+            (Some(&start), Some(&end), _) => {
+                u64::from(u32::from_le_bytes(start)) << 32 | u64::from(u32::from_le_bytes(end))
+            }
+            (_, _, []) => 0,
+            _ => {
+                let [first, middle, last] =
+                    [0, bytes.len() / 2, bytes.len() - 1].map(|at| u64::from(bytes[at]));
+                first << 16 | middle << 8 | last
+            }
+        };
+        Some(Self(word, length))
+    }
 }
 
 #[derive(Default)]
@@ -63,12 +80,12 @@ impl Interner {
         cells: impl Iterator<Item = Cell<'a>>,
         rules: &Rules,
     ) -> Words {
-        if self.table.len() > MOST_TEXTS || self.characters.len() > MOST_BYTES {
-            self.table.clear();
-            self.characters.clear();
+        if self.len() > MOST_TEXTS || self.long_bytes > MOST_BYTES {
+            self.short.clear();
+            self.long.clear();
+            self.long_bytes = 0;
         }
-        let start = self.characters.len();
-        let mut words = Words { known: self.table.len(), ..Words::default() };
+        let mut words = Words { known: self.len(), ..Words::default() };
         words.codes.reserve(cells.size_hint().0);
         for cell in cells {
             let code = match (&rules.options.na, cell.text) {
@@ -80,64 +97,39 @@ impl Interner {
                 (Some(markers), text) if markers.iter().any(|each| each == trimmed(text)) => {
                     Code::NULL
                 }
-                (_, text) => self.intern(text, |end| words.new_ends.push((end - start, cell.line))),
+                (_, text) => self.find(text).unwrap_or_else(|| {
+                    words.characters.push_str(text);
+                    words.new_ends.push((words.characters.len(), cell.line));
+                    self.add(text)
+                }),
             };
             words.codes.push(code);
         }
-        words.characters = self.characters[start..].to_owned();
         words
     }
 
+    fn len(&self) -> usize {
+        self.short.len() + self.long.len()
+    }
+
     #[inline(always)]
-    fn intern(&mut self, text: &str, on_new: impl FnOnce(usize)) -> Code {
-        let Self { table, characters, hasher } = self;
-        let (bytes, length) = (text.as_bytes(), text.len() as u32);
-        let (key, hash, found);
-        if bytes.len() <= SHORT {
-            key = packed(bytes);
-            hash = hasher.hash_one(key);
-            found = table.find(hash, |entry| entry.key == key && entry.length == length);
-        } else {
-            key = characters.len() as u64;
-            hash = hasher.hash_one(bytes);
-            found = table.find(hash, |entry| entry.long_text(characters) == Some(bytes));
+    fn find(&self, text: &str) -> Option<Code> {
+        match Packed::of(text.as_bytes()) {
+            Some(packed) => self.short.get(&packed).copied(),
+            None => self.long.get(text).copied(),
         }
-        if let Some(entry) = found {
-            return entry.code;
-        }
-        let code = Code(table.len() as u32);
-        characters.push_str(text);
-        table.insert_unique(hash, Entry { key, length, code }, |entry| {
-            let long = entry.long_text(characters);
-            long.map_or_else(|| hasher.hash_one(entry.key), |bytes| hasher.hash_one(bytes))
-        });
-        on_new(characters.len());
+    }
+
+    fn add(&mut self, text: &str) -> Code {
+        let code = Code(self.len() as u32);
+        match Packed::of(text.as_bytes()) {
+            Some(packed) => self.short.insert(packed, code),
+            None => {
+                self.long_bytes += text.len();
+                self.long.insert(text.into(), code)
+            }
+        };
         code
-    }
-}
-
-impl Entry {
-    #[inline(always)]
-    fn long_text(self, characters: &str) -> Option<&[u8]> {
-        let (start, length) = (self.key as usize, self.length as usize);
-        (length > SHORT).then(|| &characters.as_bytes()[start..start + length])
-    }
-}
-
-/// Every byte of a short text, in reads that may overlap. With its length, this tells it from
-/// any other. For example, `abcde` is read as `abcd` and `bcde`, and `ab` as `a`, `b` and `b`.
-#[inline(always)]
-fn packed(bytes: &[u8]) -> u64 {
-    match (bytes.first_chunk(), bytes.last_chunk(), bytes) {
-        (Some(&start), Some(&end), _) => {
-            u64::from(u32::from_le_bytes(start)) << 32 | u64::from(u32::from_le_bytes(end))
-        }
-        (_, _, []) => 0,
-        _ => {
-            let [first, middle, last] =
-                [0, bytes.len() / 2, bytes.len() - 1].map(|at| u64::from(bytes[at]));
-            first << 16 | middle << 8 | last
-        }
     }
 }
 
@@ -152,7 +144,7 @@ mod tests {
                 (0..length).map(|bit| if bits >> bit & 1 == 0 { 'a' } else { 'b' }).collect()
             })
         };
-        let texts: Vec<String> = (1..=10).flat_map(of_length).collect();
+        let texts: Vec<String> = (1..=16).flat_map(of_length).collect();
         let cells = texts.iter().chain(&texts).map(|text| Cell { text, ..Cell::default() });
         let words = Interner::default().read(cells, &Rules::default());
         let codes = (0..texts.len() as u32).map(Code);

@@ -161,19 +161,19 @@ impl<'a> Worker<'a> {
 }
 
 /// Gives the columns the cells of every block that `next` gives. `next` is told how many rows
-/// have been joined so far. `length` is that of the whole text, if it is known.
+/// have been joined so far, and may take them out of the columns. `length` is that of the whole text, if it is known.
 pub fn run(
     setup: Setup,
     columns: &mut [ColumnBuilder],
     length: Option<u64>,
     origin: &Origin,
-    mut next: impl FnMut(usize) -> Outcome<Option<Arc<Block>>>,
+    mut next: impl FnMut(usize, &mut [ColumnBuilder]) -> Outcome<Option<Arc<Block>>>,
 ) -> Outcome<(Tally, Option<Halt>)> {
     let (tally, unjoined) = Default::default();
     let mut pass = Pass { setup, columns, origin, tally, unjoined, finding: None };
     let mut own = Worker::new(setup);
     // The first block is parsed here: it may be the only one, and it sets the others' plans.
-    let Some(first) = next(0)? else { return Ok(pass.finish()) };
+    let Some(first) = next(0, pass.columns)? else { return Ok(pass.finish()) };
     let (is_last, first_length) = (first.is_last, first.text.len());
     let parsed = own.parse(pass.job(first));
     if let (Ok((_, tally)), Some(length), false) = (&parsed, length, is_last) {
@@ -193,7 +193,9 @@ pub fn run(
         let mut ending = None;
         while pass.finding.is_none() && (ending.is_none() || !waiting.is_empty()) {
             if ending.is_none() && waiting.len() <= BACKLOG * workers.len() {
-                match next(pass.tally.rows).map(|block| block.map(|block| (block, turns.next()))) {
+                match next(pass.tally.rows, pass.columns)
+                    .map(|block| block.map(|block| (block, turns.next())))
+                {
                     Ok(Some((block, Some(turn)))) => {
                         workers[turn].0.send(pass.job(block)).map_err(|_| pass.stopped())?;
                         waiting.push_back(turn);

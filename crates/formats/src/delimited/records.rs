@@ -367,9 +367,7 @@ impl<'a> Cells<'a> for ColumnCells<'a> {
             if position < record.width as usize
                 && let Span { start, end, form: Form::Bare } =
                     spans[record.first_span as usize + position]
-                && let length @ 1..=8 = end - start
-                && let Some(&word) = bytes[start as usize..].first_chunk()
-                && let Some(value) = T::of(Short { word: u64::from_le_bytes(word), length }, mark)
+                && let Some(value) = short_number(bytes, start as usize..end as usize, mark)
             {
                 taken.push(value);
             } else {
@@ -378,6 +376,16 @@ impl<'a> Cells<'a> for ColumnCells<'a> {
         }
         self.rest = records[taken.len() - before..].iter();
         *values = taken;
+    }
+}
+
+#[inline(always)]
+fn short_number<T: ShortNumber>(bytes: &[u8], cell: Range<usize>, mark: Mark) -> Option<T> {
+    let word_at = |at: usize| Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
+    match cell.len() as u32 {
+        length @ 1..=8 => T::of(Short { word: word_at(cell.start)?, length }, mark),
+        length @ 9..=16 => T::of_ends([word_at(cell.start)?, word_at(cell.end - 8)?], length, mark),
+        _ => None,
     }
 }
 

@@ -38,7 +38,18 @@ impl TextStream {
     pub fn read(&mut self, text: &mut String, length: usize) -> Outcome<Result<(), Damage>> {
         let is_first = self.position == 0;
         self.bytes.clear();
-        self.fetch(if is_first { length.max(4096) } else { length })?;
+        if is_first || self.decoder.is_some() {
+            self.fetch(if is_first { length.max(4096) } else { length })?;
+        } else {
+            // More ASCII is likely, which needs no decoding and so is read straight into the text.
+            let (known, mut all) = (text.len(), std::mem::take(text).into_bytes());
+            let fetched = self.fetch_into(&mut all, length);
+            if !all[known..].is_ascii() {
+                self.bytes = all.split_off(known);
+            }
+            *text = String::from_utf8(all).unwrap_or_default();
+            fetched?;
+        }
         if is_first {
             let (marked, mark_length) = byte_order_mark(&self.bytes).unzip();
             self.bytes.drain(..mark_length.unwrap_or(0));
@@ -69,11 +80,17 @@ impl TextStream {
     }
 
     fn fetch(&mut self, length: usize) -> Outcome<()> {
+        let mut bytes = std::mem::take(&mut self.bytes);
+        let fetched = self.fetch_into(&mut bytes, length);
+        self.bytes = bytes;
+        fetched
+    }
+
+    fn fetch_into(&mut self, bytes: &mut Vec<u8>, length: usize) -> Outcome<()> {
         if !self.has_ended {
-            self.bytes.reserve(length);
-            let count =
-                (self.file.reader.by_ref().take(length as u64).read_to_end(&mut self.bytes))
-                    .map_err(|error| read_fault(&self.file.name, &error))?;
+            bytes.reserve(length);
+            let count = (self.file.reader.by_ref().take(length as u64).read_to_end(bytes))
+                .map_err(|error| read_fault(&self.file.name, &error))?;
             self.position += count as u64;
             self.has_ended = count < length;
         }

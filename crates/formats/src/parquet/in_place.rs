@@ -47,3 +47,20 @@ impl ChunkReader for InPlace {
         Ok(bytes.into())
     }
 }
+
+/// The bytes of a file that came from a pipe, or was compressed.
+pub(super) struct InMemory(pub Vec<u8>);
+
+impl StoredFile for InMemory {
+    fn length(&self) -> u64 {
+        self.0.len() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.get(offset as usize..).unwrap_or_default().read(buffer)
+    }
+
+    fn check_unchanged(&self) -> io::Result<()> {
+        Ok(())
+    }
+}

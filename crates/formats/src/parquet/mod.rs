@@ -6,10 +6,12 @@
 //! The `parquet` crate decodes the pages, but it trusts the sizes that a file claims. So `footer`
 //! and `chunks` read the metadata themselves, through `thrift`, and `claims` checks it first.
 //! `types` then chooses each column's type, helped by what `arrow` and `pandas` find beside the schema.
+//! `direct` is a fast path for the commonest columns, which decodes their pages itself.
 
 mod arrow;
 mod chunks;
 mod claims;
+mod direct;
 mod flatbuffers;
 mod footer;
 mod in_place;
@@ -20,21 +22,24 @@ mod thrift;
 mod types;
 mod write;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use chunks::Chunk;
 use footer::Footer;
 pub(crate) use footer::MAGIC;
-use in_place::InPlace;
+use in_place::{InMemory, InPlace};
 use jme_base::Outcome;
-use jme_columns::Batch;
+use jme_columns::{Batch, Column, ColumnType, parallel};
+use jme_platform::Progress;
 use leaf::Leaf;
 use pandas::Pandas;
 use parquet::basic::ConvertedType;
 use parquet::column::page::PageReader;
-use parquet::file::reader::{ChunkReader, SerializedPageReader};
+use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
 use parquet::schema::types::Type;
-pub use write::{check_type, encode};
+use remarks::Remark;
+pub use write::{Writer, check_type, encode};
 
 use super::damage::{contained, damaged};
 use super::names;
@@ -42,83 +47,190 @@ use super::options::ReadOptions;
 use super::origin::Origin;
 use super::registry::{PARQUET, SIGNATURE_LENGTH};
 use crate::files::Opened;
+use crate::scan::{Consumer, Scan};
 
-pub fn read(
-    mut opened: Opened,
-    options: ReadOptions,
-    origin: &mut Origin,
-) -> Outcome<Batch<'static>> {
-    let name = &origin.name.clone();
-    // A plain file is read in place, so that the columns that are left out cost nothing.
-    match opened.in_place() {
-        Some(file) => contained(name, || read_from(InPlace(file), options, origin)),
-        None => {
-            let bytes = bytes::Bytes::from(opened.read_all()?);
-            contained(name, || read_from(bytes, options, origin))
+pub fn read(opened: Opened, options: ReadOptions, origin: &mut Origin) -> Outcome<Batch<'static>> {
+    Reader::open(opened, options, origin)?.read(origin)
+}
+
+/// A file whose footer has been read.
+pub struct Reader {
+    source: Arc<InPlace>,
+    footer: Footer,
+    pandas: Pandas,
+    /// By the position of their leaves.
+    remarks: foldhash::HashMap<usize, Remark>,
+    columns: Vec<(String, Source)>,
+}
+
+impl Reader {
+    pub fn open(mut opened: Opened, options: ReadOptions, origin: &mut Origin) -> Outcome<Self> {
+        // A plain file is read in place, so that the columns that are left out cost nothing.
+        let source = match opened.in_place() {
+            Some(file) => InPlace(file),
+            None => InPlace(Arc::new(InMemory(opened.read_all()?))),
+        };
+        contained(&origin.name.clone(), || Self::from_source(source, options, origin))
+    }
+
+    fn from_source(source: InPlace, options: ReadOptions, origin: &mut Origin) -> Outcome<Self> {
+        let start = source.get_bytes(0, source.len().min(SIGNATURE_LENGTH as u64) as usize);
+        PARQUET.check_signature(&start.map_err(|_| damaged(&origin.name))?, &origin.name)?;
+        let footer = Footer::read(&source, origin)?;
+        let (pandas, remarks) = (Pandas::of(&footer), arrow::remarks(&footer, origin));
+        let mut leaves = Vec::new();
+        name_leaves(footer.schema.root_schema(), &mut Vec::new(), 0, &mut leaves);
+        let mut sources: Vec<_> = leaves.into_iter().zip((0..).map(Source::Leaf)).collect();
+        pandas.restore_index(&mut sources);
+        let (written, sources): (Vec<_>, Vec<_>) = sources.into_iter().unzip();
+        let names = names::unique_keys(&written, origin);
+        let wanted = options.columns.map(|wanted| with_fields(wanted, &names));
+        let chosen = ReadOptions { columns: wanted, ..options }.select(&names, origin)?;
+        let columns =
+            chosen.into_iter().map(|chosen| (names[chosen].clone(), sources[chosen])).collect();
+        Ok(Self { source: Arc::new(source), footer, pandas, remarks, columns })
+    }
+
+    /// The names of the columns that will be read.
+    pub fn chosen(&self) -> Vec<String> {
+        self.columns.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    pub fn keep_only(&mut self, is_wanted: impl Fn(&str) -> bool) {
+        self.columns.retain(|(name, _)| is_wanted(name));
+    }
+
+    pub fn read(&self, origin: &mut Origin) -> Outcome<Batch<'static>> {
+        let chunks = self.chunks(origin)?;
+        self.read_groups(&chunks, 0..self.footer.groups.len(), origin)
+    }
+
+    /// Hands on whole row groups. It stops if a column's type differs from one batch to another.
+    pub fn scan(
+        &self,
+        origin: &mut Origin,
+        progress: &mut dyn Progress,
+        consumer: &mut dyn Consumer,
+    ) -> Outcome<Scan> {
+        if self.columns.iter().any(|(_, source)| matches!(source, Source::Range { .. })) {
+            return Ok(Scan::Stopped);
         }
+        let (chunks, groups, length) =
+            (self.chunks(origin)?, &self.footer.groups, self.source.len());
+        let (mut start, mut height, mut types) = (0, 0, None::<Vec<ColumnType>>);
+        for (end, group) in (1..).zip(groups) {
+            height += group.height;
+            if height == 0 || height < consumer.wanted_height() as u64 && end < groups.len() {
+                continue;
+            }
+            let batch = self.read_groups(&chunks, start..end, origin)?;
+            origin.drop_repeated_notices();
+            let found: Vec<_> = batch.columns().map(|(_, column)| column.column_type()).collect();
+            if *types.get_or_insert_with(|| found.clone()) != found
+                || consumer.take(batch).is_none()
+            {
+                return Ok(Scan::Stopped);
+            }
+            progress.show(&origin.name, length / groups.len() as u64 * end as u64, Some(length));
+            (start, height) = (end, 0);
+        }
+        Ok(Scan::Finished)
     }
-}
 
-fn read_from(
-    source: impl ChunkReader + 'static,
-    options: ReadOptions,
-    origin: &mut Origin,
-) -> Outcome<Batch<'static>> {
-    let file_name = &origin.name.clone();
-    let start = source.get_bytes(0, source.len().min(SIGNATURE_LENGTH as u64) as usize);
-    PARQUET.check_signature(&start.map_err(|_| damaged(file_name))?, file_name)?;
-    let (footer, source) = (Footer::read(&source, origin)?, Arc::new(source));
-    let (schema, height) = (&footer.schema, footer.height);
-    let (pandas, remarks) = (Pandas::of(&footer), arrow::remarks(&footer, origin));
-    let mut leaves = Vec::new();
-    name_leaves(schema.root_schema(), &mut Vec::new(), 0, &mut leaves);
-    let mut sources: Vec<_> = leaves.into_iter().zip((0..).map(Source::Leaf)).collect();
-    pandas.restore_index(&mut sources);
-    let (written, sources): (Vec<_>, Vec<_>) = sources.into_iter().unzip();
-    let names = names::unique_keys(&written, origin);
-    let wanted = options.columns.map(|wanted| with_fields(wanted, &names));
-    let chosen = ReadOptions { columns: wanted, ..options }.select(&names, origin)?;
-    let (mut found, mut values) = (Vec::new(), 0_u64);
-    for &chosen in &chosen {
-        let chunks = match sources[chosen] {
-            Source::Range { .. } => {
-                values = values.saturating_add(height.unsigned_abs());
-                Vec::new()
-            }
-            Source::Leaf(position) => {
-                chunks::find(&*source, &footer, position, &names[chosen], origin)?
-            }
-        };
-        values = chunks.iter().fold(values, |sum, chunk| sum.saturating_add(chunk.values));
-        found.push(chunks);
-    }
-    claims::check_values(values, &*source, origin)?;
-    let mut columns = Vec::new();
-    for (chosen, chunks) in chosen.into_iter().zip(&found) {
-        let name = &names[chosen];
-        let column = match sources[chosen] {
-            Source::Range { start, step } => pandas::range(start, step, height, file_name)?,
-            Source::Leaf(position) => {
-                let pages = &|chunk: &Chunk| {
-                    let (chunk, height) = (&chunk.metadata, chunk.height as usize);
-                    let pages = SerializedPageReader::new(source.clone(), chunk, height, None);
-                    Some(Box::new(pages.ok()?) as Box<dyn PageReader>)
-                };
-                let (descriptor, lengths) = (schema.column(position), Vec::new());
-                let mut leaf = Leaf { chunks, pages, name, descriptor, lengths, origin };
-                if leaf.descriptor.max_rep_level() > 1 {
-                    return Err(leaf.refusal("lists within lists"));
+    /// Each column's chunk in each row group.
+    fn chunks(&self, origin: &Origin) -> Outcome<Vec<Vec<Chunk>>> {
+        let (mut found, mut values) = (Vec::new(), 0_u64);
+        for (name, source) in &self.columns {
+            let chunks = match *source {
+                Source::Range { .. } => {
+                    values = values.saturating_add(self.footer.height.unsigned_abs());
+                    Vec::new()
                 }
-                let remark = remarks.get(&position).or(pandas.remark(name));
-                let column = types::read(&mut leaf, remark)?;
-                leaf.into_rows(column)
-            }
-        };
-        columns.push((name.clone(), column));
+                Source::Leaf(position) => contained(&origin.name, || {
+                    chunks::find(&*self.source, &self.footer, position, name, origin)
+                })?,
+            };
+            values = chunks.iter().fold(values, |sum, chunk| sum.saturating_add(chunk.values));
+            found.push(chunks);
+        }
+        claims::check_values(values, &*self.source, origin)?;
+        Ok(found)
     }
-    Batch::new(columns)
+
+    fn read_groups(
+        &self,
+        chunks: &[Vec<Chunk>],
+        groups: Range<usize>,
+        origin: &mut Origin,
+    ) -> Outcome<Batch<'static>> {
+        let file_name = &origin.name.clone();
+        let columns = || {
+            self.columns
+                .iter()
+                .zip(chunks.iter().map(|chunks| chunks.get(groups.clone()).unwrap_or_default()))
+        };
+        let directly = |((name, source), chunks): (&(String, Source), &[Chunk])| match *source {
+            Source::Leaf(position) if self.remark(name, position).is_none() => {
+                let read = || {
+                    Ok(direct::read(&self.footer.schema.column(position), chunks, &|chunk| {
+                        self.pages(chunk)
+                    }))
+                };
+                contained(file_name, read).ok()?
+            }
+            _ => None,
+        };
+        let decoded = parallel::each_if_large(self.footer.height as usize, columns(), directly);
+        let mut batch = Vec::new();
+        for (((name, source), chunks), decoded) in columns().zip(decoded) {
+            let column = match (decoded, *source) {
+                (Some(column), _) => column,
+                (None, Source::Range { start, step }) => {
+                    pandas::range(start, step, self.footer.height, file_name)?
+                }
+                (None, Source::Leaf(position)) => {
+                    contained(file_name, || self.read_leaf(name, position, chunks, origin))?
+                }
+            };
+            batch.push((name.clone(), column));
+        }
+        Batch::new(batch)
+    }
+
+    /// The general path, which takes any column and words every error.
+    fn read_leaf(
+        &self,
+        name: &str,
+        position: usize,
+        chunks: &[Chunk],
+        origin: &mut Origin,
+    ) -> Outcome<Column<'static>> {
+        let (descriptor, lengths) = (self.footer.schema.column(position), Vec::new());
+        let mut leaf =
+            Leaf { chunks, pages: &|chunk| self.pages(chunk), name, descriptor, lengths, origin };
+        if leaf.descriptor.max_rep_level() > 1 {
+            return Err(leaf.refusal("lists within lists"));
+        }
+        let column = types::read(&mut leaf, self.remark(name, position))?;
+        Ok(leaf.into_rows(column))
+    }
+
+    fn remark(&self, name: &str, position: usize) -> Option<&Remark> {
+        self.remarks.get(&position).or(self.pandas.remark(name))
+    }
+
+    fn pages(&self, chunk: &Chunk) -> Option<Box<dyn PageReader>> {
+        let pages = SerializedPageReader::new(
+            self.source.clone(),
+            &chunk.metadata,
+            chunk.height as usize,
+            None,
+        );
+        Some(Box::new(pages.ok()?))
+    }
 }
 
+#[derive(Clone, Copy)]
 enum Source {
     Leaf(usize),
     /// An index that pandas describes instead of storing it.

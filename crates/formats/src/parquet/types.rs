@@ -11,6 +11,7 @@ use parquet::data_type::{
     AsBytes, BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType,
     Int32Type, Int64Type, Int96Type,
 };
+use parquet::schema::types::ColumnDescriptor;
 
 use super::leaf::Leaf;
 use super::remarks::Remark;
@@ -21,7 +22,7 @@ const JULIAN_DAY_OF_1970: i128 = 2_440_588;
 
 /// What a stored number or run of bytes stands for. Units are in nanoseconds.
 #[derive(Clone, Copy, PartialEq)]
-enum Meaning {
+pub enum Meaning {
     Plain,
     Null,
     Unsigned,
@@ -33,14 +34,15 @@ enum Meaning {
     Uuid,
 }
 
-fn meaning(leaf: &Leaf) -> Outcome<Meaning> {
+/// Gives `None` for intervals.
+pub fn meaning(descriptor: &ColumnDescriptor) -> Option<Meaning> {
     let nanoseconds = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => 1_000_000,
         TimeUnit::MICROS => 1000,
         TimeUnit::NANOS => 1,
     };
     // The older, converted type is filled in wherever it can say what the logical one does.
-    Ok(match (leaf.descriptor.logical_type_ref(), leaf.descriptor.converted_type()) {
+    Some(match (descriptor.logical_type_ref(), descriptor.converted_type()) {
         (Some(LogicalType::Timestamp(stamp)), _) => {
             Meaning::Date { unit: nanoseconds(&stamp.unit) }
         }
@@ -48,22 +50,22 @@ fn meaning(leaf: &Leaf) -> Outcome<Meaning> {
         (Some(LogicalType::Unknown), _) => Meaning::Null,
         (Some(LogicalType::Float16), _) => Meaning::Half,
         (Some(LogicalType::Uuid), _) => Meaning::Uuid,
-        (_, Converted::DECIMAL) => Meaning::Decimal { scale: leaf.descriptor.type_scale() },
+        (_, Converted::DECIMAL) => Meaning::Decimal { scale: descriptor.type_scale() },
         (_, Converted::DATE) => Meaning::Date { unit: DAY },
         (_, Converted::TIMESTAMP_MILLIS) => Meaning::Date { unit: 1_000_000 },
         (_, Converted::TIMESTAMP_MICROS) => Meaning::Date { unit: 1000 },
         (_, Converted::TIME_MILLIS) => Meaning::Time { unit: 1_000_000 },
         (_, Converted::TIME_MICROS) => Meaning::Time { unit: 1000 },
         (_, Converted::UINT_32 | Converted::UINT_64) => Meaning::Unsigned,
-        (_, Converted::INTERVAL) => {
-            return Err(leaf.refusal("intervals, which JME has no type for"));
-        }
+        (_, Converted::INTERVAL) => return None,
         _ => Meaning::Plain,
     })
 }
 
 pub fn read(leaf: &mut Leaf, remark: Option<&Remark>) -> Outcome<Column<'static>> {
-    let (meaning, notice) = match (meaning(leaf)?, remark) {
+    let meaning = meaning(&leaf.descriptor)
+        .ok_or_else(|| leaf.refusal("intervals, which JME has no type for"))?;
+    let (meaning, notice) = match (meaning, remark) {
         // fastparquet stores a duration as a time of day, in microseconds whatever its unit was.
         (Meaning::Time { unit: 1000 }, Some(Remark::Duration(_))) => {
             (Meaning::Plain, Remark::Duration("microseconds").notice())

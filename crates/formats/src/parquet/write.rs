@@ -3,15 +3,19 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use bytes::Bytes;
 use jme_base::{Fault, Outcome, checkpoint, fail};
-use jme_columns::{Batch, Column, ColumnType, Date, Datum, Nullable, Truth};
+use jme_columns::{Batch, Column, ColumnType, Date, Datum, Nullable, Truth, parallel};
 use parquet::basic::{Compression, LogicalType, TimeUnit, Type as Physical};
+use parquet::column::writer::{
+    ColumnCloseResult, ColumnWriter, get_column_writer, get_typed_column_writer,
+};
 use parquet::data_type::{
     BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int32Type, Int64Type,
 };
-use parquet::errors::Result;
+use parquet::errors::{ParquetError, Result};
 use parquet::file::properties::WriterProperties;
-use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
+use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::Type;
 
 use crate::text_writer::Precision;
@@ -31,31 +35,109 @@ pub fn check_type(name: &str, column_type: ColumnType) -> Outcome<()> {
 
 /// The bytes of the file.
 pub fn encode(table: &Batch) -> Outcome<Vec<u8>> {
-    if table.width() == 0 {
-        fail!("a Parquet file needs a column, and the table has none");
-    }
-    table.columns().try_for_each(|(name, column)| check_type(name, column.column_type()))?;
-    write(table).map_err(|error| Fault::new(format!("cannot store the table: {error}")))
+    let mut writer = Writer::new(table)?;
+    let mut bytes = writer.add(table)?;
+    bytes.extend(writer.finish()?);
+    Ok(bytes)
 }
 
-fn write(table: &Batch) -> Result<Vec<u8>> {
-    let fields = table.columns().map(|(name, column)| field(name, column).map(Arc::new));
-    let fields = fields.collect::<Result<Vec<_>>>()?;
-    let schema = Type::group_type_builder("schema").with_fields(fields.clone()).build()?;
-    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
-    let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?;
-    let dictionaries: Vec<_> = table.columns().map(|(_, column)| dictionary(column)).collect();
-    for start in (0..table.height()).step_by(GROUP_HEIGHT) {
-        let rows = start..table.height().min(start + GROUP_HEIGHT);
-        let mut group = file.next_row_group()?;
-        for (((_, column), field), dictionary) in table.columns().zip(&fields).zip(&dictionaries) {
-            if let Some(writer) = group.next_column()? {
-                write_chunk(writer, column, rows.clone(), field.get_physical_type(), dictionary)?;
-            }
-        }
-        group.close()?;
+/// Encodes a table a batch at a time. Each call gives the bytes that come next in the file.
+pub struct Writer {
+    file: SerializedFileWriter<Vec<u8>>,
+    fields: Vec<Arc<Type>>,
+}
+
+fn unstorable(error: ParquetError) -> Fault {
+    Fault::new(format!("cannot store the table: {error}"))
+}
+
+impl Writer {
+    /// The columns get the types that suit `first`, which is not written yet.
+    pub fn new(first: &Batch) -> Outcome<Self> {
+        Self::with_properties(
+            first,
+            WriterProperties::builder().set_compression(Compression::SNAPPY).build(),
+        )
     }
-    file.into_inner()
+
+    pub(super) fn with_properties(first: &Batch, properties: WriterProperties) -> Outcome<Self> {
+        if first.width() == 0 {
+            fail!("a Parquet file needs a column, and the table has none");
+        }
+        first.columns().try_for_each(|(name, column)| check_type(name, column.column_type()))?;
+        let start = || {
+            let fields = first.columns().map(|(name, column)| field(name, column).map(Arc::new));
+            let fields = fields.collect::<Result<Vec<_>>>()?;
+            let schema = Type::group_type_builder("schema").with_fields(fields.clone()).build()?;
+            Ok(Self {
+                file: SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?,
+                fields,
+            })
+        };
+        start().map_err(unstorable)
+    }
+
+    /// Whether the types that were chosen are still those of the whole table with these rows in it.
+    pub fn can_hold(&self, batch: &Batch) -> bool {
+        batch.columns().zip(&self.fields).all(|((name, column), chosen)| match column {
+            Column::Dates(_)
+                if matches!(
+                    chosen.get_basic_info().logical_type_ref(),
+                    Some(LogicalType::Timestamp(_))
+                ) =>
+            {
+                true
+            }
+            Column::Lists(_) | Column::Any(_) => false,
+            _ => field(name, column).is_ok_and(|field| field == **chosen),
+        })
+    }
+
+    pub fn add(&mut self, batch: &Batch) -> Outcome<Vec<u8>> {
+        self.write_groups(batch).map_err(unstorable)?;
+        Ok(std::mem::take(self.file.inner_mut()))
+    }
+
+    pub fn finish(self) -> Outcome<Vec<u8>> {
+        self.file.into_inner().map_err(unstorable)
+    }
+
+    /// The columns of a row group are encoded side by side, each into a buffer of its own.
+    fn write_groups(&mut self, batch: &Batch) -> Result<()> {
+        let dictionaries =
+            parallel::each_if_large(batch.height(), batch.columns(), |(_, column)| {
+                dictionary(column)
+            });
+        let (descriptors, properties) =
+            (self.file.schema_descr().columns().to_vec(), self.file.properties().clone());
+        for rows in parallel::runs(0..batch.height(), GROUP_HEIGHT) {
+            let columns = batch.columns().zip(&descriptors).zip(&dictionaries);
+            let chunks = parallel::each_if_large(
+                rows.len(),
+                columns,
+                |(((_, column), descriptor), dictionary)| {
+                    let mut buffer = TrackedWrite::new(Vec::new());
+                    let pages = Box::new(SerializedPageWriter::new(&mut buffer));
+                    let writer = get_column_writer(descriptor.clone(), properties.clone(), pages);
+                    let closed = write_chunk(
+                        writer,
+                        column,
+                        rows.clone(),
+                        descriptor.physical_type(),
+                        dictionary,
+                    )?;
+                    Result::<_>::Ok((Bytes::from(buffer.into_inner()?), closed))
+                },
+            );
+            let mut group = self.file.next_row_group()?;
+            for chunk in chunks {
+                let (bytes, closed) = chunk?;
+                group.append_column(&bytes, closed)?;
+            }
+            group.close()?;
+        }
+        Ok(())
+    }
 }
 
 fn field(name: &str, column: &Column) -> Result<Type> {
@@ -82,12 +164,12 @@ fn dictionary(column: &Column) -> Vec<ByteArray> {
 }
 
 fn write_chunk(
-    writer: SerializedColumnWriter,
+    writer: ColumnWriter,
     column: &Column,
     rows: Range<usize>,
     physical: Physical,
     dictionary: &[ByteArray],
-) -> Result<()> {
+) -> Result<ColumnCloseResult> {
     fn present<T: Nullable + Copy>(items: &[T]) -> impl Iterator<Item = Option<T>> {
         items.iter().map(|item| item.non_null())
     }
@@ -118,9 +200,10 @@ fn write_chunk(
 }
 
 fn write_cells<T: DataType>(
-    mut writer: SerializedColumnWriter,
+    writer: ColumnWriter,
     mut cells: impl Iterator<Item = Option<T::T>>,
-) -> Result<()> {
+) -> Result<ColumnCloseResult> {
+    let mut writer = get_typed_column_writer::<T>(writer);
     let (mut values, mut levels) = (Vec::new(), Vec::new());
     loop {
         checkpoint();
@@ -131,7 +214,7 @@ fn write_cells<T: DataType>(
         if levels.is_empty() {
             return writer.close();
         }
-        writer.typed::<T>().write_batch(&values, Some(&levels), None)?;
+        writer.write_batch(&values, Some(&levels), None)?;
         values.clear();
         levels.clear();
     }

@@ -58,6 +58,11 @@ impl Files for FileSystem {
         path.is_dir()
     }
 
+    fn stored_length(&self, path: &Path) -> Option<u64> {
+        let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+        (!path.starts_with("/dev") && descriptor(path).is_none()).then_some(metadata.len())
+    }
+
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
     }

@@ -57,7 +57,7 @@ impl<'a> Walk<'_, 'a> {
 
     /// How a lambda was written, if it is a column expression.
     pub fn source_of(&self, lambda: FunctionId) -> Option<&str> {
-        Some(self.function(lambda).signature.column_expression.as_ref()?.text.as_str())
+        Some(self.function(lambda).signature.column_expression()?.0.as_str())
     }
 
     /// Gives `None` if the expression computes anything with the columns of `subject`.

@@ -351,6 +351,7 @@ impl<'r, 'a> Walk<'r, 'a> {
                     }
                 }
             }
+            ResolvedKind::Pipeline { plain, .. } => self.expression(plain),
             ResolvedKind::ByDialect { classic, extended } => {
                 self.expression(chosen(self.resolved, classic, extended))
             }

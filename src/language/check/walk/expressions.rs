@@ -144,6 +144,7 @@ impl<'a> Walk<'_, 'a> {
             ResolvedKind::ByDialect { classic, extended } => {
                 self.expression(chosen(self.program.resolved, classic, extended), hint)
             }
+            ResolvedKind::Pipeline { plain, .. } => self.expression(plain, hint),
             ResolvedKind::Watch { pitfall, value, others } => {
                 let value = self.operand_for(value, hint);
                 if self.mode() == Mode::Default && self.program.resolved.watches_for(pitfall) {

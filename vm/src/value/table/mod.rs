@@ -121,6 +121,12 @@ impl Table {
         }
     }
 
+    /// The named columns, ungrouped.
+    pub fn select(&self, names: &[Text]) -> Outcome<Self> {
+        let column = |name: &Text| Ok((name.clone(), self.column(name)?.clone()));
+        Self::new(names.iter().map(column).collect::<Outcome<Vec<_>>>()?)
+    }
+
     /// A few cells of a view come straight from its table, so the whole column is not gathered.
     fn cells(&self, position: usize, rows: &[u32]) -> Elements {
         match (&self.view, self.columns[position].get()) {

@@ -2,12 +2,14 @@
 //!
 //! Each pass over a file fills the builders with pieces. At its end [`settle`] either accepts a
 //! builder's reading, or moves it to a later one and empties it for another pass. `messages` words
-//! the errors and notices.
+//! the errors and notices, and `early` hands on rows while a pass is still going.
 
+mod early;
 mod messages;
 mod store;
 mod verdict;
 
+use early::Handed;
 use jme_base::Outcome;
 use jme_columns::{Column, Datum, check_length};
 use messages::Matter;
@@ -27,6 +29,8 @@ pub struct ColumnBuilder {
     store: Store,
     /// How many rows it has taken in this pass. A stale column drops its store, but not this.
     height: usize,
+    /// What has left the store already in this pass.
+    handed: Option<Handed>,
     /// How many rows to make room for.
     expected_height: usize,
     evidence: Evidence,
@@ -65,6 +69,7 @@ impl ColumnBuilder {
             state: State::Filling,
             store: Store::default(),
             height: 0,
+            handed: None,
             expected_height: 0,
             evidence: Evidence::default(),
             misfit: None,
@@ -122,15 +127,16 @@ impl ColumnBuilder {
         if self.state == State::Filling {
             self.evidence.absorb(evidence, height);
             self.store.append(values, self.expected_height, worker, rules);
-            self.height = self.store.height();
-            check_length(self.height as u128)?;
+            self.height = self.handed_height() + self.store.height();
+            check_length(self.store.height() as u128)?;
         }
         Ok(())
     }
 
-    fn restart(&mut self) {
+    /// Empties it for another pass. It remembers the reading that it has reached.
+    pub fn restart(&mut self) {
         (self.state, self.store, self.height) = (State::Filling, Store::default(), 0);
-        self.evidence = Evidence::default();
+        (self.evidence, self.handed) = (Evidence::default(), None);
     }
 
     /// Hands on the rows of a settled column. Any more rows must be of the same type.

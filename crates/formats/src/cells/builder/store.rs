@@ -26,6 +26,10 @@ impl Store {
         }
     }
 
+    pub fn has_finite_float(&self) -> bool {
+        matches!(self, Self::Typed(Column::Floats(floats)) if floats.iter().any(|each| each.is_finite()))
+    }
+
     /// The values must be of the store's type, unless either side holds nothing but `null`.
     /// `forecast` is the height that the whole column is expected to have.
     pub fn append(&mut self, values: Values, forecast: usize, worker: usize, rules: &Rules) {

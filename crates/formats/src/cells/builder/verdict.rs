@@ -2,9 +2,7 @@
 //! choice between two readings that both fit.
 
 use jme_base::Outcome;
-use jme_columns::Column;
 
-use super::store::Store;
 use super::{ColumnBuilder, State};
 use crate::cells::reading::Reading;
 use crate::cells::{Mark, Marks, Plan, Quoting, Rules, Witness};
@@ -73,6 +71,12 @@ impl ColumnBuilder {
         self.evidence.disputed.as_ref().filter(|_| !self.evidence.rules_out_rival)
     }
 
+    /// Whether its decimal mark is in doubt, so that the file's other columns have a say in it.
+    pub fn depends_on_others(&self) -> bool {
+        self.plan.reading.mark().is_some() && self.disputed().is_some()
+            || self.evidence.lists.witness().is_some()
+    }
+
     /// The decimal mark that its cells prove.
     fn proven_mark(&self) -> Option<Mark> {
         self.plan.reading.mark().filter(|_| self.evidence.rules_out_rival)
@@ -96,8 +100,9 @@ impl ColumnBuilder {
 
     /// Whether the column holds nothing but `INF`, which is then more likely a word than a number.
     fn has_only_infinities(&self) -> bool {
-        let Store::Typed(Column::Floats(floats)) = &self.store else { return false };
-        self.evidence.has_capital_infinity && !floats.iter().any(|each| each.is_finite())
+        self.evidence.has_capital_infinity
+            && !self.store.has_finite_float()
+            && !self.handed.as_ref().is_some_and(|handed| handed.has_finite_float)
     }
 
     /// With every cell seen, the reading to change to, if any.

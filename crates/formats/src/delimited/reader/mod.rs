@@ -1,5 +1,7 @@
 //! An open file, read whole or in batches of rows.
 
+mod scan;
+
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -38,6 +40,8 @@ pub struct Reader {
     tally: Tally,
     ending: Ending,
     has_started: bool,
+    /// Whether the decimal mark of a column has rested on what the other columns show.
+    is_in_doubt: bool,
 }
 
 /// The last rows of the table, and the notes below it.
@@ -90,6 +94,7 @@ impl Reader {
             tally: Tally::default(),
             ending: Ending::default(),
             has_started: false,
+            is_in_doubt: false,
             origin,
             options,
             blocks,
@@ -117,6 +122,11 @@ impl Reader {
             self.dialect.quotes.report(&mut self.origin);
         }
         self.tally.absorb(&tally?);
+        self.finish()
+    }
+
+    /// Hands on the rows of the settled columns, and says what was assumed.
+    fn finish(&mut self) -> Outcome<Batch<'static>> {
         let finish = |column: &mut ColumnBuilder| column.finish(&self.rules, &mut self.origin);
         let mut columns: Vec<_> = self.columns.iter_mut().map(finish).collect();
         if !std::mem::replace(&mut self.has_started, true) {
@@ -152,6 +162,7 @@ impl Reader {
             positions,
             columns,
             ending,
+            is_in_doubt,
             ..
         } = self;
         let reopens = rows.is_none() && blocks.stream.file.can_reopen;
@@ -159,20 +170,15 @@ impl Reader {
         let mut progress = files.progress();
         let mut next =
             |blocks: &mut Blocks, dialect: &Dialect, ending: &mut Ending| -> Outcome<_> {
-                let mut block = blocks.next(dialect.quotes.syntax())?;
-                if let Some(block) = block.as_mut().filter(|block| block.is_last)
-                    && options.shared.notes != Some(false)
-                {
-                    *ending = cut_notes(block, dialect);
-                }
+                let block = next_block(blocks, dialect, options, ending)?;
                 progress.show(&blocks.stream.file.name, blocks.stream.position, length);
-                Ok(block.map(Arc::new))
+                Ok(block)
             };
         let (mut kept, mut bytes, mut tally) = (Vec::new(), 0, Tally::default());
         loop {
             let setup = Setup { dialect, rules, positions, is_first_reading: true };
             let expected = length.filter(|_| dialect.end.is_none());
-            let (part, halt) = pass::run(setup, columns, expected, origin, |so_far| {
+            let (part, halt) = pass::run(setup, columns, expected, origin, |so_far, _| {
                 let is_enough = rows.is_some_and(|rows| tally.rows + so_far >= rows);
                 if is_enough && bytes >= options.sizes.batch {
                     return Ok(None);
@@ -217,14 +223,16 @@ impl Reader {
             }
         }
         let setup = Setup { dialect, rules, positions, is_first_reading: false };
-        while !settle(columns, rules, origin)? {
+        while !settle_noting_doubts(columns, rules, origin, is_in_doubt)? {
             let (again, _) = if reopens {
                 let encoding = options.encoding.or(blocks.stream.guessed);
                 let mut blocks = reopen(&**files, path, encoding, options.sizes, dialect)?;
-                pass::run(setup, columns, length, origin, |_| next(&mut blocks, dialect, ending))?
+                pass::run(setup, columns, length, origin, |_, _| {
+                    next(&mut blocks, dialect, ending)
+                })?
             } else {
                 let mut kept = kept.iter().cloned();
-                pass::run(setup, columns, None, origin, |_| Ok(kept.next()))?
+                pass::run(setup, columns, None, origin, |_, _| Ok(kept.next()))?
             };
             if again.rows != tally.rows {
                 return Err(origin.fault("it changed while it was being read"));
@@ -286,6 +294,32 @@ impl Reader {
             end.report(self.dialect.tables_above, &self.options.shared, &mut self.origin);
         }
     }
+}
+
+/// As [`settle`], and sets `is_in_doubt` if some verdict could change with more columns.
+fn settle_noting_doubts(
+    columns: &mut [ColumnBuilder],
+    rules: &Rules,
+    origin: &Origin,
+    is_in_doubt: &mut bool,
+) -> Outcome<bool> {
+    *is_in_doubt |= columns.iter().any(ColumnBuilder::depends_on_others);
+    settle(columns, rules, origin)
+}
+
+fn next_block(
+    blocks: &mut Blocks,
+    dialect: &Dialect,
+    options: &CsvOptions,
+    ending: &mut Ending,
+) -> Outcome<Option<Arc<Block>>> {
+    let mut block = blocks.next(dialect.quotes.syntax())?;
+    if let Some(block) = block.as_mut().filter(|block| block.is_last)
+        && options.shared.notes != Some(false)
+    {
+        *ending = cut_notes(block, dialect);
+    }
+    Ok(block.map(Arc::new))
 }
 
 /// Opens a file again, at its first row of data.

@@ -1,0 +1,80 @@
+//! The column engine at its real sizes. src/properties/engine.rs compares it with the plain way.
+
+use std::fs;
+
+use tempfile::TempDir;
+
+use crate::support::{Run, finish, jme};
+
+const ROWS: i64 = 300_000;
+
+/// A folder with `t.csv`, of about 7 MB. `x` counts the rows, and `k` is `x % 3` as a letter.
+fn folder_with(last_row: &str) -> TempDir {
+    let row = |x: i64| format!("{},{x},padding-padding\n", ["a", "b", "c"][x as usize % 3]);
+    let folder = tempfile::tempdir().unwrap();
+    let rows: String = (0..ROWS).map(row).collect();
+    fs::write(folder.path().join("t.csv"), format!("k,x,note\n{rows}{last_row}")).unwrap();
+    folder
+}
+
+fn explained(folder: &TempDir, statements: &str) -> Run {
+    finish(jme().current_dir(folder).args(["--explain", "-E", statements]), "")
+}
+
+#[test]
+fn a_pipeline_parses_only_the_columns_that_it_uses() {
+    let pipeline = r#"read_csv("t.csv") |> filter(.x >= 3) |> count_by(.k) |> with(.n)"#;
+    let run = explained(&folder_with(""), pipeline);
+    assert_eq!(run.stdout, "[99999, 99999, 99999]\n");
+    assert!(run.stderr.contains("2 of 3 columns of `t.csv` are read a batch at a time"), "{run:?}");
+}
+
+#[test]
+fn a_fraction_in_the_last_row_makes_floats_of_all() {
+    let run = explained(&folder_with("a,0.5,z"), r#"read_csv("t.csv") |> with(sum(.x))"#);
+    assert_eq!(run.stdout, format!("{}.5\n", ROWS * (ROWS - 1) / 2));
+    assert!(run.stderr.contains("so the file is read again"), "{run:?}");
+}
+
+#[test]
+fn a_misspelt_column_is_reported_with_all_the_others() {
+    let run = explained(&folder_with(""), r#"read_csv("t.csv") |> count_by(.not)"#);
+    assert!(
+        run.stderr.contains("the table has no column `not`") && run.stderr.contains("`note`"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn a_bad_last_row_leaves_the_old_parquet_file() {
+    let folder = folder_with("a,1,b,too many");
+    fs::write(folder.path().join("t.parquet"), "old").unwrap();
+    let run = explained(&folder, r#"read_csv("t.csv") |> write_parquet("t.parquet")"#);
+    assert!(run.stderr.contains("line 300002 has 4 cells"), "{run:?}");
+    assert_eq!(fs::read_to_string(folder.path().join("t.parquet")).unwrap(), "old");
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+}
+
+#[test]
+fn a_converted_file_has_every_row_that_was_kept() {
+    let statements = r#"read_csv("t.csv") |> filter(.k != "b") |> write_parquet("t.parquet")
+        t = read_parquet("t.parquet"); [height(t), sum(t.x), width(t)]"#;
+    let run = explained(&folder_with(""), statements);
+    let total: i64 = (0..ROWS).filter(|x| x % 3 != 1).sum();
+    assert_eq!(run.stdout, format!("[200000, {total}, 3]\n"));
+    assert!(run.stderr.contains("a batch at a time"), "{run:?}");
+}
+
+#[test]
+fn a_function_of_the_programs_own_is_not_taken_for_the_librarys() {
+    let statements = r#"mean(v) { return -1 }
+        table(k: [1, 1], x: [2, 4]) |> group_by(.k) |> summarize(a: mean(.x), b: g => sum(g.x))
+          |> with([.a[0], .b[0]])"#;
+    let run = explained(&tempfile::tempdir().unwrap(), statements);
+    assert_eq!(run.stdout, "[-1, 6]\n");
+    assert!(
+        run.stderr.contains("the program's own `mean`")
+            && run.stderr.contains("`b` runs in the engine"),
+        "{run:?}"
+    );
+}
