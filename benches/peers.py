@@ -12,7 +12,17 @@ import math
 import os
 import platform
 
-from harness import checking, compilation, programs, scaling, startup, tables, vectors
+from harness import (
+    checking,
+    compilation,
+    programs,
+    queries,
+    scaling,
+    startup,
+    streaming,
+    tables,
+    vectors,
+)
 from harness.contest import Settings
 from harness.process import build_jme, measure
 from harness.report import processor
@@ -21,6 +31,8 @@ from harness.tools import jme_at, run_script
 SECTIONS = {
     "programs": programs.SECTION,
     "startup": startup.SECTION,
+    "queries": queries.SECTION,
+    "streaming": streaming.SECTION,
     "tables": tables.SECTION,
     "vectors": vectors.SECTION,
     "compile": compilation.SECTION,
