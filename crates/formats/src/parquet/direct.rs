@@ -11,7 +11,7 @@ use parquet::column::page::{Page, PageReader};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::chunks::Chunk;
-use super::types::{Meaning, meaning};
+use super::types::{Meaning, meaning, never_null};
 use crate::cells::{MOST_TEXTS, Packed};
 use crate::damage::contained;
 
@@ -35,8 +35,6 @@ pub fn read(
         height: height as usize,
         may_be_null: descriptor.max_def_level() == 1,
     };
-    // One NaN in a great many has the bits that stand for `null`.
-    let plain = |float: f64| Some(if float.is_nan() { f64::NAN } else { float });
     let date =
         |count: i64, unit: i128| Date::from_microseconds(count.checked_mul((unit / 1000) as i64)?);
     Some(match (descriptor.physical_type(), meaning(descriptor)?) {
@@ -47,10 +45,10 @@ pub fn read(
             leaf.numbers(|bytes| i64::from_le_bytes(bytes).non_null())?.into()
         }
         (Physical::FLOAT, Meaning::Plain) => {
-            leaf.numbers(|bytes| plain(f32::from_le_bytes(bytes).into()))?.into()
+            leaf.numbers(|bytes| Some(never_null(f32::from_le_bytes(bytes).into())))?.into()
         }
         (Physical::DOUBLE, Meaning::Plain) => {
-            leaf.numbers(|bytes| plain(f64::from_le_bytes(bytes)))?.into()
+            leaf.numbers(|bytes| Some(never_null(f64::from_le_bytes(bytes))))?.into()
         }
         (Physical::INT32, Meaning::Date { unit: unit @ 1000.. }) => {
             leaf.numbers(|bytes| date(i32::from_le_bytes(bytes).into(), unit))?.into()

@@ -100,9 +100,13 @@ pub fn read(leaf: &mut Leaf, remark: Option<&Remark>) -> Outcome<Column<'static>
 }
 
 fn floats<T: DataType>(leaf: &mut Leaf, widen: impl Fn(&T::T) -> f64) -> Outcome<Column<'static>> {
-    // One NaN in a great many has the bits that stand for `null`.
-    let plain = |float: f64| if float.is_nan() { f64::NAN } else { float };
-    leaf.read::<T, _>(f64::NULL, |float| Ok(plain(widen(float)))).map(Into::into)
+    leaf.read::<T, _>(f64::NULL, |float| Ok(never_null(widen(float)))).map(Into::into)
+}
+
+/// One NaN in a great many has the bits that stand for `null`, so every NaN becomes the usual one.
+#[inline]
+pub fn never_null(float: f64) -> f64 {
+    if float.is_nan() { f64::NAN } else { float }
 }
 
 type Converting<T> = Result<T, &'static str>;

@@ -67,7 +67,8 @@ impl ColumnBuilder {
         !self.evidence.smallest_ints.is_empty()
     }
 
-    /// Once the column is settled, gives whether the rows that were handed on were right.
+    /// Once the column is settled, gives whether the rows that were handed on were right. It also
+    /// fixes what a bare `NA` means, for any further pass.
     pub fn confirm(&mut self, rules: &Rules) -> bool {
         if let Store::Texts(texts) = &self.store {
             self.keeps_na = Some(texts.holds_codes(rules));

@@ -34,7 +34,8 @@ impl Reader {
         self.is_in_doubt
     }
 
-    /// Whether the last column is one depends on all of its cells.
+    /// Whether the header ends in a separator. If every row does too, the last column is dropped,
+    /// and that can be known only once all of its cells have been read.
     fn may_end_in_separators(&self) -> bool {
         self.written.last().is_some_and(String::is_empty)
     }
@@ -55,11 +56,12 @@ impl Reader {
                 }
                 _ => {}
             }
-            if !settle_noting_doubts(columns, rules, origin, is_in_doubt)?
-                || columns
-                    .iter_mut()
-                    .fold(false, |is_wrong, column| !column.confirm(rules) | is_wrong)
-            {
+            let mut stands = settle_noting_doubts(columns, rules, origin, is_in_doubt)?;
+            if stands {
+                // Every column is asked, because each then learns what the next pass must know.
+                columns.iter_mut().for_each(|column| stands &= column.confirm(rules));
+            }
+            if !stands {
                 outcome = Scan::Again;
             }
         }
