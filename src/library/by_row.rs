@@ -48,7 +48,7 @@ fn compare(call: &mut Call) -> Outcome<Value> {
 fn holds_dates(value: &Value) -> bool {
     let Value::Vector(vector) = value else { return matches!(value, Value::Date(_)) };
     match &*vector.elements() {
-        Elements::Dates(_) => true,
+        Elements::Dates(..) => true,
         Elements::Values(values) => {
             matches!(values.iter().find(|value| !value.is_null()), Some(Value::Date(_)))
         }

@@ -1,16 +1,20 @@
 //! Making Dates, reading their parts, and moving them, all element by element.
 //!
-//! A Date is a count of microseconds since 1970, with no time zone, so steps of a fixed length are
-//! plain arithmetic. Whatever needs the calendar goes through jiff's civil types.
+//! A Date is a count of microseconds since 1970, so steps of a fixed length are plain arithmetic.
+//! Whatever needs the calendar goes through jiff's civil types. [`super::date_kinds`] has the rule
+//! for the kind of a result.
+
+use std::convert::identity;
 
 use jiff::Span;
 use jiff::civil::{self, DateTime};
 use jiff::fmt::strtime;
 use jme_base::{Fault, Outcome, fail};
-use jme_formats::dates::{parse_iso, parse_with};
-use jme_vm::value::{Date, Value};
+use jme_formats::dates::{kind_of_format, parse_iso, parse_with};
+use jme_vm::value::{Date, DateKind, Elements, Value};
 
 use super::broadcast::{each_present, each_value};
+use super::date_kinds::{check_same_clock, of_kind};
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
@@ -31,10 +35,14 @@ pub const NATIVES: &[Native] = &[
     Native::new("add_days", |call| add(call, Date::DAY)),
     Native::new("add_months", add_months),
     Native::new("days_between", |call| {
-        between(call, |start, end| (end.div_euclid(Date::DAY) - start.div_euclid(Date::DAY)).into())
+        between(call, "days_between", |start, end| {
+            (end.div_euclid(Date::DAY) - start.div_euclid(Date::DAY)).into()
+        })
     }),
     Native::new("seconds_between", |call| {
-        between(call, |start, end| ((end - start) as f64 / Date::SECOND as f64).into())
+        between(call, "seconds_between", |start, end| {
+            ((end - start) as f64 / Date::SECOND as f64).into()
+        })
     }),
 ];
 
@@ -55,17 +63,26 @@ fn in_range(date: Option<Date>) -> Outcome<Value> {
 fn date(call: &mut Call) -> Outcome<Value> {
     let format = call.optional("format", Call::text)?;
     let [year, month, day] = [call.value("year")?, call.value("month")?, call.value("day")?];
-    let time @ [hour, minute, second] =
-        [call.value("hour")?, call.value("minute")?, call.value("second")?];
-    let has_time = time.iter().any(|part| !matches!(part, Value::Int(0)));
+    let time = [call.value("hour")?, call.value("minute")?, call.value("second")?];
+    let has_time = time.iter().any(|part| !matches!(part, Value::Null | Value::Int(0)));
     if month.is_null() && day.is_null() && !has_time {
-        return each_value(call.take("year")?, &|value| from_text(&value, format.as_deref()));
+        let given = call.take("year")?;
+        let known = given.date_kind().or(format.as_deref().map(kind_of_format));
+        let dates = each_value(given, &|value| from_text(&value, format.as_deref()))?;
+        let kind = dates.date_kind().or(known);
+        return Ok(of_kind(dates, kind));
     }
     if format.is_some() || matches!(year, Value::String(_)) {
         return Err(Fault::new("expected either text, or a year, a month and a day")
             .with_help(r#"a format goes by name: `date("9/3/2024", format: "%d/%m/%Y")`"#));
     }
-    each_present([year, month, day, hour, minute, second], from_parts)
+    let kind = if time.iter().all(|part| part.is_null()) { DateKind::Day } else { DateKind::Local };
+    let zero = Value::Int(0);
+    let [hour, minute, second] = time.map(|part| if part.is_null() { &zero } else { part });
+    let dates = each_present([year, month, day, hour, minute, second], |parts| {
+        Ok(from_parts(parts)?.with_date_kind(kind))
+    })?;
+    Ok(dates.with_date_kind(kind))
 }
 
 pub(super) fn from_text(value: &Value, format: Option<&str>) -> Outcome<Value> {
@@ -153,7 +170,8 @@ fn floor_date(call: &mut Call) -> Outcome<Value> {
         let (year, month) = (date.civil().year(), date.civil().month());
         Date::from_civil(civil::date(year, month - (month - 1) % length, 1).into())
     }
-    let floor: fn(Date) -> Option<Date> = match call.text("unit")?.as_str() {
+    let unit = call.text("unit")?;
+    let floor: fn(Date) -> Option<Date> = match unit.as_str() {
         "year" => |date| months(date, 12),
         "quarter" => |date| months(date, 3),
         "month" => |date| months(date, 1),
@@ -169,12 +187,43 @@ fn floor_date(call: &mut Call) -> Outcome<Value> {
             return Err(call.wrong("unit", units));
         }
     };
-    each_value(call.take("d")?, &|value| in_range(floor(date_of(&value)?)))
+    let keeps_time = matches!(unit.as_str(), "hour" | "minute" | "second");
+    let kind = |given| if keeps_time { given } else { DateKind::Day };
+    moved(call.value("d")?, &Value::Null, kind, |date, _| Ok(floor(date)))
+}
+
+/// Applies `change` to each date and its amount. `kind` gives the result's kind from the date's.
+fn moved(
+    dates: &Value,
+    amounts: &Value,
+    kind: impl Fn(DateKind) -> DateKind,
+    change: impl Fn(Date, &Value) -> Outcome<Option<Date>>,
+) -> Outcome<Value> {
+    let results = each_present([dates, amounts], |[date, amount]| {
+        let date = date_of(date)?;
+        in_range(change(date, amount)?.map(|result| result.with_kind(kind(date.kind()))))
+    })?;
+    // Results with no Date among them cannot show their kind.
+    let unshown = dates.date_kind().map(kind).filter(|_| results.date_kind().is_none());
+    Ok(of_kind(results, unshown))
+}
+
+/// Whether the amounts may have fractions, which goes by their type and not by their values.
+fn has_floats(value: &Value) -> bool {
+    let is_float = |value: &Value| matches!(value, Value::Float(_));
+    match value.as_cells().map(|cells| cells.elements()).as_deref() {
+        Some(Elements::Values(values)) => values.iter().any(is_float),
+        Some(elements) => matches!(elements, Elements::Floats(_)),
+        None => is_float(value),
+    }
 }
 
 /// Moves each date by `n` times `unit`, which is in microseconds.
 fn add(call: &mut Call, unit: i64) -> Outcome<Value> {
-    each_present([call.value("d")?, call.value("n")?], |[date, amount]| {
+    let amounts = call.value("n")?;
+    let adds_time = unit != Date::DAY || has_floats(amounts);
+    let kind = |given: DateKind| if adds_time { given.with_time() } else { given };
+    moved(call.value("d")?, amounts, kind, |date, amount| {
         let Some(amount) = amount.as_number().filter(|amount| amount.is_finite()) else {
             fail!("`n` must be a finite number, but it is {}", amount.describe())
         };
@@ -182,22 +231,25 @@ fn add(call: &mut Call, unit: i64) -> Outcome<Value> {
         // microseconds have more digits than a Float holds.
         let whole = (amount as i64).saturating_mul(unit);
         let fraction = (amount.fract() * unit as f64).round() as i64;
-        in_range(date_of(date)?.plus(whole.saturating_add(fraction)))
+        Ok(date.plus(whole.saturating_add(fraction)))
     })
 }
 
 fn add_months(call: &mut Call) -> Outcome<Value> {
     const MOST: i64 = 9999 * 12;
-    each_present([call.value("d")?, call.value("n")?], |[date, months]| {
-        let (civil, months) =
-            (date_of(date)?.civil(), whole(months, "number of months", -MOST, MOST)?);
-        let moved = Span::new().try_months(months).and_then(|months| civil.checked_add(months));
-        in_range(moved.ok().and_then(Date::from_civil))
+    moved(call.value("d")?, call.value("n")?, identity, |date, months| {
+        let months = Span::new().try_months(whole(months, "number of months", -MOST, MOST)?);
+        Ok(months
+            .and_then(|months| date.civil().checked_add(months))
+            .ok()
+            .and_then(Date::from_civil))
     })
 }
 
-fn between(call: &mut Call, measure: fn(i64, i64) -> Value) -> Outcome<Value> {
-    each_present([call.value("start")?, call.value("end")?], |[start, end]| {
+fn between(call: &mut Call, name: &str, measure: fn(i64, i64) -> Value) -> Outcome<Value> {
+    let (start, end) = (call.take("start")?, call.take("end")?);
+    check_same_clock(call.world, name, [&start, &end]);
+    each_present([&start, &end], |[start, end]| {
         Ok(measure(date_of(start)?.microseconds(), date_of(end)?.microseconds()))
     })
 }

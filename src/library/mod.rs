@@ -18,6 +18,7 @@ mod call;
 mod classic;
 mod console;
 mod conversions;
+mod date_kinds;
 mod dates;
 mod engine;
 mod extremes;
@@ -63,6 +64,7 @@ const TOPICS: &[&[Native]] = &[
     classic::NATIVES,
     by_row::NATIVES,
     conversions::NATIVES,
+    date_kinds::NATIVES,
     dates::NATIVES,
     extremes::NATIVES,
     files::NATIVES,

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
-use crate::{Code, Date, Datum, Nullable, Texts, Truth};
+use crate::{Code, Date, DateKind, Datum, Nullable, Texts, Truth};
 
 macro_rules! column_types {
     ($($(#[$documentation:meta])* $name:ident,)*) => {
@@ -76,7 +76,8 @@ pub enum Column<'a> {
     Bools(Cow<'a, [Truth]>),
     Ints(Cow<'a, [i64]>),
     Floats(Cow<'a, [f64]>),
-    Dates(Cow<'a, [Date]>),
+    /// Every Date is of that kind. Converting a `Vec` of Dates sees to that.
+    Dates(Cow<'a, [Date]>, DateKind),
     Texts(Texts<'a>),
     Lists(Box<Lists<'a>>),
     Any(Vec<Datum<'a>>),
@@ -98,7 +99,7 @@ macro_rules! match_flat {
             Column::Bools($items) => $flat,
             Column::Ints($items) => $flat,
             Column::Floats($items) => $flat,
-            Column::Dates($items) => $flat,
+            Column::Dates($items, _) => $flat,
             $($others)*
         }
     };
@@ -118,14 +119,14 @@ pub trait Flat: Nullable + Copy + 'static {
 }
 
 macro_rules! flat {
-    ($($type:ty: $layout:ident, $tag:ident, $unpack:expr;)*) => {$(
+    ($($type:ty: $layout:ident, $tag:ident, $column:expr, $unpack:expr;)*) => {$(
         impl Flat for $type {
             fn column(items: Cow<[Self]>) -> Column {
-                Column::$layout(items)
+                $column(items)
             }
 
             fn items<'a>(column: &'a Column) -> Option<&'a [Self]> {
-                if let Column::$layout(items) = column { Some(items) } else { None }
+                if let Column::$layout(items, ..) = column { Some(items) } else { None }
             }
 
             fn to_datum(self) -> Datum<'static> {
@@ -144,10 +145,19 @@ macro_rules! flat {
 }
 
 flat! {
-    Truth: Bools, Bool, |truth| truth == Truth::True;
-    i64: Ints, Int, |int| int;
-    f64: Floats, Float, |float| float;
-    Date: Dates, Date, |date| date;
+    Truth: Bools, Bool, Column::Bools, |truth| truth == Truth::True;
+    i64: Ints, Int, Column::Ints, |int| int;
+    f64: Floats, Float, Column::Floats, |float| float;
+    Date: Dates, Date, of_one_kind, |date| date;
+}
+
+/// A column of these Dates, in which all have their common kind.
+fn of_one_kind(mut dates: Cow<[Date]>) -> Column {
+    let kind = DateKind::of(&dates);
+    if dates.iter().any(|date| date.kind() != kind && !date.is_null()) {
+        dates.to_mut().iter_mut().for_each(|date| *date = date.with_kind(kind));
+    }
+    Column::Dates(dates, kind)
 }
 
 impl<'a> Column<'a> {
@@ -157,10 +167,24 @@ impl<'a> Column<'a> {
             Self::Bools(_) => ColumnType::Bool,
             Self::Ints(_) => ColumnType::Int,
             Self::Floats(_) => ColumnType::Float,
-            Self::Dates(_) => ColumnType::Date,
+            Self::Dates(..) => ColumnType::Date,
             Self::Texts(_) => ColumnType::String,
             Self::Lists(_) => ColumnType::Any,
             Self::Any(cells) => ColumnType::of_tagged(cells.iter().map(Datum::column_type)),
+        }
+    }
+
+    pub fn date_kind(&self) -> Option<DateKind> {
+        if let Self::Dates(_, kind) = *self { Some(kind) } else { None }
+    }
+
+    /// Makes a column of Dates ready to hold some of that kind too. Any other stays as it is.
+    pub fn widen_dates(&mut self, other: DateKind) {
+        if let Self::Dates(dates, kind) = self
+            && kind.common(other) != *kind
+        {
+            *kind = kind.common(other);
+            dates.to_mut().iter_mut().for_each(|date| *date = date.with_kind(*kind));
         }
     }
 
@@ -200,6 +224,9 @@ impl<'a> Column<'a> {
 
     /// A copy of the rows in a range that is in bounds, which keeps nothing of this column alive.
     pub fn copy_of(&self, rows: Range<usize>) -> Column<'static> {
+        if let Self::Dates(dates, kind) = self {
+            return Column::Dates(dates[rows].to_vec().into(), *kind);
+        }
         match_flat! { self,
             items => items[rows].to_vec().into(),
             Self::Nulls(_) => Column::Nulls(rows.len()),
@@ -212,7 +239,11 @@ impl<'a> Column<'a> {
     }
 
     /// Adds a cell. If the layout cannot hold it, the column changes to one that can.
-    pub fn push(&mut self, cell: Datum) {
+    pub fn push(&mut self, mut cell: Datum) {
+        if let Datum::Date(date) = &mut cell {
+            self.widen_dates(date.kind());
+            *date = date.with_kind(self.date_kind().unwrap_or(date.kind()));
+        }
         let stored = match_flat! { self,
             items => Flat::from_datum(&cell).map(|item| items.to_mut().push(item)),
             Self::Nulls(length) => cell.is_null().then(|| *length += 1),
@@ -244,9 +275,16 @@ impl<'a> Column<'a> {
             Some(())
         }
         // A column that holds no value yet takes the type of what comes.
-        if (matches!(self, Self::Nulls(_)) || self.is_empty()) && !matches!(more, Column::Nulls(_))
-        {
+        let is_undecided = matches!(self, Self::Nulls(_))
+            || self.is_empty() && self.column_type() != more.column_type();
+        if is_undecided && !matches!(more, Column::Nulls(_)) {
             *self = Self::nulls(more.column_type(), self.len());
+        }
+        if let (Some(own), Some(other)) = (self.date_kind(), more.date_kind()) {
+            self.widen_dates(other);
+            if own.common(other) != other {
+                return more.iter().for_each(|cell| self.push(cell));
+            }
         }
         let appended = match_flat! { self,
             items => append_flat(items.to_mut(), more, forecast),
@@ -354,6 +392,23 @@ mod tests {
                 assert!(appended.iter().eq(pushed.iter()), "{appended:?}");
                 assert_eq!(appended.column_type(), pushed.column_type());
                 assert!(appended.copy_of(first.len()..appended.len()).iter().eq(second));
+            }
+        }
+    }
+
+    #[test]
+    fn dates_of_several_kinds_take_their_common_one() {
+        use DateKind::{Day, Local, Utc};
+        for (first, second, common) in [(Day, Utc, Utc), (Local, Day, Local), (Utc, Local, Local)] {
+            let dates = [first, second].map(|kind| Date::new(0, kind).unwrap());
+            let mut appended = Column::from(vec![dates[0]]);
+            appended.append(&vec![dates[1]].into(), 0);
+            for column in
+                [appended, dates.to_vec().into(), dates.map(Datum::Date).into_iter().collect()]
+            {
+                assert_eq!(column.copy_of(0..0).date_kind(), Some(common));
+                let Column::Dates(dates, _) = column else { panic!("{column:?}") };
+                assert!(dates.iter().map(|date| date.kind()).eq([common; 2]));
             }
         }
     }

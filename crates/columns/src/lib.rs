@@ -26,7 +26,7 @@ mod texts;
 
 pub use batch::Batch;
 pub use column::{Column, ColumnType, Lists, reserve_forecast};
-pub use date::Date;
+pub use date::{Date, DateKind};
 pub use datum::Datum;
 pub use limits::{MAX_ELEMENTS, NO_POSITION, WORTH_THREADS, check_length, check_words};
 pub use nullable::{Nullable, Truth};

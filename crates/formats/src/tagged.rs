@@ -6,7 +6,7 @@
 use foldhash::HashMap;
 use jme_base::Outcome;
 use jme_base::wording::quote;
-use jme_columns::{Column, ColumnType, Datum};
+use jme_columns::{Column, ColumnType, DateKind, Datum};
 
 use super::cells::{Cell, Mark, Marks, Rules, read_column};
 use super::options::{ReadOptions, Types};
@@ -44,7 +44,13 @@ fn is_text(cell: &Datum) -> bool {
 
 impl TaggedCells<'_> {
     pub fn column(&self, rules: &Rules, origin: &mut Origin) -> Outcome<Column<'static>> {
-        let column = self.typed(rules, origin)?;
+        let mut column = self.typed(rules, origin)?;
+        // A date that has been read again from its spelling has lost a time of midnight.
+        let dates = self.cells.iter().filter_map(|cell| match cell {
+            Datum::Date(date) => Some(date.kind()),
+            _ => None,
+        });
+        column.widen_dates(dates.fold(DateKind::default(), DateKind::common));
         if rules.options.asked_type(self.name).is_none() {
             self.report_merged(&column, origin);
         }

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
-use jme_columns::{Column, Date, Datum, Nullable, Truth};
+use jme_columns::{Column, Date, DateKind, Datum, Nullable, Truth};
 
 /// A block is large enough that handing it over costs little, and small enough to stay in the cache.
 const CELLS_PER_BLOCK: usize = 1 << 15;
@@ -42,7 +42,7 @@ impl<'a> CellSource<'a> {
         };
         match column {
             Column::Nulls(_) | Column::Bools(_) | Column::Ints(_) | Column::Floats(_) => {}
-            Column::Dates(dates) => precision = Precision::of(dates),
+            Column::Dates(dates, _) => precision = Precision::of(dates),
             Column::Texts(texts) => {
                 texts.used().for_each(|text| {
                     add(&text.map_or(Datum::Null, |text| Datum::Text(text.into())))
@@ -63,7 +63,7 @@ impl<'a> CellSource<'a> {
             }
             Column::Ints(ints) => ints[row].non_null().map(Cell::Int),
             Column::Floats(floats) => floats[row].non_null().map(Cell::Float),
-            Column::Dates(dates) => {
+            Column::Dates(dates, _) => {
                 dates[row].non_null().map(|date| Cell::Date(date, self.precision))
             }
             Column::Texts(texts) => self.spellings.get(texts.codes[row].0 as usize),
@@ -96,7 +96,8 @@ impl Spellings {
     }
 }
 
-/// How much of its dates a column writes. Other tools expect one form all the way down.
+/// How much of its dates a column writes. Other tools expect one form all the way down, and take a
+/// column with no times for one of days.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precision {
     Day,
@@ -107,7 +108,7 @@ pub enum Precision {
 impl Precision {
     pub fn of(dates: &[Date]) -> Self {
         let needed = |date: Date| match date.microseconds() {
-            time if time % Date::DAY == 0 => Self::Day,
+            _ if date.kind() == DateKind::Day => Self::Day,
             time if time % Date::SECOND == 0 => Self::Second,
             _ => Self::Microsecond,
         };
@@ -140,6 +141,7 @@ pub fn push_date(date: Date, precision: Precision, bytes: &mut Vec<u8>) {
         Precision::Second => &text[..19],
         Precision::Microsecond => &text,
     });
+    bytes.extend((date.kind() == DateKind::Utc).then_some(b'Z'));
 }
 
 /// Writes what `format_row` appends for each row, in order.

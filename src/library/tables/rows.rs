@@ -50,8 +50,8 @@ pub fn stack(arguments: &mut [Value]) -> Outcome<Value> {
         let mut column = Elements::default();
         for table in &tables {
             match table.has_column(name) {
-                true => column.extend(table.column(name)?),
-                false => column.extend(&Elements::Nulls(table.height())),
+                true => column.stack(table.column(name)?),
+                false => column.stack(&Elements::Nulls(table.height())),
             }
         }
         stacked.set_column(name.clone(), column)?;

@@ -135,7 +135,7 @@ impl Side {
     pub fn peek_dates(&self) -> Option<Lane<'_, Date>> {
         match self {
             Self::Scalar(value) => Date::from_present(value).map(Lane::Scalar),
-            Self::Cells(Elements::Dates(items)) => Some(Lane::Items(Cow::Borrowed(items))),
+            Self::Cells(Elements::Dates(items, _)) => Some(Lane::Items(Cow::Borrowed(items))),
             Self::Cells(_) => None,
         }
     }

@@ -54,7 +54,7 @@ impl Elements {
             Self::Bools(truths) => Column::Bools(Cow::Borrowed(truths)),
             Self::Ints(ints) => Column::Ints(Cow::Borrowed(ints)),
             Self::Floats(floats) => Column::Floats(Cow::Borrowed(floats)),
-            Self::Dates(dates) => Column::Dates(Cow::Borrowed(dates)),
+            Self::Dates(dates, kind) => Column::Dates(Cow::Borrowed(dates), *kind),
             Self::Texts(texts) => Column::Texts(texts.borrowed()),
             Self::Values(values) => return Err(values),
         })
@@ -81,7 +81,7 @@ impl From<Column<'_>> for Elements {
             Column::Bools(truths) => truths.into_owned().into(),
             Column::Ints(ints) => ints.into_owned().into(),
             Column::Floats(floats) => floats.into_owned().into(),
-            Column::Dates(dates) => dates.into_owned().into(),
+            Column::Dates(dates, kind) => Self::Dates(dates.into_owned().into(), kind),
             Column::Texts(texts) => Self::Texts(texts.into()),
             Column::Lists(lists) => {
                 let Lists { items, cells } = *lists;

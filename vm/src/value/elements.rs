@@ -15,7 +15,7 @@ use jme_base::memory::{LARGE, check_room};
 use jme_columns::select::{gather, item_or_null};
 use jme_columns::{MAX_ELEMENTS, check_length};
 
-use super::{Buffer, Date, Nullable, Texts, Truth, Unboxed, Value, release};
+use super::{Buffer, Date, DateKind, Nullable, Texts, Truth, Unboxed, Value, release};
 
 #[derive(Clone, Debug)]
 #[repr(u8)]
@@ -25,7 +25,8 @@ pub enum Elements {
     Bools(Buffer<Truth>),
     Ints(Buffer<i64>),
     Floats(Buffer<f64>),
-    Dates(Buffer<Date>),
+    /// Every Date is of that kind. [`Unboxed::store`] sees to that.
+    Dates(Buffer<Date>, DateKind),
     Texts(Texts),
     Values(Buffer<Value>),
 }
@@ -38,7 +39,7 @@ macro_rules! match_unboxed {
             $crate::value::Elements::Bools($buffer) => $unboxed,
             $crate::value::Elements::Ints($buffer) => $unboxed,
             $crate::value::Elements::Floats($buffer) => $unboxed,
-            $crate::value::Elements::Dates($buffer) => $unboxed,
+            $crate::value::Elements::Dates($buffer, _) => $unboxed,
             $($others)*
         }
     };
@@ -48,7 +49,7 @@ macro_rules! match_unboxed {
 macro_rules! rearranged {
     ($elements:expr, $length:expr, |$items:ident| $buffer:expr) => {
         match_unboxed! { $elements,
-            $items => Unboxed::store($buffer),
+            $items => Unboxed::store_like($buffer, $elements),
             Elements::Nulls(_) => Elements::Nulls($length),
             Elements::Texts(texts) => {
                 let $items = &texts.codes;
@@ -97,6 +98,9 @@ impl Elements {
 
     /// `position` must be in range.
     pub fn set(&mut self, position: usize, value: Value) {
+        if self.differs_in_kind(&value) {
+            self.widen_for(&value, 0);
+        }
         let stored = match_unboxed! { self,
             items => Unboxed::from_value(&value).map(|item| items.set(position, item)),
             Self::Nulls(_) => value.is_null().then_some(()),
@@ -163,6 +167,9 @@ impl Elements {
 
     #[inline]
     fn push_expecting(&mut self, value: Value, capacity: usize) {
+        if self.differs_in_kind(&value) {
+            self.widen_for(&value, capacity);
+        }
         loop {
             let stored = match_unboxed! { self,
                 items => Unboxed::from_value(&value).map(|item| items.push(item)),
@@ -198,11 +205,34 @@ impl Elements {
             (Self::Nulls(0), _) => *self = more.clone(),
             (Self::Ints(items), Self::Ints(more)) => items.extend(more.iter().copied()),
             (Self::Floats(items), Self::Floats(more)) => items.extend(more.iter().copied()),
-            (Self::Dates(items), Self::Dates(more)) => items.extend(more.iter().copied()),
+            (Self::Dates(items, kind), Self::Dates(more, other)) if kind == other => {
+                items.extend(more.iter().copied())
+            }
             (Self::Bools(items), Self::Bools(more)) => items.extend(more.iter().copied()),
             (Self::Texts(texts), Self::Texts(more)) => texts.extend(more),
             _ => more.iter().for_each(|value| self.push(value)),
         }
+    }
+
+    /// As [`Elements::extend`], for stacking the columns of tables. Dates take their common kind,
+    /// even if one side has no rows.
+    pub fn stack(&mut self, more: &Elements) {
+        let kinds = [&*self, more].map(|part| match part {
+            Self::Dates(_, kind) => Some(*kind),
+            _ => None,
+        });
+        if kinds[0] != kinds[1]
+            && let Some(kind) = kinds.into_iter().flatten().reduce(DateKind::common)
+            && let Some(more) = more.with_date_kind(kind)
+        {
+            if kinds[0] != Some(kind)
+                && let Some(widened) = self.with_date_kind(kind)
+            {
+                *self = widened;
+            }
+            return self.extend(&more);
+        }
+        self.extend(more);
     }
 
     /// Changes to storage that is a step nearer to holding `value`.
@@ -216,7 +246,9 @@ impl Elements {
             (&Self::Nulls(length), Value::Bool(_)) => Self::Bools(nulls(length, capacity)),
             (&Self::Nulls(length), Value::Int(_)) => Self::Ints(nulls(length, capacity)),
             (&Self::Nulls(length), Value::Float(_)) => Self::Floats(nulls(length, capacity)),
-            (&Self::Nulls(length), Value::Date(_)) => Self::Dates(nulls(length, capacity)),
+            (&Self::Nulls(length), Value::Date(date)) => {
+                Self::Dates(nulls(length, capacity), date.kind())
+            }
             _ => {
                 let mut values = Vec::with_capacity(capacity.max(self.len()));
                 values.extend(self.iter());
@@ -239,7 +271,7 @@ impl Elements {
             (Self::Bools(first), Self::Bools(second)) => first.is_shared_with(second),
             (Self::Ints(first), Self::Ints(second)) => first.is_shared_with(second),
             (Self::Floats(first), Self::Floats(second)) => first.is_shared_with(second),
-            (Self::Dates(first), Self::Dates(second)) => first.is_shared_with(second),
+            (Self::Dates(first, _), Self::Dates(second, _)) => first.is_shared_with(second),
             (Self::Values(first), Self::Values(second)) => first.is_shared_with(second),
             (Self::Texts(first), Self::Texts(second)) => {
                 first.codes.is_shared_with(&second.codes)
@@ -280,7 +312,7 @@ impl Elements {
     /// The elements at `positions`; one that is out of range gives `null`.
     pub fn gather(&self, positions: &[u32]) -> Self {
         match_unboxed! { self,
-            items => Unboxed::store(gather(items, positions).into()),
+            items => Unboxed::store_like(gather(items, positions).into(), self),
             Self::Nulls(_) => Self::Nulls(positions.len()),
             Self::Texts(texts) => Self::Texts(texts.with_codes(gather(&texts.codes, positions).into())),
             Self::Values(values) => Self::Values(positions.iter().map(|&at| item_or_null(values, at)).collect()),

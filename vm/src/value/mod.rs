@@ -7,6 +7,7 @@
 mod buffer;
 mod columns;
 mod cycles;
+mod dates;
 mod descending;
 mod display;
 mod elements;
@@ -36,7 +37,7 @@ pub use function::{Closure, FunctionId};
 pub use handle::Handle;
 pub use jme_columns::preview::Extent;
 pub use jme_columns::{
-    Code, Date, MAX_ELEMENTS, NO_POSITION, Nullable, Truth, WORTH_THREADS, check_length,
+    Code, Date, DateKind, MAX_ELEMENTS, NO_POSITION, Nullable, Truth, WORTH_THREADS, check_length,
     check_words,
 };
 pub use map::Map;

@@ -1,6 +1,6 @@
 //! The element types that vectors store without a tag, and how each becomes a value.
 
-use jme_columns::{Date, Nullable, Truth};
+use jme_columns::{Column, Date, Nullable, Truth};
 
 use super::{Buffer, Elements, Value};
 
@@ -11,6 +11,13 @@ pub trait Unboxed: Nullable + Copy {
     fn to_present(self) -> Value;
 
     fn store(buffer: Buffer<Self>) -> Elements;
+
+    /// Stores items that were all taken from `source`, or are `null`. Dates then have its kind even
+    /// if none is left.
+    #[inline]
+    fn store_like(buffer: Buffer<Self>, _source: &Elements) -> Elements {
+        Self::store(buffer)
+    }
 
     #[inline(always)]
     fn from_value(value: &Value) -> Option<Self> {
@@ -90,7 +97,15 @@ impl Unboxed for Date {
         Value::Date(self)
     }
 
-    fn store(buffer: Buffer<Self>) -> Elements {
-        Elements::Dates(buffer)
+    /// Dates of several kinds take their common one.
+    fn store(mut buffer: Buffer<Self>) -> Elements {
+        Column::from(std::mem::take(buffer.to_mut())).into()
+    }
+
+    fn store_like(buffer: Buffer<Self>, source: &Elements) -> Elements {
+        match *source {
+            Elements::Dates(_, kind) => Elements::Dates(buffer, kind),
+            _ => Self::store(buffer),
+        }
     }
 }

@@ -8,10 +8,10 @@ use multiversion::multiversion;
 
 use super::blocks::Block;
 use super::states::{self, Count, Extreme, FloatSum, IntSum, State, Values};
-use super::{Node, Program, dates};
+use super::{Job, Node, dates};
 use crate::column::Flat;
 use crate::parallel::{self, Tuning};
-use crate::{Column, ColumnType, Nullable};
+use crate::{Column, ColumnType, DateKind, Nullable};
 
 /// Each comment says which types its operands must have.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,11 +58,12 @@ impl Aggregate {
         }
     }
 
-    pub(super) fn accumulator(&self, program: &Program, groups: usize) -> Box<dyn Accumulator> {
+    pub(super) fn accumulator(&self, job: Job, groups: usize) -> Box<dyn Accumulator> {
         use Aggregate::*;
         use ColumnType::Float;
-        let (operands, given) = (self.operands(), program.type_of(self.operands()[0]));
-        let of = Setup { operands, groups, gives_dates: given == ColumnType::Date };
+        let (operands, given) = (self.operands(), job.program.type_of(self.operands()[0]));
+        let date_kind = (given == ColumnType::Date).then(|| job.date_kind(operands[0]));
+        let of = Setup { operands, groups, date_kind };
         match (*self, given) {
             (Count(_), _) => of.states(|state: &self::Count| Some(state.0)),
             (Sum(_), Float) => of.states(FloatSum::sum),
@@ -102,7 +103,8 @@ pub trait Accumulator: Any + Send {
 struct Setup {
     operands: [Node; 2],
     groups: usize,
-    gives_dates: bool,
+    /// It is set if the operand holds Dates.
+    date_kind: Option<DateKind>,
 }
 
 impl Setup {
@@ -157,8 +159,8 @@ where
         let parts = parallel::each(self.states.chunks(share), results);
         let column = Column::from(parts.into_iter().collect::<Option<Vec<_>>>()?.concat());
         Some(match column {
-            Column::Ints(microseconds) if self.setup.gives_dates => {
-                dates(microseconds.into_owned())
+            Column::Ints(microseconds) if let Some(kind) = self.setup.date_kind => {
+                dates(microseconds.into_owned(), kind)
             }
             column => column,
         })

@@ -131,7 +131,7 @@ impl Block<'_> {
         let (step, result) = self.job.program.steps[node.0];
         match step {
             Step::Input(input) => match (&self.job.inputs[input], &self.rows) {
-                (Column::Dates(dates), Rows::Run(rows)) => i64::emptied(output)
+                (Column::Dates(dates, _), Rows::Run(rows)) => i64::emptied(output)
                     .extend(dates[rows.clone()].iter().map(|date| date.microseconds())),
                 (Column::Texts(texts), Rows::Run(rows)) => i64::emptied(output)
                     .extend(texts.codes[rows.clone()].iter().copied().map(code_as_int)),
@@ -140,7 +140,7 @@ impl Block<'_> {
             },
             Step::Spread(input) => gather(&self.job.inputs[input], self.groups, output)?,
             Step::Truth(truth) => output.truths.resize(self.len(), truth),
-            Step::Int(int) => output.ints.resize(self.len(), int),
+            Step::Int(int) | Step::Date(int, _) => output.ints.resize(self.len(), int),
             Step::Float(bits) => output.floats.resize(self.len(), f64::from_bits(bits)),
             Step::Unary(operation, operand) => return self.unary(operation, operand, output),
             Step::Binary(operation, left, right) => {
@@ -326,7 +326,7 @@ fn gather(column: &Column, positions: &[u32], output: &mut Buffer) -> Option<()>
         Column::Bools(truths) => Truth::emptied(output).extend(positions.map(|at| truths[at])),
         Column::Ints(ints) => i64::emptied(output).extend(positions.map(|at| ints[at])),
         Column::Floats(floats) => f64::emptied(output).extend(positions.map(|at| floats[at])),
-        Column::Dates(dates) => {
+        Column::Dates(dates, _) => {
             i64::emptied(output).extend(positions.map(|at| dates[at].microseconds()))
         }
         Column::Texts(texts) => {

@@ -21,12 +21,13 @@ use aggregates::Accumulator;
 pub use aggregates::Aggregate;
 use blocks::{Evaluator, Item, Rows};
 pub use blocks::{float_power, float_remainder};
+use program::Step;
 pub use program::{Binary, Comparison, Node, Program, Unary};
 pub use running::RunningSummaries;
 
 use crate::group::{Buckets, Groups};
 use crate::parallel::{self, Tuning};
-use crate::{Column, ColumnType, Date, Nullable, Truth};
+use crate::{Column, ColumnType, Date, DateKind, Nullable, Truth};
 
 /// A program, with the data that it runs on.
 #[derive(Clone, Copy)]
@@ -45,9 +46,21 @@ impl Job<'_> {
         Some(match self.program.type_of(node) {
             ColumnType::Bool => self.items(node, numbers, Truth::False)?.into(),
             ColumnType::Int => self.items(node, numbers, 0_i64)?.into(),
-            ColumnType::Date => dates(self.items(node, numbers, 0)?),
+            ColumnType::Date => dates(self.items(node, numbers, 0)?, self.date_kind(node)),
             _ => self.items(node, numbers, 0.0)?.into(),
         })
+    }
+
+    /// The kind of the Dates that a step gives. That of a choice is common to both of its sides.
+    pub fn date_kind(self, node: Node) -> DateKind {
+        match self.program.steps[node.0].0 {
+            Step::Input(at) | Step::Spread(at) => self.inputs[at].date_kind().unwrap_or_default(),
+            Step::Date(_, kind) => kind,
+            Step::Choice([_, then, otherwise]) => {
+                self.date_kind(then).common(self.date_kind(otherwise))
+            }
+            _ => DateKind::default(),
+        }
     }
 
     fn items<T: Item>(self, node: Node, numbers: Option<&[u32]>, zero: T) -> Option<Vec<T>> {
@@ -149,12 +162,12 @@ impl Job<'_> {
     }
 
     fn accumulators(self, aggregates: &[Aggregate], groups: usize) -> Vec<Box<dyn Accumulator>> {
-        aggregates.iter().map(|aggregate| aggregate.accumulator(self.program, groups)).collect()
+        aggregates.iter().map(|aggregate| aggregate.accumulator(self, groups)).collect()
     }
 }
 
 /// The engine holds a Date as its microseconds, and `null` is the same pattern in both.
-fn dates(microseconds: Vec<i64>) -> Column<'static> {
-    let date = |microseconds| Date::from_microseconds(microseconds).unwrap_or(Date::NULL);
-    microseconds.into_iter().map(date).collect::<Vec<_>>().into()
+fn dates(microseconds: Vec<i64>, kind: DateKind) -> Column<'static> {
+    let date = |microseconds| Date::new(microseconds, kind).unwrap_or(Date::NULL);
+    Column::Dates(microseconds.into_iter().map(date).collect(), kind)
 }

@@ -5,7 +5,7 @@
 //! there already is used again, so `mean(a * b)` and `sd(a * b)` multiply once.
 
 use crate::ColumnType::{self, Bool, Date, Float, Int};
-use crate::{Datum, Truth};
+use crate::{DateKind, Datum, Truth};
 
 /// The position of a step in its program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,8 +18,9 @@ pub(super) enum Step {
     /// The cell of an input that belongs to the row's group.
     Spread(usize),
     Truth(Truth),
-    /// An Int, or a Date as its microseconds.
     Int(i64),
+    /// A Date as its microseconds.
+    Date(i64, DateKind),
     /// The bits of a Float, so that `0.0` and `-0.0` are different steps.
     Float(u64),
     Unary(Unary, Node),
@@ -139,7 +140,7 @@ impl Program {
             Datum::Bool(truth) => Step::Truth(truth.into()),
             Datum::Int(int) if int != i64::MIN => Step::Int(int),
             Datum::Float(float) => Step::Float(float.to_bits()),
-            Datum::Date(date) => Step::Int(date.microseconds()),
+            Datum::Date(date) => Step::Date(date.microseconds(), date.kind()),
             _ => return None,
         };
         self.add(step, datum.column_type())

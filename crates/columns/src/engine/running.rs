@@ -92,7 +92,7 @@ fn word(known: &mut Column, key: &Column, row: usize) -> Option<u64> {
         (Column::Bools(_), Column::Bools(truths)) => truths[row] as u64,
         (Column::Ints(_), Column::Ints(ints)) => int_key(ints[row], false),
         (Column::Floats(_), Column::Floats(floats)) => float_key(floats[row], false),
-        (Column::Dates(_), Column::Dates(dates)) => int_key(dates[row].microseconds(), false),
+        (Column::Dates(..), Column::Dates(dates, _)) => int_key(dates[row].microseconds(), false),
         (Column::Texts(Texts { dictionary, .. }), Column::Texts(texts)) => {
             let text = texts.dictionary.text(texts.codes[row]);
             text.map_or(u64::MAX, |text| Dictionary::intern(dictionary.to_mut(), text).0.into())

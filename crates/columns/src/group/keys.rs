@@ -104,7 +104,7 @@ impl<'a> Key<'a> {
                 )
             }
             Column::Floats(floats) => (Digits::Floats(floats), u64::MAX),
-            Column::Dates(dates) => (Digits::Dates(dates), u64::MAX),
+            Column::Dates(dates, _) => (Digits::Dates(dates), u64::MAX),
             Column::Texts(texts) => {
                 let (codes, ranks) = match texts.is_dense() {
                     true => (Cow::Borrowed(&*texts.codes), texts.dictionary.ranks()),

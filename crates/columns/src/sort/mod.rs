@@ -31,7 +31,7 @@ pub fn sort_keys(column: &Column, descending: bool) -> Option<Vec<u64>> {
         Column::Floats(floats) => {
             parallel::map(floats.len(), |row| float_key(floats[row], descending))
         }
-        Column::Dates(dates) => {
+        Column::Dates(dates, _) => {
             dates.iter().map(|date| int_key(date.microseconds(), descending)).collect()
         }
         Column::Texts(texts) if texts.is_dense() => {

@@ -1,9 +1,9 @@
 //! The forms of date that are recognised without a format.
 
 use jiff::civil::DateTime;
-use jme_columns::Date;
+use jme_columns::{Date, DateKind};
 
-use crate::dates::{MONTHS, WEEKDAYS, parse_iso, parse_with, parse_zone};
+use crate::dates::{MONTHS, WEEKDAYS, at_time, parse_iso, parse_with};
 
 /// A way to write a date. The byte in the last two is what stands between the parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ fn by_parts(text: &str, form: Form) -> Option<Parsed> {
         _ => return None,
     };
     let civil = DateTime::new(full_year, month.value as i8, day.value as i8, 0, 0, 0, 0).ok()?;
-    let date = Date::from_civil(civil)?.plus(scanner.time()?)?;
+    let date = scanner.time_on(Date::from_civil(civil)?)?;
     Some(Parsed { date, has_short_year: year.count == 2 })
 }
 
@@ -125,11 +125,11 @@ impl<'a> Scanner<'a> {
         Some((self.digits(2, 4)?, Digits { value: month as i16 + 1, count: 2 }, day))
     }
 
-    /// The rest, in microseconds: nothing, or a time such as `9:05`, `14:30:05.25` or `2:30 PM`,
+    /// Reads the rest, which is nothing, or a time such as `9:05`, `14:30:05.25` or `2:30 PM`,
     /// perhaps with a zone.
-    fn time(&mut self) -> Option<i64> {
+    fn time_on(&mut self, midnight: Date) -> Option<Date> {
         if self.0.is_empty() {
-            return Some(0);
+            return Some(midnight.with_kind(DateKind::Day));
         }
         self.one_of(b" T,")?;
         self.run(|&byte| byte == b' ');
@@ -156,7 +156,7 @@ impl<'a> Scanner<'a> {
             (None, 24) if time == 0 => hour,
             _ => return None,
         };
-        Some(time + i64::from(hour) * 3600 * Date::SECOND - parse_zone(self.0)?)
+        at_time(midnight, time + i64::from(hour) * 3600 * Date::SECOND, self.0)
     }
 }
 

@@ -5,16 +5,38 @@
 
 use jiff::civil::Time;
 use jiff::fmt::strtime::BrokenDownTime;
-use jme_columns::Date;
+use jme_columns::{Date, DateKind};
 use smallvec::SmallVec;
 
 use super::{Cursor, MONTHS, WEEKDAYS};
 
 /// A format that stops at the year or the month means its first day.
 pub fn parse_with(format: &str, text: &[u8]) -> Option<Date> {
-    match BrokenDownTime::parse(format, text) {
+    let date = match BrokenDownTime::parse(format, text) {
         Ok(parts) => assemble(parts, text),
         Err(_) => Respelling::of(format, text)?.parse(),
+    };
+    Some(date?.with_kind(kind_of_format(format)))
+}
+
+/// The kind of the Dates that a format reads. A `Z` or `UTC` that is spelled out at the end of a
+/// time counts as a zone, as in `%FT%TZ`.
+pub fn kind_of_format(format: &str) -> DateKind {
+    let (mut kind, mut rest) = (DateKind::Day, format.as_bytes());
+    while let Some(start) = rest.iter().position(|&byte| byte == b'%') {
+        let is_letter = |&byte: &u8| byte.is_ascii_alphabetic() || byte == b'%';
+        let Some(flags) = rest[start + 1..].iter().position(is_letter) else { break };
+        match rest[start + 1 + flags] {
+            b'z' | b'Z' | b'Q' | b's' => return DateKind::Utc,
+            letter if b"HIklMSfNpPcrRTX".contains(&letter) => kind = DateKind::Local,
+            _ => {}
+        }
+        rest = &rest[start + flags + 2..];
+    }
+    if kind == DateKind::Local && super::names_utc(rest.trim_ascii()) {
+        DateKind::Utc
+    } else {
+        kind
     }
 }
 

@@ -1,13 +1,14 @@
 //! Reads dates from text. Nothing here allocates for an ordinary date, so a reader can call it on
 //! every cell.
 //!
-//! A Date has no time zone, so a time that names its offset is moved to UTC.
+//! The written form gives the kind. A date alone is a day, a time with a zone or an offset is moved
+//! to UTC and is an instant, and any other time is local.
 
 mod formats;
 
-pub use formats::parse_with;
+pub use formats::{kind_of_format, parse_with};
 use jiff::civil::DateTime;
-use jme_columns::Date;
+use jme_columns::{Date, DateKind};
 
 pub const MONTHS: [&str; 12] = [
     "january",
@@ -34,17 +35,26 @@ pub fn parse_iso(text: &[u8]) -> Option<Date> {
     let (month, day) = (cursor.pair_after(b'-')?, cursor.pair_after(b'-')?);
     let midnight = Date::from_civil(DateTime::new(year, month, day, 0, 0, 0, 0).ok()?)?;
     if cursor.0.is_empty() {
-        return Some(midnight);
+        return Some(midnight.with_kind(DateKind::Day));
     }
     cursor.one_of(b"T ")?;
     let time = cursor.time()?;
-    midnight.plus(if cursor.0.is_empty() { time } else { time - parse_zone(cursor.0)? })
+    at_time(midnight, time, cursor.0)
+}
+
+/// The time that is so many microseconds into a day. `zone` is whatever was written after it.
+#[inline]
+pub fn at_time(midnight: Date, time: i64, zone: &[u8]) -> Option<Date> {
+    match zone.trim_ascii_start() {
+        [] => midnight.plus(time),
+        zone => midnight.with_kind(DateKind::Utc).plus(time - parse_zone(zone)?),
+    }
 }
 
 /// Microseconds ahead of UTC, from all that follows a time: `Z`, ` UTC`, `+02:00`, ` -0500`,
 /// ` GMT+01:00`, or an offset with its zone's name after it, as in ` +0100 CET` and ` +0100 (CET)`.
-pub fn parse_zone(text: &[u8]) -> Option<i64> {
-    let mut cursor = Cursor(text.trim_ascii_start());
+fn parse_zone(text: &[u8]) -> Option<i64> {
+    let mut cursor = Cursor(text);
     let name = cursor.letters();
     if !name.is_empty() && !names_utc(name) {
         return None;

@@ -36,7 +36,7 @@ pub fn read(
         may_be_null: descriptor.max_def_level() == 1,
     };
     let date =
-        |count: i64, unit: i128| Date::from_microseconds(count.checked_mul((unit / 1000) as i64)?);
+        |count: i64, unit: i128, kind| Date::new(count.checked_mul((unit / 1000) as i64)?, kind);
     Some(match (descriptor.physical_type(), meaning(descriptor)?) {
         (Physical::INT32, Meaning::Plain) => {
             leaf.numbers(|bytes| Some(i64::from(i32::from_le_bytes(bytes))))?.into()
@@ -50,11 +50,13 @@ pub fn read(
         (Physical::DOUBLE, Meaning::Plain) => {
             leaf.numbers(|bytes| Some(never_null(f64::from_le_bytes(bytes))))?.into()
         }
-        (Physical::INT32, Meaning::Date { unit: unit @ 1000.. }) => {
-            leaf.numbers(|bytes| date(i32::from_le_bytes(bytes).into(), unit))?.into()
+        (Physical::INT32, Meaning::Date { unit: unit @ 1000.., kind }) => {
+            let dates = leaf.numbers(|bytes| date(i32::from_le_bytes(bytes).into(), unit, kind))?;
+            Column::Dates(dates.into(), kind)
         }
-        (Physical::INT64, Meaning::Date { unit: unit @ 1000.. }) => {
-            leaf.numbers(|bytes| date(i64::from_le_bytes(bytes), unit))?.into()
+        (Physical::INT64, Meaning::Date { unit: unit @ 1000.., kind }) => {
+            let dates = leaf.numbers(|bytes| date(i64::from_le_bytes(bytes), unit, kind))?;
+            Column::Dates(dates.into(), kind)
         }
         (Physical::BYTE_ARRAY, Meaning::Plain) => Column::Texts(leaf.texts()?),
         _ => return None,
@@ -261,7 +263,7 @@ mod tests {
                 |int| Datum::Int(int << 40),
                 |int| Datum::Float(int as f64 / 7.0),
                 |int| Datum::Text(format!("é{int}").into()),
-                |int| Datum::Date(Date::from_microseconds(int * Date::DAY).unwrap()),
+                |int| Datum::Date(Date::new(int * Date::DAY, jme_columns::DateKind::Day).unwrap()),
                 |int| Datum::Date(Date::from_microseconds(int).unwrap()),
             ];
             let column = |(number, kind): (usize, fn(i64) -> Datum<'static>)| {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use jiff::SignedDuration;
 use jiff::civil::Time;
 use jme_base::Outcome;
-use jme_columns::{Code, Column, Date, Datum, Dictionary, Nullable, Texts, Truth};
+use jme_columns::{Code, Column, Date, DateKind, Datum, Dictionary, Nullable, Texts, Truth};
 use parquet::basic::{ConvertedType as Converted, LogicalType, TimeUnit, Type as Physical};
 use parquet::data_type::{
     AsBytes, BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType,
@@ -27,7 +27,7 @@ pub enum Meaning {
     Null,
     Unsigned,
     Decimal { scale: i32 },
-    Date { unit: i128 },
+    Date { unit: i128, kind: DateKind },
     Time { unit: i128 },
     Wide { is_signed: bool },
     Half,
@@ -44,16 +44,20 @@ pub fn meaning(descriptor: &ColumnDescriptor) -> Option<Meaning> {
     // The older, converted type is filled in wherever it can say what the logical one does.
     Some(match (descriptor.logical_type_ref(), descriptor.converted_type()) {
         (Some(LogicalType::Timestamp(stamp)), _) => {
-            Meaning::Date { unit: nanoseconds(&stamp.unit) }
+            let kind = if stamp.is_adjusted_to_u_t_c { DateKind::Utc } else { DateKind::Local };
+            Meaning::Date { unit: nanoseconds(&stamp.unit), kind }
         }
         (Some(LogicalType::Time(time)), _) => Meaning::Time { unit: nanoseconds(&time.unit) },
         (Some(LogicalType::Unknown), _) => Meaning::Null,
         (Some(LogicalType::Float16), _) => Meaning::Half,
         (Some(LogicalType::Uuid), _) => Meaning::Uuid,
         (_, Converted::DECIMAL) => Meaning::Decimal { scale: descriptor.type_scale() },
-        (_, Converted::DATE) => Meaning::Date { unit: DAY },
-        (_, Converted::TIMESTAMP_MILLIS) => Meaning::Date { unit: 1_000_000 },
-        (_, Converted::TIMESTAMP_MICROS) => Meaning::Date { unit: 1000 },
+        (_, Converted::DATE) => Meaning::Date { unit: DAY, kind: DateKind::Day },
+        // Writers of these older types used them for local times too, and pyarrow takes them so.
+        (_, Converted::TIMESTAMP_MILLIS) => {
+            Meaning::Date { unit: 1_000_000, kind: DateKind::Local }
+        }
+        (_, Converted::TIMESTAMP_MICROS) => Meaning::Date { unit: 1000, kind: DateKind::Local },
         (_, Converted::TIME_MILLIS) => Meaning::Time { unit: 1_000_000 },
         (_, Converted::TIME_MICROS) => Meaning::Time { unit: 1000 },
         (_, Converted::UINT_32 | Converted::UINT_64) => Meaning::Unsigned,
@@ -89,11 +93,13 @@ pub fn read(leaf: &mut Leaf, remark: Option<&Remark>) -> Outcome<Column<'static>
         Physical::INT64 => whole::<Int64Type>(leaf, meaning, |&int| {
             Ok(if is_unsigned { int.cast_unsigned().into() } else { int.into() })
         }),
-        Physical::INT96 => whole::<Int96Type>(leaf, Meaning::Date { unit: 1 }, |stamp| {
-            let &[low, high, day] = stamp.data() else { return Err("a damaged time") };
-            let time = i64::from(high.cast_signed()) << 32 | i64::from(low);
-            Ok((i128::from(day.cast_signed()) - JULIAN_DAY_OF_1970) * DAY + i128::from(time))
-        }),
+        Physical::INT96 => {
+            whole::<Int96Type>(leaf, Meaning::Date { unit: 1, kind: DateKind::Local }, |stamp| {
+                let &[low, high, day] = stamp.data() else { return Err("a damaged time") };
+                let time = i64::from(high.cast_signed()) << 32 | i64::from(low);
+                Ok((i128::from(day.cast_signed()) - JULIAN_DAY_OF_1970) * DAY + i128::from(time))
+            })
+        }
         Physical::BYTE_ARRAY => bytes::<ByteArrayType>(leaf, meaning),
         Physical::FIXED_LEN_BYTE_ARRAY => bytes::<FixedLenByteArrayType>(leaf, meaning),
     }
@@ -119,7 +125,7 @@ fn whole<T: DataType>(
 ) -> Outcome<Column<'static>> {
     match meaning {
         Meaning::Null => Ok(Column::Nulls(leaf.read::<T, _>((), |_| Ok(()))?.len())),
-        Meaning::Date { unit } => dates::<T>(leaf, |count| Ok(widen(count)? * unit)),
+        Meaning::Date { unit, kind } => dates::<T>(leaf, kind, |count| Ok(widen(count)? * unit)),
         Meaning::Time { unit } => texts::<T>(leaf, |count, dictionary| {
             let elapsed = i64::try_from(widen(count)? * unit).ok().map(SignedDuration::from_nanos);
             let time = elapsed.and_then(|elapsed| Time::midnight().checked_add(elapsed).ok());
@@ -186,6 +192,7 @@ fn decimals<T: DataType>(
 
 fn dates<T: DataType>(
     leaf: &mut Leaf,
+    kind: DateKind,
     nanoseconds: impl Fn(&T::T) -> Converting<i128>,
 ) -> Outcome<Column<'static>> {
     let mut is_cut = false;
@@ -193,13 +200,13 @@ fn dates<T: DataType>(
         let nanoseconds = nanoseconds(stored)?;
         let microseconds = nanoseconds.div_euclid(1000);
         is_cut |= microseconds * 1000 != nanoseconds;
-        let date = i64::try_from(microseconds).ok().and_then(Date::from_microseconds);
+        let date = i64::try_from(microseconds).ok().and_then(|time| Date::new(time, kind));
         date.ok_or("a date outside the years 1 to 9999")
     })?;
     if is_cut {
         leaf.notice("has times finer than a microsecond, which were cut to one");
     }
-    Ok(dates.into())
+    Ok(Column::Dates(dates.into(), kind))
 }
 
 fn texts<T: DataType>(

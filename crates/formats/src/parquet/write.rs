@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use jme_base::{Fault, Outcome, checkpoint, fail};
-use jme_columns::{Batch, Column, ColumnType, Date, Datum, Nullable, Truth, parallel};
+use jme_columns::{Batch, Column, ColumnType, Date, DateKind, Datum, Nullable, Truth, parallel};
 use parquet::basic::{Compression, LogicalType, TimeUnit, Type as Physical};
 use parquet::column::writer::{
     ColumnCloseResult, ColumnWriter, get_column_writer, get_typed_column_writer,
@@ -17,8 +17,6 @@ use parquet::errors::{ParquetError, Result};
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::Type;
-
-use crate::text_writer::Precision;
 
 const GROUP_HEIGHT: usize = 1 << 20;
 /// How many cells are encoded between two chances to stop.
@@ -80,14 +78,6 @@ impl Writer {
     /// Whether the types that were chosen are still those of the whole table with these rows in it.
     pub fn can_hold(&self, batch: &Batch) -> bool {
         batch.columns().zip(&self.fields).all(|((name, column), chosen)| match column {
-            Column::Dates(_)
-                if matches!(
-                    chosen.get_basic_info().logical_type_ref(),
-                    Some(LogicalType::Timestamp(_))
-                ) =>
-            {
-                true
-            }
             Column::Lists(_) | Column::Any(_) => false,
             _ => field(name, column).is_ok_and(|field| field == **chosen),
         })
@@ -147,11 +137,10 @@ fn field(name: &str, column: &Column) -> Result<Type> {
         // Of the last two layouts, `check_type` lets through only Ints that include the smallest.
         Column::Ints(_) | Column::Lists(_) | Column::Any(_) => (Physical::INT64, None),
         Column::Floats(_) => (Physical::DOUBLE, None),
-        Column::Dates(dates) if Precision::of(dates) == Precision::Day => {
-            (Physical::INT32, Some(LogicalType::Date))
-        }
-        Column::Dates(_) => {
-            (Physical::INT64, Some(LogicalType::timestamp(false, TimeUnit::MICROS)))
+        Column::Dates(_, DateKind::Day) => (Physical::INT32, Some(LogicalType::Date)),
+        Column::Dates(_, kind) => {
+            let stamp = LogicalType::timestamp(*kind == DateKind::Utc, TimeUnit::MICROS);
+            (Physical::INT64, Some(stamp))
         }
         Column::Texts(_) => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
     };
@@ -181,7 +170,7 @@ fn write_chunk(
         }
         Column::Ints(ints) => write_cells::<Int64Type>(writer, present(&ints[rows])),
         Column::Floats(floats) => write_cells::<DoubleType>(writer, present(&floats[rows])),
-        Column::Dates(dates) => {
+        Column::Dates(dates, _) => {
             let times = present(&dates[rows]).map(|date| date.map(Date::microseconds));
             if physical == Physical::INT64 {
                 return write_cells::<Int64Type>(writer, times);

@@ -2,7 +2,7 @@
 
 use calamine::{CellErrorType, Data, ExcelDateTime, ExcelDateTimeType};
 use jiff::SignedDuration;
-use jme_columns::{Date, Datum};
+use jme_columns::{Date, DateKind, Datum};
 
 use crate::cells::MOST_EXACT;
 use crate::dates::parse_iso;
@@ -78,7 +78,8 @@ fn moment(serial: &ExcelDateTime) -> Option<Datum<'static>> {
         _ => 25_569,
     };
     let elapsed = milliseconds(days).checked_mul(1000).filter(|_| days.is_finite())?;
-    Date::from_microseconds(elapsed.checked_sub(day_of_1970 * Date::DAY)?).map(Datum::Date)
+    let kind = if elapsed % Date::DAY == 0 { DateKind::Day } else { DateKind::Local };
+    Date::new(elapsed.checked_sub(day_of_1970 * Date::DAY)?, kind).map(Datum::Date)
 }
 
 /// A time of day or a duration, as `36:00:05`.

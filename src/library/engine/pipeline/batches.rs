@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use jme_columns::engine::{Aggregate, Program, RunningSummaries};
 use jme_columns::select::true_positions;
-use jme_columns::{Batch, ColumnType, Truth};
+use jme_columns::{Batch, ColumnType, DateKind, Truth};
 use jme_formats::parquet::Writer;
 use jme_formats::scan::Consumer;
 use jme_vm::value::{Elements, Table, Text, Value};
@@ -56,8 +56,9 @@ pub struct Batches<'a, 'world, 'output> {
     world: &'a mut World<'world>,
     plan: &'a Plan,
     sink: Sink<'output>,
-    /// The type of the values that each step has computed. It must not change from batch to batch.
-    types: Vec<ColumnType>,
+    /// The type of the values that each step has computed, and their kind if they are Dates. Neither
+    /// may change from batch to batch.
+    types: Vec<(ColumnType, Option<DateKind>)>,
     /// The keys of the rows that have reached the sink, if any have.
     keys: Option<Vec<Text>>,
     /// Until some have, the latest batch as it was read.
@@ -79,7 +80,7 @@ impl Consumer for Batches<'_, '_, '_> {
 impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
     pub fn new(world: &'a mut World<'world>, plan: &'a Plan, sink: Sink<'output>) -> Self {
         let (types, wanted_height) =
-            (vec![ColumnType::Null; plan.steps.len()], world.engine.batch_height);
+            (vec![(ColumnType::Null, None); plan.steps.len()], world.engine.batch_height);
         Self {
             world,
             plan,
@@ -159,8 +160,9 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
                     None => self.column(&table, definition)?,
                 };
                 if column.iter().any(|value| !value.is_null()) {
-                    let earlier = std::mem::replace(&mut self.types[number], column.column_type());
-                    if earlier != ColumnType::Null && earlier != self.types[number] {
+                    let found = (column.column_type(), column.date_kind());
+                    let earlier = std::mem::replace(&mut self.types[number], found);
+                    if earlier.0 != ColumnType::Null && earlier != found {
                         return Err(format!("the type of `{name}` differs from batch to batch"));
                     }
                 }
@@ -209,7 +211,8 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
             return self.fruitless.map(Value::Table).ok_or_else(|| "it has no rows".into());
         };
         let mut steps = self.plan.steps.iter().zip(self.types);
-        if steps.any(|(step, found)| matches!(step, Step::Compute(..)) && found == ColumnType::Null)
+        if steps
+            .any(|(step, found)| matches!(step, Step::Compute(..)) && found.0 == ColumnType::Null)
         {
             return Err("a computed column has no values".into());
         }

@@ -1,5 +1,5 @@
-//! Keeps each column to one type. Ints among Floats become Floats; any other mixture of scalars
-//! is an error. Only a column of vectors, maps or enum values keeps general storage.
+//! Keeps each column to one type. Ints among Floats become Floats, and Dates take their common
+//! kind; any other mixture of scalars is an error. Only a column of vectors, maps or enum values keeps general storage.
 
 use std::mem::discriminant;
 
@@ -29,6 +29,9 @@ pub(super) fn typed(name: &str, elements: Elements) -> Outcome<Elements> {
     let mut column = elements.narrowed();
     if let Elements::Values(values) = &column {
         values.iter().try_for_each(|value| check_cell(name, value))?;
+        if let Some(dates) = column.date_kind().and_then(|kind| column.with_date_kind(kind)) {
+            column = dates;
+        }
     }
     if let Elements::Values(values) = &column
         && values.iter().all(|value| value.is_null() || is_scalar(value))
@@ -74,6 +77,13 @@ pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -
             let float = as_floats(name, &Elements::filled(&value, 1))?.get(0);
             column.set(row, float.unwrap_or_default());
         }
+        (&Elements::Dates(_, own), Value::Date(date)) => {
+            let kind = own.common(date.kind());
+            if kind != own {
+                *column = column.with_date_kind(kind).unwrap_or_default();
+            }
+            column.set(row, date.with_kind(kind).into());
+        }
         (_, value @ Value::Null) => column.set(row, value),
         (_, value)
             if [ColumnType::Null, ColumnType::Any, value.column_type()]
@@ -105,6 +115,9 @@ pub(super) fn appendable(column: &Elements, more: &Elements) -> Option<Elements>
         (Elements::Nulls(0), _) => None,
         (_, Elements::Nulls(_)) => Some(more.clone()),
         (Elements::Floats(_), Elements::Ints(_)) => first_present().and(as_floats("", more).ok()),
+        (&Elements::Dates(_, kind), &Elements::Dates(_, other)) => {
+            more.with_date_kind(kind).filter(|_| kind.common(other) == kind)
+        }
         (Elements::Values(_), _) => (!is_scalar(&first_present()?)).then(|| more.clone()),
         _ => (discriminant(column) == discriminant(more)).then(|| more.clone()),
     }

@@ -3,7 +3,7 @@
 //! Only the values leave. The evidence and the dictionary stay, so that at the end of the file the
 //! verdict and the notices are those of a column that was kept whole.
 
-use jme_columns::Column;
+use jme_columns::{Column, DateKind};
 
 use super::store::Store;
 use super::{ColumnBuilder, State};
@@ -14,6 +14,7 @@ use crate::cells::reading::Reading;
 pub struct Handed {
     height: usize,
     reading: Reading,
+    date_kind: DateKind,
     /// What a bare `NA` was taken for, if there has been one.
     keeps_na: Option<bool>,
     pub has_finite_float: bool,
@@ -35,12 +36,13 @@ impl ColumnBuilder {
         let handed = self.handed.get_or_insert(Handed {
             height: 0,
             reading,
+            date_kind: self.date_kind,
             keeps_na: None,
             has_finite_float: false,
         });
         handed.height += self.store.height();
         handed.has_finite_float |= self.store.has_finite_float();
-        match &mut self.store {
+        let mut rows = match &mut self.store {
             Store::Typed(Column::Nulls(height)) => {
                 Column::nulls(reading.column_type(), std::mem::take(height))
             }
@@ -53,13 +55,17 @@ impl ColumnBuilder {
                 }
                 texts.take_rows(handed.keeps_na == Some(true))
             }
-        }
+        };
+        self.give_kind(&mut rows, rules);
+        rows
     }
 
     /// Whether all the rows so far have been read in the same way.
     pub fn is_steady(&self) -> bool {
         self.state != State::Stale
-            && self.handed.as_ref().is_none_or(|handed| handed.reading == self.plan.reading)
+            && self.handed.as_ref().is_none_or(|handed| {
+                (handed.reading, handed.date_kind) == (self.plan.reading, self.date_kind)
+            })
     }
 
     /// Whether it holds an Int that a flat array cannot.

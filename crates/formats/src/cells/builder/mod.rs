@@ -11,15 +11,16 @@ mod verdict;
 
 use early::Handed;
 use jme_base::Outcome;
-use jme_columns::{Column, Datum, check_length};
+use jme_columns::{Column, DateKind, Datum, check_length};
 use messages::Matter;
 use store::Store;
 pub use verdict::{settle, settle_among};
 
 use super::dates::Form;
-use super::piece::{Evidence, Piece};
+use super::piece::{Evidence, Piece, Values};
 use super::reading::{Plan, Reading};
 use super::{Rules, Witness};
+use crate::dates::kind_of_format;
 use crate::origin::Origin;
 
 pub struct ColumnBuilder {
@@ -46,6 +47,9 @@ pub struct ColumnBuilder {
     trusts_points: bool,
     /// Whether a bare `NA` is text. It is decided once, so that it holds for every batch of rows.
     keeps_na: Option<bool>,
+    /// The kind that is common to its dates so far. It outlasts a pass, so that the next one has it
+    /// right from the first batch.
+    date_kind: DateKind,
     /// The matters that have had their notice.
     reported: Vec<Matter>,
 }
@@ -78,6 +82,7 @@ impl ColumnBuilder {
             trusts_commas: false,
             trusts_points: false,
             keeps_na: None,
+            date_kind: DateKind::default(),
             reported: Vec::new(),
         }
     }
@@ -121,6 +126,9 @@ impl ColumnBuilder {
             self.plan.reading = reading;
             self.misfit = piece.misfit.filter(|_| height > 0);
         }
+        if let Values::Typed(Column::Dates(_, kind)) = values {
+            self.date_kind = self.date_kind.common(kind);
+        }
         if !is_compatible {
             (self.state, self.store) = (State::Stale, Store::default());
         }
@@ -155,8 +163,15 @@ impl ColumnBuilder {
             self.evidence.smallest_ints.iter().for_each(|&row| cells[row] = Datum::Int(i64::MIN));
             column = Column::Any(cells);
         }
+        self.give_kind(&mut column, rules);
         (self.plan.is_final, self.misfit) = (true, None);
         self.restart();
         column
+    }
+
+    /// Gives some of its dates the kind of them all. A format decides even if no cell is filled.
+    fn give_kind(&self, rows: &mut Column, rules: &Rules) {
+        let format = rules.options.date_format.as_deref().filter(|_| self.has_given_format());
+        rows.widen_dates(format.map_or(self.date_kind, kind_of_format));
     }
 }
