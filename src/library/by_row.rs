@@ -1,11 +1,11 @@
-//! Comparisons, `? :` and f-strings inside a column expression.
+//! Comparisons, `? :`, f-strings and missing summaries inside a column expression.
 //!
 //! Each is given what the expression is a function of. If that is a table, a vector is a column,
 //! and the answer is one for each row. If it is a single row, such as a map in `map(people, .age)`,
 //! a vector is only a value.
 
 use jme_base::{Edition, Outcome, fail};
-use jme_vm::operators::{BinaryOperator, Comparison, Semantics, condition, not};
+use jme_vm::operators::{BinaryOperator, Comparison, Logic, Semantics, condition, not};
 use jme_vm::value::{Elements, Value};
 
 use super::format::Formatter;
@@ -16,6 +16,16 @@ pub const NATIVES: &[Native] = &[
     Native::new("_may_choose", may_choose),
     Native::new("_choose_by_row", choose),
     Native::new("_text_by_row", text),
+    Native::new(
+        "_has_columns",
+        |call| Ok(matches!(call.value("subject")?, Value::Table(_)).into()),
+    ),
+    Native::new("_missing_by_row", |call| Ok(missing_like(call.take_rest()?))),
+    Native::new("_is_decided", |call| {
+        let left = call.value("left")?;
+        Ok((!left.is_null() && logic(call)?.is_decided_by(left)?).into())
+    }),
+    Native::new("_combine_by_row", combine),
 ];
 
 fn compare(call: &mut Call) -> Outcome<Value> {
@@ -35,10 +45,24 @@ fn compare(call: &mut Call) -> Outcome<Value> {
                 _ => Ok(Elements::Nulls(column.elements().len()).into()),
             }
         }
-        (dates, Value::String(_), _) if holds_dates(dates) => {
+        _ => compare_reading_dates(comparison, left, right),
+    }
+}
+
+/// Compares, with a `null` that stands alone as unknown, as an element would be.
+pub fn compare_with_missing(comparison: Comparison, left: Value, right: Value) -> Outcome<Value> {
+    match left.is_null() || right.is_null() {
+        true => Ok(missing_like(&[left, right])),
+        false => compare_reading_dates(comparison, left, right),
+    }
+}
+
+fn compare_reading_dates(comparison: Comparison, left: Value, right: Value) -> Outcome<Value> {
+    match (&left, &right) {
+        (dates, Value::String(_)) if holds_dates(dates) => {
             comparison.apply(left, dates::from_text(&right, None)?)
         }
-        (Value::String(_), dates, _) if holds_dates(dates) => {
+        (Value::String(_), dates) if holds_dates(dates) => {
             comparison.apply(dates::from_text(&left, None)?, right)
         }
         _ => comparison.apply(left, right),
@@ -53,6 +77,43 @@ fn holds_dates(value: &Value) -> bool {
             matches!(values.iter().find(|value| !value.is_null()), Some(Value::Date(_)))
         }
         _ => false,
+    }
+}
+
+/// `null`, or one for each element if an operand is a vector or a matrix.
+fn missing_like(operands: &[Value]) -> Value {
+    let missing = |operand: &Value| {
+        Some(operand.shaped_alike(Elements::Nulls(operand.as_cells()?.elements().len())))
+    };
+    operands.iter().find_map(missing).unwrap_or_default()
+}
+
+fn logic(call: &Call) -> Outcome<Logic> {
+    match BinaryOperator::from_symbol(&call.text("symbol")?).map(BinaryOperator::semantics) {
+        Some(Semantics::Logic(logic)) => Ok(logic),
+        _ => Err(call.wrong("symbol", "`&&` or `||`")),
+    }
+}
+
+fn combine(call: &mut Call) -> Outcome<Value> {
+    let (logic, left, right) = (logic(call)?, call.take("left")?, call.take("right")?);
+    match call.value("subject")? {
+        _ if !left.is_null() && logic.is_decided_by(&left)? => Ok(logic.decisive().into()),
+        Value::Table(_) => combine_with_missing(logic, left, right),
+        _ => logic.apply(left, right),
+    }
+}
+
+/// `&&` or `||`, with a `null` that stands alone as unknown, as an element would be.
+pub fn combine_with_missing(logic: Logic, left: Value, right: Value) -> Outcome<Value> {
+    let other = match (left, right) {
+        (Value::Null, other) | (other, Value::Null) => other,
+        (left, right) => return logic.apply(left, right),
+    };
+    match missing_like(std::slice::from_ref(&other)) {
+        Value::Null if other.is_null() || !logic.is_decided_by(&other)? => Ok(Value::Null),
+        Value::Null => Ok(logic.decisive().into()),
+        missing => logic.apply(other, missing),
     }
 }
 

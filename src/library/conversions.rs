@@ -1,17 +1,21 @@
 //! Conversions between text and numbers.
 //!
-//! `str`, `int` and `float` work element by element. Text that is not a number is an error, never
-//! `null`, and the help says what to try instead.
+//! All work element by element. For `int` and `float`, text that is not a number is an error, whose
+//! help says what to try instead, unless the call has `invalid: null`. `parse_number` looks for a
+//! number anywhere in its text. [`unread`](super::unread) counts the cells that either leaves `null`.
 
 use std::num::IntErrorKind;
 
 use jme_base::{Edition, Fault, Outcome};
+use jme_columns::amounts::parse_amount;
 use jme_vm::bytecode::Intrinsic;
 use jme_vm::operators::Numbers;
-use jme_vm::value::{Elements, Value};
+use jme_vm::value::{Elements, Nullable, Value};
 
 use super::broadcast::each_value;
 use super::rounding::truncated;
+use super::text::measure_each;
+use super::unread::{Reading, allows_invalid};
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
@@ -21,10 +25,9 @@ pub const NATIVES: &[Native] = &[
     Native::new("_edition_2_str", |call| to_text(call, Edition::Two))
         .intrinsic(Intrinsic::ToText)
         .only_reads(),
-    Native::new("int", |call| each_value(call.take("x")?, &to_int))
-        .intrinsic(Intrinsic::ToInt)
-        .only_reads(),
+    Native::new("int", int).intrinsic(Intrinsic::ToInt).only_reads(),
     Native::new("float", float).intrinsic(Intrinsic::ToFloat),
+    Native::new("parse_number", parse_number),
     Native::new("repr", |call| Ok(call.value("x")?.repr_in_full().into())),
 ];
 
@@ -33,6 +36,14 @@ fn to_text(call: &mut Call, edition: Edition) -> Outcome<Value> {
         Value::String(_) => Ok(value),
         _ => Ok(value.in_full(edition).into()),
     })
+}
+
+const TRY_PARSE_NUMBER: &str = "; `parse_number` reads a number that has more around it";
+
+fn int(call: &mut Call) -> Outcome<Value> {
+    let reading = Reading { function: "int", sought: "Int", advice: TRY_PARSE_NUMBER };
+    let value = call.take("x")?;
+    reading.convert(call, value, &to_int)
 }
 
 fn to_int(value: Value) -> Outcome<Value> {
@@ -56,6 +67,7 @@ fn to_int(value: Value) -> Outcome<Value> {
 }
 
 fn float(call: &mut Call) -> Outcome<Value> {
+    let reading = Reading { function: "float", sought: "Float", advice: TRY_PARSE_NUMBER };
     let value = call.take("x")?;
     let numbers = value.as_cells().and_then(|cells| match &*cells.elements() {
         numbers @ (Elements::Ints(_) | Elements::Floats(_)) => {
@@ -64,8 +76,8 @@ fn float(call: &mut Call) -> Outcome<Value> {
         _ => None,
     });
     match numbers {
-        Some(floats) => Ok(value.shaped_alike(floats.into())),
-        None => each_value(value, &to_float),
+        Some(floats) => allows_invalid(call).map(|_| value.shaped_alike(floats.into())),
+        None => reading.convert(call, value, &to_float),
     }
 }
 
@@ -78,6 +90,39 @@ fn to_float(value: Value) -> Outcome<Value> {
         _ => value.as_number(),
     };
     float.map(Value::Float).ok_or_else(|| cannot_convert(&value, "a Float"))
+}
+
+fn parse_number(call: &mut Call) -> Outcome<Value> {
+    let (decimal, advice) = match call.text("decimal")?.as_str() {
+        "." => (b'.', r#"; if the decimal mark is a comma, write `decimal: ","`"#),
+        "," => (b',', r#"; if the decimal mark is a point, write `decimal: "."`"#),
+        _ => return Err(call.wrong("decimal", r#""." or ",""#)),
+    };
+    let cells = call.take("v")?;
+    let parse = |text: &str| parse_amount(text, decimal).unwrap_or(f64::NULL);
+    let has_only_text =
+        cells.as_cells().is_some_and(|cells| matches!(*cells.elements(), Elements::Texts(_)));
+    let mut numbers = match has_only_text {
+        true => measure_each(cells.clone(), parse)?,
+        // A reader has made numbers of a column if all its cells were plain, and that is no mistake.
+        false => each_value(cells.clone(), &|cell| match &cell {
+            Value::String(text) => Ok(parse_amount(text, decimal).into()),
+            Value::Null => Ok(cell),
+            _ => cell.as_number().map(Value::Float).ok_or_else(|| {
+                Fault::new(format!(
+                    "expected a String or a number, but was given {}",
+                    cell.describe()
+                ))
+            }),
+        })?,
+    };
+    // The result is a column of Floats even if none of them is there.
+    if let Some(Elements::Nulls(length)) = numbers.as_cells().map(|cells| cells.snapshot()) {
+        numbers = numbers.shaped_alike(vec![f64::NULL; length].into());
+    }
+    let reading = Reading { function: "parse_number", sought: "number", advice };
+    reading.count_unread(call.world, &cells, &numbers);
+    Ok(numbers)
 }
 
 fn cannot_convert(value: &Value, wanted: &str) -> Fault {

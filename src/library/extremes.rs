@@ -1,4 +1,4 @@
-//! `min` and `max`, of one vector or matrix or of several scalars.
+//! `min` and `max`, of one vector or matrix or of several scalars, and where in a vector they lie.
 //!
 //! They skip `null`. The result is NaN if any value is, and the first of several equal values wins.
 
@@ -6,13 +6,15 @@ use std::cmp::Ordering;
 
 use jme_base::{Fault, Outcome, fail};
 use jme_vm::bytecode::Intrinsic;
-use jme_vm::value::{Elements, Unboxed, Value, order};
+use jme_vm::value::{Elements, Unboxed, Value, equal, order};
 
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
     Native::new("min", |call| extreme(call, Ordering::Less)).intrinsic(Intrinsic::Minimum),
     Native::new("max", |call| extreme(call, Ordering::Greater)).intrinsic(Intrinsic::Maximum),
+    Native::new("which_min", |call| position(call, Ordering::Less)),
+    Native::new("which_max", |call| position(call, Ordering::Greater)),
 ];
 
 fn extreme(call: &mut Call, wanted: Ordering) -> Outcome<Value> {
@@ -21,14 +23,25 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Outcome<Value> {
     match (cells, values.len()) {
         (_, 0) => fail!("expected a Vector or several values, but was given nothing"),
         (None, _) => extreme_of(values.iter().cloned(), wanted),
-        (Some(cells), 1) => match &*cells.elements() {
-            Elements::Ints(ints) => Ok(of_unboxed(ints, wanted)),
-            Elements::Floats(floats) => Ok(of_unboxed(floats, wanted)),
-            elements => extreme_of(elements.iter(), wanted),
-        },
+        (Some(cells), 1) => of_elements(&cells.elements(), wanted),
         _ => Err(Fault::new("a Vector or a Matrix must be the only argument").with_help(
-            "`concat(a, b)` joins vectors, and `where(a > b, a, b)` chooses element by element",
+            "`concat(a, b)` joins vectors, and `least` and `greatest` choose element by element",
         )),
+    }
+}
+
+fn position(call: &mut Call, wanted: Ordering) -> Outcome<Value> {
+    let elements = call.vector("v")?.elements();
+    let best = of_elements(&elements, wanted)?;
+    let is_best = |element: Value| !element.is_null() && equal(&element, &best);
+    Ok(elements.iter().position(is_best).into())
+}
+
+fn of_elements(elements: &Elements, wanted: Ordering) -> Outcome<Value> {
+    match elements {
+        Elements::Ints(ints) => Ok(of_unboxed(ints, wanted)),
+        Elements::Floats(floats) => Ok(of_unboxed(floats, wanted)),
+        _ => extreme_of(elements.iter(), wanted),
     }
 }
 

@@ -15,6 +15,7 @@
 mod broadcast;
 mod by_row;
 mod call;
+mod choices;
 mod classic;
 mod console;
 mod conversions;
@@ -33,6 +34,7 @@ mod plots;
 mod positions;
 mod rounding;
 mod searching;
+mod series;
 mod sorting;
 mod statistics;
 mod sums;
@@ -42,6 +44,7 @@ mod tables;
 mod tests;
 mod text;
 mod types;
+mod unread;
 mod vectors;
 mod world;
 
@@ -63,6 +66,7 @@ use crate::language::compile::NativeTraits;
 const TOPICS: &[&[Native]] = &[
     classic::NATIVES,
     by_row::NATIVES,
+    choices::NATIVES,
     conversions::NATIVES,
     date_kinds::NATIVES,
     dates::NATIVES,
@@ -76,6 +80,7 @@ const TOPICS: &[&[Native]] = &[
     plots::NATIVES,
     rounding::NATIVES,
     searching::NATIVES,
+    series::NATIVES,
     sorting::NATIVES,
     statistics::chance::NATIVES,
     statistics::contingency::NATIVES,
@@ -99,6 +104,7 @@ const TOPICS: &[&[Native]] = &[
     tables::reading::NATIVES,
     tables::writing::NATIVES,
     types::NATIVES,
+    unread::NATIVES,
     vectors::NATIVES,
     engine::NATIVES,
 ];

@@ -9,7 +9,8 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 use jme_base::{Outcome, checkpoint};
-use jme_vm::value::{Elements, Value, equal, order};
+use jme_columns::parallel;
+use jme_vm::value::{Elements, Truth, Value, equal, order};
 
 use super::{Call, Native, broadcast};
 
@@ -17,6 +18,7 @@ pub const NATIVES: &[Native] = &[
     Native::new("index_of", index_of),
     Native::new("unique", unique),
     Native::new("is_in", is_in),
+    Native::new("count_distinct", count_distinct),
 ];
 
 fn index_of(call: &mut Call) -> Outcome<Value> {
@@ -40,23 +42,56 @@ fn index_of(call: &mut Call) -> Outcome<Value> {
 }
 
 fn unique(call: &mut Call) -> Outcome<Value> {
+    Ok(distinct(&call.vector("v")?.elements()).into())
+}
+
+fn count_distinct(call: &mut Call) -> Outcome<Value> {
+    let distinct = distinct(&call.cells("v")?.elements());
+    Ok(distinct.missing().iter().filter(|&&is_missing| is_missing == Truth::False).count().into())
+}
+
+fn distinct(elements: &Elements) -> Elements {
     fn firsts<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<u32> {
         let mut seen = HashSet::default();
         (0..).zip(keys).filter_map(|(position, key)| seen.insert(key).then_some(position)).collect()
     }
-    let elements = call.vector("v")?.elements();
-    let positions = match &*elements {
+    let positions = match elements {
         Elements::Ints(ints) => firsts(ints.iter().copied()),
         Elements::Texts(texts) => firsts(texts.codes.iter().copied()),
         _ => firsts(elements.iter().map(ByValue)),
     };
-    Ok(elements.gather(&positions).into())
+    elements.gather(&positions)
 }
 
 fn is_in(call: &mut Call) -> Outcome<Value> {
     let choices = call.vector("choices")?.snapshot();
+    if let Some(answers) = texts_in(call.value("x")?, &choices) {
+        return Ok(answers.into());
+    }
     let set = call.world.choice_sets.of(choices);
     broadcast::each([call.value("x")?], |[value]| Ok(set.contains(&ByValue(value)).into()))
+}
+
+/// The fast path of `is_in` for a column of text, which looks each choice up in its dictionary. That
+/// pays only if the column is the longer of the two.
+fn texts_in(value: &Value, choices: &Elements) -> Option<Elements> {
+    let Value::Vector(vector) = value else { return None };
+    let Elements::Texts(texts) = &*vector.elements() else { return None };
+    (texts.is_dense() && choices.len() <= texts.codes.len()).then_some(())?;
+    // The last answer is for `null`, whose code is the largest.
+    let mut answers = vec![Truth::False; texts.dictionary.len() + 1];
+    let last = texts.dictionary.len();
+    for choice in choices.iter() {
+        let position = match choice {
+            Value::String(text) => texts.dictionary.find(&text).map(|code| code.0 as usize),
+            _ => choice.is_null().then_some(last),
+        };
+        if let Some(position) = position {
+            answers[position] = Truth::True;
+        }
+    }
+    let codes = &texts.codes[..];
+    Some(parallel::map(codes.len(), |row| answers[last.min(codes[row].0 as usize)]).into())
 }
 
 /// The hash sets of the last few long vectors that `is_in` was given as choices. A grouped verb
@@ -97,7 +132,7 @@ fn is_same(first: &Value, second: &Value) -> bool {
     equal(first, second)
 }
 
-struct ByValue(Value);
+pub struct ByValue(pub Value);
 
 impl PartialEq for ByValue {
     fn eq(&self, other: &Self) -> bool {

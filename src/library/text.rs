@@ -5,19 +5,34 @@
 
 use jme_base::memory::check_room;
 use jme_base::{Fault, Outcome, checkpoint, fail};
-use jme_vm::value::{Elements, MAX_ELEMENTS, Text, Value};
+use jme_vm::value::{Elements, MAX_ELEMENTS, Text, Truth, Unboxed, Value};
 
 use super::broadcast::{each_present, each_value};
 use super::{Call, Native, patterns};
+
+/// A shorter vector is not worth handing to a kernel.
+const FEWEST_FOR_KERNEL: usize = 64;
 
 pub const NATIVES: &[Native] = &[
     Native::new("upper", |call| each_text(call.take("s")?, |text| Ok(text.to_uppercase().into())))
         .only_reads(),
     Native::new("lower", |call| each_text(call.take("s")?, |text| Ok(text.to_lowercase().into())))
         .only_reads(),
+    Native::new("title_case", |call| {
+        each_text(call.take("s")?, |text| Ok(title_case(text).into()))
+    }),
+    Native::new("squish", |call| {
+        each_text(call.take("s")?, |text| {
+            Ok(Vec::from_iter(text.split_whitespace()).join(" ").into())
+        })
+    }),
     Native::new("trim", |call| each_text(call.take("s")?, |text| Ok(text.trim().into()))),
     Native::new("text_length", |call| {
-        each_value(call.take("s")?, &|value| Ok(text_of(&value)?.character_count().into()))
+        match call.take("s")? {
+            // A long text remembers its length.
+            Value::String(text) => Ok(text.character_count().into()),
+            texts => measure_each(texts, |text| text.chars().count() as i64),
+        }
     }),
     Native::new("starts_with", |call| {
         test_pairs([call.value("s")?, call.value("prefix")?], |text, start| text.starts_with(start))
@@ -49,7 +64,34 @@ fn check_planned_size(bytes: u128) -> Outcome<()> {
     check_room(bytes as usize)
 }
 
-fn test_pairs(arguments: [&Value; 2], test: fn(&str, &str) -> bool) -> Outcome<Value> {
+/// A word goes on through digits, underscores and accents, and through an apostrophe after a letter.
+fn title_case(text: &str) -> String {
+    let is_in_word = |character: char| {
+        character.is_alphanumeric() || matches!(character, '_' | '\u{300}'..='\u{36f}')
+    };
+    let (mut result, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(start) = rest.find(is_in_word) {
+        result += &rest[..start];
+        rest = &rest[start..];
+        let word;
+        let end = rest.find(|character| !is_in_word(character) && !matches!(character, '\'' | '’'));
+        (word, rest) = rest.split_at(end.unwrap_or(rest.len()));
+        // The word is lowered whole, because the form of a sigma depends on its neighbours. A
+        // letter such as `ß` has two capitals, of which only the first stays one.
+        let first = word.chars().next().unwrap_or_default();
+        let mut capitals = first.to_uppercase();
+        result.extend(capitals.next());
+        result.extend(capitals.flat_map(char::to_lowercase));
+        result.extend(word.to_lowercase().chars().skip(first.to_lowercase().len()));
+    }
+    result + rest
+}
+
+fn test_pairs(arguments: [&Value; 2], test: impl Fn(&str, &str) -> bool + Sync) -> Outcome<Value> {
+    if let [texts @ Value::Vector(_), Value::String(part)] = arguments {
+        let part = part.as_str();
+        return measure_each(texts.clone(), |text| Truth::from(test(text, part)));
+    }
     each_present(arguments, |[text, part]| Ok(test(text_of(text)?, text_of(part)?).into()))
 }
 
@@ -59,9 +101,20 @@ fn substring(call: &mut Call) -> Outcome<Value> {
         end => end,
     };
     each_present([call.value("s")?, call.value("start")?, end], |[text, start, end]| {
-        let (start, end) = (count(start, "start")?, count(end, "end")?);
+        let (start, end) = (position(start, "start", text)?, position(end, "end", text)?);
         Ok(text_of(text)?.characters(start, end).into())
     })
+}
+
+/// A negative position counts back from the end of the text.
+fn position(value: &Value, parameter: &str, text: &Value) -> Outcome<usize> {
+    match *value {
+        Value::Int(position @ 0..) => Ok(position as usize),
+        Value::Int(back) => {
+            Ok(text_of(text)?.character_count().saturating_sub(back.unsigned_abs() as usize))
+        }
+        _ => fail!("`{parameter}` must be an Int, but it is {}", value.describe()),
+    }
 }
 
 fn count(value: &Value, parameter: &str) -> Outcome<usize> {
@@ -169,6 +222,21 @@ fn replace(call: &mut Call) -> Outcome<Value> {
 
 pub fn each_text(value: Value, function: impl Fn(&str) -> Outcome<Value>) -> Outcome<Value> {
     each_value(value, &|value| function(text_of(&value)?))
+}
+
+/// As [`each_text`], for a function that cannot fail and gives a number or a Bool. A long column is
+/// computed on every core, with no value made for any of its cells.
+pub fn measure_each<T: Unboxed + Send + Sync>(
+    value: Value,
+    measure: impl Fn(&str) -> T + Sync,
+) -> Outcome<Value> {
+    if let Value::Vector(vector) = &value
+        && let Elements::Texts(texts) = &*vector.elements()
+        && texts.codes.len() >= FEWEST_FOR_KERNEL
+    {
+        return Ok(Elements::from(jme_columns::each_text(&texts.borrowed(), measure)).into());
+    }
+    each_text(value, |text| Ok(measure(text).to_value()))
 }
 
 fn text_of(value: &Value) -> Outcome<&Text> {

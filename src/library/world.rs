@@ -8,6 +8,7 @@ use jme_platform::{Files, Platform};
 
 use super::patterns::Patterns;
 use super::searching::ChoiceSets;
+use super::unread::Unread;
 use super::{Console, EngineSettings};
 use crate::language::diagnostics::{Diagnostic, Severity, Sources};
 
@@ -16,6 +17,7 @@ pub struct World<'a> {
     pub engine: EngineSettings,
     pub patterns: Patterns,
     pub choice_sets: ChoiceSets,
+    pub unread: Unread,
     generator: Option<Generator>,
     /// How often the generator has been drawn from or seeded.
     pub generator_uses: u64,
@@ -30,6 +32,7 @@ impl<'a> World<'a> {
             engine: EngineSettings::default(),
             patterns: Patterns::default(),
             choice_sets: ChoiceSets::default(),
+            unread: Unread::default(),
             generator: None,
             generator_uses: 0,
             warnings: Vec::new(),

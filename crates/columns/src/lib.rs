@@ -9,10 +9,13 @@
 //! [`join`] each work out a list of positions, and [`select::gather`] then fetches those rows
 //! from whichever columns are wanted. The [`engine`] computes expressions and summaries.
 
+pub mod amounts;
 mod batch;
+pub mod choice;
 mod column;
 mod date;
 mod datum;
+mod each_text;
 pub mod engine;
 pub mod group;
 pub mod join;
@@ -21,6 +24,7 @@ mod nullable;
 pub mod parallel;
 pub mod preview;
 pub mod select;
+pub mod series;
 pub mod sort;
 mod texts;
 
@@ -28,6 +32,7 @@ pub use batch::Batch;
 pub use column::{Column, ColumnType, Lists, reserve_forecast};
 pub use date::{Date, DateKind};
 pub use datum::Datum;
+pub use each_text::each_text;
 pub use limits::{MAX_ELEMENTS, NO_POSITION, WORTH_THREADS, check_length, check_words};
 pub use nullable::{Nullable, Truth};
 pub use texts::{Code, Dictionary, Texts};

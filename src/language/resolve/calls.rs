@@ -182,9 +182,12 @@ impl<'a> Resolver<'a, '_> {
         }
         match (variable, function) {
             (None, None) => self.unknown(name, "function", callee.span),
-            (None, Some(function)) => self
-                .known_call(function, values, names, span)
-                .unwrap_or_else(|error| self.report(error)),
+            (None, Some(function)) => {
+                self.guarded_call(function, written, values, span, |resolver, values| {
+                    let call = resolver.known_call(function, values, names, span);
+                    call.unwrap_or_else(|error| resolver.report(error))
+                })
+            }
             // The name is a variable's, and perhaps a function's too. In a classic program no
             // variable can hold a function, so the function is meant. In any other, that is decided
             // at run time.

@@ -85,7 +85,13 @@ impl<'a> Resolver<'a, '_> {
             if !claims.contains(&position) {
                 self.expression(&argument.value)
             } else if self.has_free_column(&argument.value) {
-                self.column_expression(argument.value)
+                let is_summary = matches!(callee.kind, Written::Name("summarize"));
+                let earlier = &arguments[..if is_summary { position } else { 0 }];
+                let names = earlier.iter().filter_map(|each| Some(each.name?.text)).collect();
+                let outer = std::mem::replace(&mut self.summaries.earlier, names);
+                let expression = self.column_expression(argument.value);
+                self.summaries.earlier = outer;
+                expression
             } else {
                 self.in_column_argument(|resolver| resolver.expression(&argument.value))
             }

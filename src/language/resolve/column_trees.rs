@@ -3,19 +3,20 @@
 //! Every column expression has one, and so has any other function of the user's that is one
 //! expression and reads its only parameter as a table. The tree is read off the resolved body, in
 //! which every name has its meaning. Hoisted values are put back where they are used, and the calls
-//! that `rows` inserts become operators again.
+//! that `rows` inserts become operators again. An operation that `missing_summaries` has guarded
+//! becomes the only argument of a call to `_missing_by_row`.
 
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use jme_vm::bytecode::{FunctionId, Global, Signature};
-use jme_vm::value::{LibraryCall, TableFunction, Tree};
+use jme_vm::value::{LibraryCall, TableFunction, Tree, Value};
 
 use super::column_expressions::SUBJECT;
 use super::tree::{
     Body, Dialect, Expression, Local, Place, Resolved, ResolvedKind, Routine, Statement,
 };
-use super::{Resolver, literal_value, rows};
+use super::{Resolver, literal_value, missing_summaries, rows};
 use crate::language::diagnostics::{Origin, Span};
 use crate::language::syntax::ast::{BinaryOperator, Literal, ParameterKind};
 
@@ -88,6 +89,11 @@ fn unknown() -> Tree {
     }
 }
 
+fn guarded(operation: Tree) -> Tree {
+    let name = missing_summaries::MISSING.into();
+    Tree::Call(LibraryCall { name, native: None, arguments: vec![operation] })
+}
+
 struct TreeBuilder<'a, 'tree> {
     resolved: &'tree Resolved<'a>,
     routine: &'tree Routine<'a>,
@@ -104,6 +110,7 @@ impl<'a> TreeBuilder<'a, '_> {
         if depth > DEEPEST || self.nodes > MOST_NODES {
             return unknown();
         }
+        let functions = &self.resolved.functions;
         let mut below = |part| self.tree(part, depth + 1);
         match *expression.kind {
             ResolvedKind::Literal(literal) => Tree::Constant(literal_value(literal)),
@@ -144,9 +151,21 @@ impl<'a> TreeBuilder<'a, '_> {
             ResolvedKind::Watch { value, .. } => {
                 Tree::Opaque { reason: "it may draw a warning".into(), parts: vec![below(value)] }
             }
-            ResolvedKind::Let { local, value, body } => {
-                self.hoisted.push((local, value));
-                self.tree(body, depth + 1)
+            ResolvedKind::Absent => Tree::Constant(Value::Absent),
+            ResolvedKind::Let { .. } => {
+                let mut inner = expression;
+                while let ResolvedKind::Let { local, value, body } = *inner.kind {
+                    self.hoisted.push((local, value));
+                    inner = body;
+                }
+                self.tree(inner, depth)
+            }
+            ResolvedKind::Conditional { then, otherwise, .. }
+                if let ResolvedKind::Call { function, .. } = *then.kind
+                    && let Body::Native(missing_summaries::MISSING) =
+                        functions[function.0 as usize].body =>
+            {
+                guarded(self.tree(otherwise, depth))
             }
             ResolvedKind::Call { function, arguments } => self.call(function, arguments, depth),
             ResolvedKind::CallValue { callee, arguments, .. } => {
@@ -205,12 +224,19 @@ impl<'a> TreeBuilder<'a, '_> {
                     sides: [left, right].map(below).into(),
                 }
             }
+            (missing_summaries::COMBINE, &[right, left, symbol, _])
+                if let ResolvedKind::Conditional { otherwise: right, .. } = *right.kind
+                    && let ResolvedKind::Literal(Literal::String(symbol)) = symbol.kind
+                    && let Some(operator) = BinaryOperator::from_symbol(symbol) =>
+            {
+                guarded(Tree::Binary(operator, [left, right].map(below).into()))
+            }
             (rows::CHOOSE, &[otherwise, then, mask]) => {
-                let guarded = |side: Expression<'a>| match *side.kind {
+                let chosen = |side: Expression<'a>| match *side.kind {
                     ResolvedKind::Conditional { then, .. } => then,
                     _ => side,
                 };
-                Tree::Choice([mask, guarded(then), guarded(otherwise)].map(below).into())
+                Tree::Choice([mask, chosen(then), chosen(otherwise)].map(below).into())
             }
             _ => {
                 let arguments: Vec<_> = arguments.iter().copied().map(below).collect();

@@ -76,16 +76,29 @@ impl<'a> Resolver<'a, '_> {
                 columns: self.expression(columns),
             },
             Written::Unary { operator, operand } => {
-                ResolvedKind::Unary { operator, operand: self.expression(operand) }
+                let value = self.expression(operand);
+                let operation = |resolver: &mut Self, [operand]: [_; 1]| {
+                    resolver.node(ResolvedKind::Unary { operator, operand }, span)
+                };
+                return match self.needs_guard(&[operand], span) {
+                    true => self.guarded([operand], [value], span, operation),
+                    false => operation(self, [value]),
+                };
             }
             Written::Binary { operator, left, right } => {
                 let operator = self.meaning(operator);
-                let (left, right) = (self.expression(left), self.expression(right));
-                if needs_row_comparison(operator, left, right) && self.is_about_rows(expression) {
-                    return self.compare_by_row(operator, left, right, span);
-                }
-                let operation = self.node(ResolvedKind::Binary { operator, left, right }, span);
-                return self.watch_operation(operation);
+                let sides @ [first, second] = [left, right].map(|side| self.expression(side));
+                let is_by_row =
+                    needs_row_comparison(operator, first, second) && self.is_about_rows(expression);
+                let operation = |resolver: &mut Self, [left, right]: [_; 2]| {
+                    if is_by_row {
+                        return resolver.compare_by_row(operator, left, right, span);
+                    }
+                    let operation =
+                        resolver.node(ResolvedKind::Binary { operator, left, right }, span);
+                    resolver.watch_operation(operation)
+                };
+                return self.guarded_operator(operator, [left, right], sides, span, operation);
             }
             Written::Conditional { condition, then, otherwise } => {
                 let is_about_rows = self.is_about_rows(condition);
@@ -96,10 +109,10 @@ impl<'a> Resolver<'a, '_> {
                 }
                 ResolvedKind::Conditional { condition, then, otherwise }
             }
-            Written::Index { container, index } => ResolvedKind::Index {
-                container: self.expression(container),
-                index: self.expression(index),
-            },
+            Written::Index { container, index } => {
+                let parts = [container, index].map(|part| self.expression(part));
+                return self.guarded_index(index, parts, span);
+            }
             Written::Field { container, name } => {
                 ResolvedKind::Field { container: self.expression(container), name: name.text }
             }

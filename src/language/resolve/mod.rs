@@ -25,6 +25,7 @@ mod formats;
 mod functions;
 pub mod hints;
 mod lost_work;
+mod missing_summaries;
 mod one_liner;
 mod patterns;
 mod pipelines;
@@ -139,6 +140,7 @@ pub fn despite_errors<'a>(
         by_dialect: Vec::new(),
         discarded_pipelines: Vec::new(),
         repeated_bytes: 0,
+        summaries: Default::default(),
     };
     resolver.program(loaded, also);
     resolver.check_discarded_pipelines();
@@ -173,6 +175,7 @@ struct Resolver<'a, 'run> {
     by_dialect: Vec<(Dialect, Diagnostic)>,
     /// The pipelines that stand as statements. They are judged once every function has its body.
     discarded_pipelines: Vec<Expression<'a>>,
+    summaries: missing_summaries::Summaries<'a>,
     /// A guard is compiled once for each leaf of its arm. This is the size in source bytes of all
     /// the extra copies so far.
     repeated_bytes: usize,

@@ -1,11 +1,11 @@
-//! Plans calls to the library's functions that work element by element.
+//! Plans calls to the library's functions that give a value for each row.
 
 use jme_columns::ColumnType;
 use jme_columns::engine::{Binary, Unary};
 use jme_vm::value::{LibraryCall, Tree, Value};
 
-use super::planner::{Caveats, Operand, Planned, Walk};
-use crate::library;
+use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk, failed, shared};
+use crate::library::{self, series};
 
 /// The natives for which each element of the result depends only on the elements in its place. So
 /// one call on whole columns gives what a call for each group would.
@@ -18,15 +18,22 @@ const ELEMENT_BY_ELEMENT: &[&str] = &[
     "date", "year", "month", "day", "weekday", "hour", "minute", "second", "format_date",
     "floor_date", "add_days", "add_months", "add_seconds", "days_between", "seconds_between",
     "is_in", "dnorm", "pnorm", "qnorm", "pt", "qt", "lgamma", "factorial", "choose", "lchoose",
+    "parse_number", "count_matches", "squish", "title_case", "null_if", "between",
 ];
 
+/// Those of them that treat a `null` which stands alone as they do an element.
+const TAKE_MISSING: &[&str] = &["_text_by_row", "null_if", "between"];
+
 impl Walk<'_, '_> {
-    pub(super) fn call(&mut self, call: &LibraryCall) -> Planned<Operand> {
-        if let Some(summary) = self.summary(call) {
-            return summary;
+    pub(super) fn call(&mut self, call: &LibraryCall, is_guarded: bool) -> Planned<Operand> {
+        if let Some(planned) =
+            self.summary(call).or_else(|| self.series(call)).or_else(|| self.choices(call))
+        {
+            return planned;
         }
         let name = call.name.as_str();
         let trees = match (name, &call.arguments[..]) {
+            ("_missing_by_row", [operation]) => return self.convert(operation, true),
             ("_text_by_row", [Tree::Vector(pieces), edition, _]) => {
                 pieces.iter().chain([edition]).collect()
             }
@@ -49,7 +56,7 @@ impl Walk<'_, '_> {
                 ("is_in", 1, _) => {
                     return Err("the choices of `is_in` differ from group to group".into());
                 }
-                ("_text_by_row", ..) => operand.check_scalar()?,
+                _ if is_guarded || TAKE_MISSING.contains(&name) => operand.check_scalar()?,
                 _ => operand.check_scalar().and(operand.check_present())?,
             }
         }
@@ -58,16 +65,50 @@ impl Walk<'_, '_> {
         }
         let native = call.native.as_ref().and_then(|signature| library::bind(name, signature));
         let (native, _) = native.ok_or_else(|| format!("`{name}` is not a native"))?;
-        self.on_whole_vectors(&Vec::from_iter(&operands), Caveats::default(), |walk, mut values| {
-            if name == "_text_by_row" {
-                let edition = values.pop().unwrap_or_default();
-                values = vec![
-                    values.into_iter().collect(),
-                    edition,
-                    Value::Table(walk.planner.table.clone()),
-                ];
-            }
-            native.call(walk.world, &mut values)
+        let unread = self.world.unread.count();
+        let result = self.on_whole_vectors(
+            &Vec::from_iter(&operands),
+            Caveats::default(),
+            |walk, mut values| {
+                if name == "_text_by_row" {
+                    let edition = values.pop().unwrap_or_default();
+                    values = vec![
+                        values.into_iter().collect(),
+                        edition,
+                        Value::Table(walk.planner.table.clone()),
+                    ];
+                }
+                native.call(walk.world, &mut values)
+            },
+        );
+        // Only the cells of a column are counted the same number of times here as in the function.
+        let counts_others = self.world.unread.count() > unread && !operands[0].is_rows();
+        if counts_others { Err(WOULD_REPORT.into()) } else { result }
+    }
+
+    /// Plans a function whose result for a row depends on the rest of its group, or gives `None`.
+    fn series(&mut self, call: &LibraryCall) -> Option<Planned<Operand>> {
+        let name = call.name.as_str();
+        matches!(name, "ntile" | "interpolate" | "run_number").then(|| {
+            let Some(operands) = self.operands(&call.arguments)? else {
+                return Ok(Operand::Pending);
+            };
+            let ([column @ Operand::Rows(rows, _), options @ ..], false) =
+                (&operands[..], self.planner.is_partial)
+            else {
+                return Err(format!("`{name}` needs the whole of a column"));
+            };
+            column.check_plain()?;
+            let (elements, groups) = (self.planner.stored(rows)?, self.planner.groups.as_deref());
+            let results = match (name, options) {
+                ("ntile", &[Operand::Constant(Value::Int(tiles @ 1..))]) => {
+                    series::ntile(&elements, tiles, groups)
+                }
+                ("interpolate", _) => series::interpolate(&elements, groups),
+                ("run_number", _) => series::run_number(&elements, groups),
+                _ => return Err("the number of tiles is not one Int for every group".into()),
+            };
+            Ok(Operand::Rows(Rows::Stored(shared(results.map_err(failed)?)), Caveats::default()))
         })
     }
 
@@ -78,6 +119,11 @@ impl Walk<'_, '_> {
                 let are_ints = [left, right].map(|side| self.type_of(side)) == [ColumnType::Int; 2];
                 let node = are_ints.then(|| self.binary_step(Binary::Quotient, left, right))??;
                 return Some(Operand::computed(node, Caveats::default()));
+            }
+            [operand, Operand::Constant(Value::String(invalid))]
+                if matches!(name, "int" | "float") && invalid.as_str() == "error" =>
+            {
+                (operand, false)
             }
             [operand, options @ ..] => (
                 operand,

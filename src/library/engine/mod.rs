@@ -6,12 +6,14 @@
 //! `null` if it cannot, in which case the verb calls the function after all.
 //!
 //! Trying changes nothing, prints nothing and cannot fail. So whatever would be an error or a
-//! warning is left to the function, and is reported just as it would be with the engine off.
+//! warning is left to the function, and is reported just as it would be with the engine off. The
+//! notices of [unread cells](super::unread) are gathered, and given only if the engine's result is used.
 //!
 //! `pipeline` goes a step further, and runs the verbs that follow a reader on each batch of rows as
 //! it is read.
 
 mod calls;
+mod choices;
 mod operators;
 mod pipeline;
 mod planner;
@@ -36,7 +38,12 @@ pub const NATIVES: &[Native] = &[
     Native::new("_engine_summaries", summaries),
     Native::new("_engine_pipeline", |call| {
         let (stages, globals) = (call.take("stages")?, call.take("globals")?);
-        pipeline::run(call.world, &stages, &globals)
+        let notices = call.world.unread.gather();
+        let outcome = pipeline::run(call.world, &stages, &globals)?;
+        if matches!(outcome, Value::Vector(_)) {
+            notices.finish(call.world);
+        }
+        Ok(outcome)
     }),
 ];
 
@@ -120,6 +127,7 @@ fn column(call: &mut Call) -> Outcome<Value> {
     let name = call.optional("name", Call::text)?;
     let subject = name.as_ref().map_or("the condition".into(), |name| format!("`{name}`"));
     let count = groups.as_ref().map(|groups| groups.count());
+    let notices = call.world.unread.gather();
     let outcome = match is_small {
         true => Err("the table is small".into()),
         false => Planner::new(table, groups, call.world.engine).column(call.world, &definition),
@@ -130,6 +138,9 @@ fn column(call: &mut Call) -> Outcome<Value> {
     });
     jme_base::checkpoint();
     explain_outcome(call.world, &subject, count, &outcome);
+    if outcome.is_ok() {
+        notices.finish(call.world);
+    }
     Ok(outcome.ok().into())
 }
 
@@ -142,20 +153,28 @@ fn summaries(call: &mut Call) -> Outcome<Value> {
     if !call.world.engine.is_on {
         return Ok(definitions.iter().map(|_| Value::Null).collect());
     }
-    let count = groups.count();
+    let (count, notices) = (groups.count(), call.world.unread.gather());
     let mut outcomes =
         Planner::new(table, Some(groups), call.world.engine).summaries(call.world, &definitions);
     jme_base::checkpoint();
-    // A function that is called may change a variable between one group and the next.
     let mut pairs = outcomes.iter().zip(&definitions);
-    if outcomes.iter().any(Result::is_err)
-        && pairs.any(|(outcome, (_, each))| outcome.is_ok() && each.has_variables())
-    {
-        let reason = "a summary that is called might change a variable that another one uses";
+    let objection = match () {
+        () if outcomes.iter().all(Result::is_ok) => None,
+        // A function that is called may change a variable between one group and the next.
+        () if pairs.any(|(outcome, (_, each))| outcome.is_ok() && each.has_variables()) => {
+            Some("a summary that is called might change a variable that another one uses")
+        }
+        () => (call.world.unread.count() > 0)
+            .then_some("a summary that is called might count the same unread cells again"),
+    };
+    if let Some(reason) = objection {
         outcomes
             .iter_mut()
             .filter(|outcome| outcome.is_ok())
             .for_each(|outcome| *outcome = Err(reason.into()));
+    }
+    if outcomes.iter().all(Result::is_ok) {
+        notices.finish(call.world);
     }
     for (outcome, (name, _)) in outcomes.iter().zip(&definitions) {
         explain_outcome(call.world, &format!("`{name}`"), Some(count), outcome);

@@ -2,15 +2,15 @@
 //!
 //! An operator treats a `null` element as unknown, but refuses a `null` that stands alone. A group's
 //! summary stands alone in the function, and is an element here. So a missing summary is declined
-//! wherever that would make a difference.
+//! wherever that would make a difference, which it does not if the resolver has guarded the operation.
 
 use jme_base::Outcome;
-use jme_columns::ColumnType;
 use jme_columns::engine::{Binary, Comparison as Compare, Node, Unary};
+use jme_columns::{ColumnType, parallel};
 use jme_vm::operators::{
     self, Arithmetic, BinaryOperator, Comparison, Logic, Semantics, UnaryOperator,
 };
-use jme_vm::value::{Elements, Value};
+use jme_vm::value::{Elements, Nullable, Tree, Truth, Value};
 
 use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk, failed, shared};
 use crate::library::{dates, vectors};
@@ -105,6 +105,39 @@ impl Walk<'_, '_> {
         }
     }
 
+    /// Declines an operator whose operands the function would not treat as elements.
+    pub(super) fn check_operands(
+        &self,
+        tree: &Tree,
+        operands: &[Operand],
+        is_guarded: bool,
+    ) -> Planned<()> {
+        let may_skip_a_side = match tree {
+            Tree::Binary(operator, _) => operator.short_circuits(),
+            _ => matches!(tree, Tree::Choice(_)),
+        };
+        // The function would not count the unread cells of a side that it skips.
+        if may_skip_a_side
+            && (!operands[0].is_rows() || operands[0].caveats().has_repeats)
+            && self.world.unread.count() > 0
+        {
+            return Err(WOULD_REPORT.into());
+        }
+        match tree {
+            _ if is_guarded => Ok(()),
+            // Beside a column, a missing summary gives `null` for each row, as an element does.
+            Tree::RowComparison { asks_for_null: false, .. }
+                if operands.iter().any(Operand::is_rows) =>
+            {
+                Ok(())
+            }
+            Tree::Unary(..) | Tree::Binary(..) | Tree::RowComparison { .. } | Tree::Index(_) => {
+                operands.iter().try_for_each(Operand::check_present)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Adds a step on the rows to the program, if the engine has a loop for it.
     pub(super) fn unary_step(&mut self, operation: Unary, operand: &Operand) -> Option<Operand> {
         let node = self.planner.node(Some(operand).filter(|operand| operand.is_rows())?)?;
@@ -123,7 +156,6 @@ impl Walk<'_, '_> {
     }
 
     pub(super) fn unary(&mut self, operator: UnaryOperator, operand: &Operand) -> Planned<Operand> {
-        operand.check_present()?;
         let (operation, plain): (_, fn(Value) -> Outcome<Value>) = match operator {
             UnaryOperator::Negate => (Unary::Negate, operators::negate),
             UnaryOperator::Not => (Unary::Not, operators::not),
@@ -147,16 +179,6 @@ impl Walk<'_, '_> {
         left: &Operand,
         right: &Operand,
     ) -> Planned<Operand> {
-        left.check_present().and(right.check_present())?;
-        self.combine(operator, left, right)
-    }
-
-    fn combine(
-        &mut self,
-        operator: BinaryOperator,
-        left: &Operand,
-        right: &Operand,
-    ) -> Planned<Operand> {
         let are_constant = matches!((left, right), (Operand::Constant(_), Operand::Constant(_)));
         if !are_constant {
             left.check_scalar().and(right.check_scalar())?;
@@ -166,6 +188,9 @@ impl Walk<'_, '_> {
             }
         }
         let caveats = self.caveats_of(operator.semantics(), left, right)?;
+        if let Some(answers) = texts_equal(operator, left, right) {
+            return Ok(Operand::Rows(Rows::Stored(shared(answers.into())), caveats));
+        }
         let node = match operator.semantics() {
             Semantics::Logic(logic)
                 if let Operand::Constant(value) = left
@@ -271,14 +296,6 @@ impl Walk<'_, '_> {
                     right,
                 )
             }
-            // Beside a column, a missing summary gives `null` for each row, as an element does.
-            _ if !asks_for_null && (left.is_rows() || right.is_rows()) => {
-                [left, right]
-                    .iter()
-                    .filter(|side| side.caveats().has_repeats)
-                    .try_for_each(|side| side.check_plain())?;
-                self.combine(operator, left, right)
-            }
             _ => self.binary(operator, left, right),
         }
     }
@@ -361,6 +378,25 @@ impl Walk<'_, '_> {
         }
         Some((program.choice(condition?, first, second)?, widens))
     }
+}
+
+/// `==` or `!=` of a column of text and one text, which needs to look only at the codes.
+fn texts_equal(operator: BinaryOperator, left: &Operand, right: &Operand) -> Option<Vec<Truth>> {
+    let (
+        Operand::Rows(Rows::Stored(Elements::Texts(texts)), _),
+        Operand::Constant(Value::String(text)),
+    ) = (left, right)
+    else {
+        return None;
+    };
+    let wants_equal = match operator {
+        BinaryOperator::Equal => true,
+        BinaryOperator::NotEqual => false,
+        _ => return None,
+    };
+    let (codes, wanted) = (&texts.codes[..], texts.dictionary.find(text));
+    let answer = |code| Truth::from((Some(code) == wanted) == wants_equal);
+    Some(parallel::map(codes.len(), |row| codes[row].non_null().map_or(Truth::Null, answer)))
 }
 
 fn operation(semantics: Semantics, are_ints: bool) -> Option<Binary> {

@@ -15,11 +15,12 @@ use foldhash::HashMap;
 use jme_base::Fault;
 use jme_columns::engine::{Aggregate, Job, Node, Program};
 use jme_columns::group::Groups;
-use jme_columns::{Column, ColumnType, Nullable};
+use jme_columns::{Column, ColumnType, Dictionary, Nullable};
 use jme_vm::operators::{field, index};
-use jme_vm::value::{Elements, Table, Text, Tree, Value};
+use jme_vm::value::{Elements, Map, Table, Text, Tree, Value};
 
 use super::EngineSettings;
+use super::summaries::Indexing;
 use crate::library::World;
 
 /// The error says why the engine declines, as the end of a sentence.
@@ -112,6 +113,9 @@ pub struct Planner {
     pub known: Vec<(Aggregate, Elements)>,
     /// It is set if the table is one batch of a file, so that its groups are not yet whole.
     pub is_partial: bool,
+    /// The texts whose distinct values are being counted in such a file. Each batch hands them on to
+    /// the next, so that a text has one code throughout.
+    pub counted_texts: Dictionary,
     /// The summaries before the one that is being planned.
     earlier: Vec<(Text, Planned<Operand>)>,
     /// What earlier rounds made of each part of a tree, by definition and address.
@@ -137,6 +141,7 @@ impl Planner {
             wanted: Vec::new(),
             known: Vec::new(),
             is_partial: false,
+            counted_texts: Dictionary::default(),
             earlier: Vec::new(),
             done: HashMap::default(),
         }
@@ -301,6 +306,23 @@ impl Planner {
         }
     }
 
+    /// The step that gives an Int for each text, which only equal texts share.
+    pub fn codes(&mut self, column: &Elements) -> Option<Node> {
+        let Elements::Texts(texts) = column else { return None };
+        let (input, _) = match self.is_partial {
+            true => {
+                let texts = texts.borrowed();
+                let codes = self.counted_texts.recode(&texts);
+                let ints =
+                    codes.map(|code| code.non_null().map_or(i64::NULL, |code| code.0.into()));
+                let ints = shared(Vec::from_iter(ints).into());
+                self.input(&ints)?
+            }
+            false => self.input(column)?,
+        };
+        self.program.input(input, ColumnType::Int)
+    }
+
     fn input(&mut self, elements: &Elements) -> Option<(usize, ColumnType)> {
         let column_type = elements.as_column().ok()?.column_type();
         let known = self.inputs.iter().position(|input| input.is_shared_with(elements));
@@ -338,7 +360,7 @@ impl Walk<'_, '_> {
             return Ok(operand.clone());
         }
         jme_base::checkpoint();
-        let operand = self.convert(tree)?;
+        let operand = self.convert(tree, false)?;
         if !matches!(operand, Operand::Pending) {
             self.planner.done.insert(key, operand.clone());
         }
@@ -355,7 +377,8 @@ impl Walk<'_, '_> {
         Ok(operands.iter().all(|operand| !matches!(operand, Operand::Pending)).then_some(operands))
     }
 
-    fn convert(&mut self, tree: &Tree) -> Planned<Operand> {
+    /// An operation that `is_guarded` gives `null` for a missing summary. Any other would refuse it.
+    pub fn convert(&mut self, tree: &Tree, is_guarded: bool) -> Planned<Operand> {
         let constant =
             |value: Option<Value>| value.map(Operand::Constant).ok_or_else(|| WOULD_REPORT.into());
         let parts: &[Tree] = match tree {
@@ -369,8 +392,8 @@ impl Walk<'_, '_> {
             Tree::Global(position) => {
                 return constant(self.definition.globals.get(*position as usize));
             }
-            Tree::Call(call) => return self.call(call),
-            Tree::Map(_) => return Err("it makes a map".into()),
+            Tree::Call(call) => return self.call(call, is_guarded),
+            Tree::Map(entries) => return self.map(entries),
             Tree::Vector(parts) => parts,
             Tree::Unary(_, only) | Tree::Field(only, _) => std::slice::from_ref(only),
             Tree::Binary(_, sides) | Tree::RowComparison { sides, .. } | Tree::Index(sides) => {
@@ -379,6 +402,7 @@ impl Walk<'_, '_> {
             Tree::Choice(parts) => &parts[..],
         };
         let Some(operands) = self.operands(parts)? else { return Ok(Operand::Pending) };
+        self.check_operands(tree, &operands, is_guarded)?;
         use Operand::Constant;
         match (tree, &operands[..]) {
             (&Tree::Unary(operator, _), [operand]) => self.unary(operator, operand),
@@ -395,6 +419,9 @@ impl Walk<'_, '_> {
             (Tree::Index(_), [Constant(container), Constant(at)]) => {
                 index(container, at).map(Constant).map_err(failed)
             }
+            (Tree::Index(_), [column, at]) if column.is_rows() && !at.is_rows() => {
+                self.planner.element(column, at, Indexing::Strict)
+            }
             (Tree::Vector(_), _) => {
                 let value = |operand: &Operand| {
                     if let Constant(value) = operand { Some(value.clone()) } else { None }
@@ -406,6 +433,17 @@ impl Walk<'_, '_> {
             }
             _ => Err("it picks some elements of a column".into()),
         }
+    }
+
+    fn map(&mut self, entries: &[(Text, Tree)]) -> Planned<Operand> {
+        let mut map = Map::default();
+        for (key, tree) in entries {
+            let Operand::Constant(value) = self.operand(tree)? else {
+                return Err("it makes a map of columns or summaries".into());
+            };
+            map.insert(key.clone(), value);
+        }
+        Ok(Operand::Constant(map.into()))
     }
 
     fn column(&mut self, name: &Text) -> Planned<Operand> {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use jme_columns::engine::{Aggregate, Node, Unary};
 use jme_columns::group::Groups;
-use jme_columns::{ColumnType, Datum};
+use jme_columns::{ColumnType, Datum, NO_POSITION};
 use jme_vm::value::{Elements, LibraryCall, Table, Tree, Value};
 
 use super::planner::{
@@ -18,10 +18,13 @@ use super::planner::{
 enum Summary {
     Length,
     Count,
+    CountDistinct,
     Sum,
     Mean,
     Minimum,
     Maximum,
+    PositionOfMinimum,
+    PositionOfMaximum,
     Variance,
     SampleDeviation,
     PopulationDeviation,
@@ -31,6 +34,14 @@ enum Summary {
     All,
     First,
     Last,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Indexing {
+    /// As in `v[i]`.
+    Strict,
+    /// As in `nth(v, i)`: a negative index counts from the end, and one out of range gives `null`.
+    Lenient,
 }
 
 /// What a summary is taken of: a column, or those of its rows that a mask picks, as in `.x[.y > 0]`.
@@ -49,6 +60,17 @@ impl Walk<'_, '_> {
             ("cor", [x, y, Constant(Value::String(method))]) if method.as_str() == "pearson" => {
                 return Some(self.of_pairs([x, y], Aggregate::Correlation));
             }
+            ("nth", arguments @ [_, _]) => {
+                return Some(self.operands(arguments).and_then(|operands| match operands {
+                    Some(operands) => {
+                        self.planner.element(&operands[0], &operands[1], Indexing::Lenient)
+                    }
+                    None => Ok(Operand::Pending),
+                }));
+            }
+            ("count_distinct", [of]) => (Summary::CountDistinct, of),
+            ("which_min", [of]) => (Summary::PositionOfMinimum, of),
+            ("which_max", [of]) => (Summary::PositionOfMaximum, of),
             ("len", [of]) => (Summary::Length, of),
             ("count", [of]) => (Summary::Count, of),
             ("sum", [of]) => (Summary::Sum, of),
@@ -179,6 +201,12 @@ impl Planner {
             Summary::Mean => Aggregate::Mean(self.numbers(&subject)?),
             Summary::Minimum => Aggregate::Minimum(self.ordered(&subject)?),
             Summary::Maximum => Aggregate::Maximum(self.ordered(&subject)?),
+            Summary::PositionOfMinimum | Summary::PositionOfMaximum if subject.mask.is_some() => {
+                return Err("it picks some elements of a column".into());
+            }
+            Summary::PositionOfMinimum => Aggregate::PositionOfMinimum(self.ordered(&subject)?),
+            Summary::PositionOfMaximum => Aggregate::PositionOfMaximum(self.ordered(&subject)?),
+            Summary::CountDistinct => Aggregate::CountDistinct(self.comparable(subject)?),
             Summary::Variance => Aggregate::Variance(self.floats(&subject)?),
             Summary::SampleDeviation => {
                 Aggregate::StandardDeviation { of: self.floats(&subject)?, lost_degrees: 1.0 }
@@ -240,6 +268,16 @@ impl Planner {
         if is_ordered { Ok(node) } else { Err(NOT_NUMBERS.into()) }
     }
 
+    /// Ints, Floats or Dates that are equal where the subject's values are.
+    fn comparable(&mut self, mut subject: Subject) -> Planned<Node> {
+        if let Operand::Rows(Rows::Stored(column), _) = &subject.values
+            && let Some(codes) = self.codes(column)
+        {
+            subject.values = Operand::computed(codes, Caveats::default());
+        }
+        self.ordered(&subject).or_else(|_| self.numbers(&subject))
+    }
+
     /// A Bool counts as 0 or 1.
     fn numbers(&mut self, subject: &Subject) -> Planned<Node> {
         let node = self.picked(subject)?;
@@ -291,6 +329,39 @@ impl Planner {
         let counts = self.count(Some(if is_any { truths } else { falsehoods }))?;
         let answer = |count| Value::from(matches!(count, Value::Int(0)) != is_any);
         Ok(groups(counts.map(|counts| shared(counts.iter().map(answer).collect()))))
+    }
+
+    /// The element of each group at an index, which may differ from group to group.
+    pub(super) fn element(
+        &mut self,
+        column: &Operand,
+        index: &Operand,
+        indexing: Indexing,
+    ) -> Planned<Operand> {
+        column.check_plain().and(index.check_plain())?;
+        let (Operand::Rows(rows, _), Some(all), false) = (column, &self.groups, self.is_partial)
+        else {
+            return Err("it needs a row of a group that is not at hand".into());
+        };
+        let row = |(group, rows): (usize, &[u32])| {
+            let at = match index {
+                Operand::Constant(at) if !at.is_null() => at.clone(),
+                Operand::Groups(indices, _) => indices.get(group)?,
+                _ => return None,
+            };
+            let position = match (at, indexing) {
+                (Value::Null, _) => return Some(NO_POSITION),
+                (Value::Int(at @ ..0), Indexing::Lenient) => at + rows.len() as i64,
+                (Value::Int(at), _) => at,
+                _ => return None,
+            };
+            let row = usize::try_from(position).ok().and_then(|position| rows.get(position));
+            row.copied().or((indexing == Indexing::Lenient).then_some(NO_POSITION))
+        };
+        let chosen = all.buckets().iter().enumerate().map(row).collect::<Option<Vec<_>>>();
+        let elements = self.stored(rows)?.gather(&chosen.ok_or(WOULD_REPORT)?);
+        elements.as_column().map_err(|_| "its values are not scalars of one type")?;
+        Ok(groups(Some(shared(elements))))
     }
 
     fn at_an_end(&mut self, summary: Summary, subject: Subject) -> Planned<Operand> {

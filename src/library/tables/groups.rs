@@ -80,6 +80,7 @@ fn in_order(call: &mut Call) -> Outcome<Value> {
 }
 
 fn group(call: &mut Call) -> Outcome<Value> {
+    call.world.unread.start_round();
     let rows = call.number("start")? as u32..call.number("end")? as u32;
     Ok(Table::group(&call.table("ordered")?, call.number("number")? as u32, rows.collect()).into())
 }

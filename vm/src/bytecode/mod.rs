@@ -88,7 +88,7 @@ impl Intrinsic {
     pub fn argument_count(self) -> u32 {
         match self {
             Self::HasKey | Self::Push | Self::Minimum | Self::Maximum => 2,
-            Self::Logarithm | Self::Round | Self::Quotient => 2,
+            Self::Logarithm | Self::Round | Self::Quotient | Self::ToInt | Self::ToFloat => 2,
             _ => 1,
         }
     }

@@ -6,8 +6,10 @@ use jme_numerics::deviations::{Deviations, PairedDeviations};
 use jme_numerics::summation::WORTH_VECTORS;
 use multiversion::multiversion;
 
-use super::blocks::Block;
-use super::states::{self, Count, Extreme, FloatSum, IntSum, State, Values};
+use super::blocks::{Block, Item};
+use super::states::{
+    self, Count, Distinct, Extreme, ExtremePosition, FloatSum, IntSum, State, Values,
+};
 use super::{Job, Node, dates};
 use crate::column::Flat;
 use crate::parallel::{self, Tuning};
@@ -21,9 +23,12 @@ pub enum Aggregate {
     /// Of Ints or Floats, as is the next.
     Sum(Node),
     Mean(Node),
-    /// Of Ints, Floats or Dates, as is the next.
+    /// Of Ints, Floats or Dates, as are the next four.
     Minimum(Node),
     Maximum(Node),
+    PositionOfMinimum(Node),
+    PositionOfMaximum(Node),
+    CountDistinct(Node),
     /// Of Floats, as are all that follow.
     Variance(Node),
     /// The divisor is the count less `lost_degrees`.
@@ -51,6 +56,9 @@ impl Aggregate {
             | Mean(of)
             | Minimum(of)
             | Maximum(of)
+            | PositionOfMinimum(of)
+            | PositionOfMaximum(of)
+            | CountDistinct(of)
             | Variance(of)
             | Median(of)
             | StandardDeviation { of, .. }
@@ -62,7 +70,8 @@ impl Aggregate {
         use Aggregate::*;
         use ColumnType::Float;
         let (operands, given) = (self.operands(), job.program.type_of(self.operands()[0]));
-        let date_kind = (given == ColumnType::Date).then(|| job.date_kind(operands[0]));
+        let gives_dates = given == ColumnType::Date && matches!(self, Minimum(_) | Maximum(_));
+        let date_kind = gives_dates.then(|| job.date_kind(operands[0]));
         let of = Setup { operands, groups, date_kind };
         match (*self, given) {
             (Count(_), _) => of.states(|state: &self::Count| Some(state.0)),
@@ -74,6 +83,12 @@ impl Aggregate {
             (Minimum(_), _) => of.states(|state: &Extreme<i64, false>| Some(state.0)),
             (Maximum(_), Float) => of.states(|state: &Extreme<f64, true>| Some(state.0)),
             (Maximum(_), _) => of.states(|state: &Extreme<i64, true>| Some(state.0)),
+            (PositionOfMinimum(_), Float) => of.positions::<f64, false>(),
+            (PositionOfMinimum(_), _) => of.positions::<i64, false>(),
+            (PositionOfMaximum(_), Float) => of.positions::<f64, true>(),
+            (PositionOfMaximum(_), _) => of.positions::<i64, true>(),
+            (CountDistinct(_), Float) => of.states(Distinct::<f64>::count),
+            (CountDistinct(_), _) => of.states(Distinct::<i64>::count),
             (Variance(_), _) => of.states(|state: &Deviations| states::variance(state, 1.0)),
             (StandardDeviation { lost_degrees, .. }, _) => of.states(move |state: &Deviations| {
                 Some(states::variance(state, lost_degrees)?.non_null().map_or(f64::NULL, f64::sqrt))
@@ -108,6 +123,10 @@ struct Setup {
 }
 
 impl Setup {
+    fn positions<T: Item, const IS_LARGEST: bool>(self) -> Box<dyn Accumulator> {
+        self.states(|state: &ExtremePosition<T, IS_LARGEST>| Some(state.position))
+    }
+
     fn states<S: State, T: Flat + Send>(
         self,
         result: impl Fn(&S) -> Option<T> + Send + Sync + 'static,

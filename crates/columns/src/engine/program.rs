@@ -126,7 +126,8 @@ impl Program {
         })
     }
 
-    /// An input may be text, but all that can be asked of that is whether it is missing.
+    /// An input may be text, but all that can be asked of that is whether it is missing. Text that is
+    /// declared to be Ints gives its codes.
     pub fn input(&mut self, position: usize, column_type: ColumnType) -> Option<Node> {
         self.add(Step::Input(position), column_type)
     }

@@ -4,11 +4,15 @@
 //! state of later rows. Each skips `null`, and its results are those of the library's function of
 //! the same name, to the last bit. A result of `None` is one that the engine declines.
 
+use std::marker::PhantomData;
+
+use foldhash::HashSet;
 use jme_numerics::deviations::{Deviations, ORDINARY_SQUARES, PairedDeviations};
 use jme_numerics::order_statistics::select;
 use jme_numerics::summation::Sum;
 
 use super::blocks::Item;
+use crate::sort::float_key;
 use crate::{Nullable, Truth};
 
 /// The default is the state of no rows.
@@ -156,6 +160,86 @@ impl<T: Item, const IS_LARGEST: bool> State for Extreme<T, IS_LARGEST> {
 
     fn merge(&mut self, later: Self) {
         self.add(later.0, later.0);
+    }
+}
+
+/// Where the first of the largest values lies among the rows of its group, or of the smallest.
+#[derive(Clone)]
+pub struct ExtremePosition<T, const IS_LARGEST: bool> {
+    best: T,
+    pub position: i64,
+    rows: i64,
+}
+
+impl<T: Item, const IS_LARGEST: bool> Default for ExtremePosition<T, IS_LARGEST> {
+    fn default() -> Self {
+        Self { best: T::NULL, position: i64::NULL, rows: 0 }
+    }
+}
+
+impl<T: Item, const IS_LARGEST: bool> State for ExtremePosition<T, IS_LARGEST> {
+    type Item = T;
+
+    #[inline(always)]
+    fn add(&mut self, item: T, _: T) {
+        self.merge(Self { best: item, position: 0, rows: 1 });
+    }
+
+    #[inline(always)]
+    fn merge(&mut self, later: Self) {
+        let is_nan = |item: T| item.partial_cmp(&item).is_none();
+        let is_better = if IS_LARGEST { later.best > self.best } else { later.best < self.best };
+        let is_first_nan = is_nan(later.best) && !is_nan(self.best);
+        if !later.best.is_null() && (is_better || is_first_nan || self.best.is_null()) {
+            (self.best, self.position) = (later.best, self.rows + later.position);
+        }
+        self.rows += later.rows;
+    }
+}
+
+/// The distinct values, each as a word that only equal values share.
+#[derive(Clone)]
+pub struct Distinct<T>(HashSet<u64>, PhantomData<T>);
+
+impl<T> Distinct<T> {
+    pub fn count(&self) -> Option<i64> {
+        Some(self.0.len() as i64)
+    }
+}
+
+impl<T> Default for Distinct<T> {
+    fn default() -> Self {
+        Self(HashSet::default(), PhantomData)
+    }
+}
+
+impl State for Distinct<i64> {
+    type Item = i64;
+
+    #[inline(always)]
+    fn add(&mut self, int: i64, _: i64) {
+        if !int.is_null() {
+            self.0.insert(int as u64);
+        }
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.0.extend(later.0);
+    }
+}
+
+impl State for Distinct<f64> {
+    type Item = f64;
+
+    #[inline(always)]
+    fn add(&mut self, float: f64, _: f64) {
+        if !float.is_null() {
+            self.0.insert(float_key(float, false));
+        }
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.0.extend(later.0);
     }
 }
 

@@ -79,6 +79,7 @@ impl Consumer for Batches<'_, '_, '_> {
 
 impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
     pub fn new(world: &'a mut World<'world>, plan: &'a Plan, sink: Sink<'output>) -> Self {
+        world.unread.start_again();
         let (types, wanted_height) =
             (vec![(ColumnType::Null, None); plan.steps.len()], world.engine.batch_height);
         Self {
@@ -100,6 +101,7 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
     }
 
     fn add(&mut self, batch: Batch<'static>) -> Planned<()> {
+        self.world.unread.start_round();
         let mut table = Rc::new(Table::try_from(batch).map_err(failed)?);
         // Each batch has a copy of each dictionary, which is worth it only for many more rows.
         for (_, column) in table.columns() {
@@ -275,6 +277,8 @@ impl Summaries {
             Rc::new(groups_of(&table, &table.groups, world.engine.tuning).map_err(failed)?);
         let mut planner = Planner::new(table.clone(), Some(groups.clone()), world.engine);
         planner.is_partial = true;
+        planner.counted_texts =
+            self.planner.take().map(|last| last.counted_texts).unwrap_or_default();
         planner.plan_summaries(world, definitions);
         planner.first_objection()?;
         let work = (planner.program.clone(), planner.wanted.clone());

@@ -27,6 +27,8 @@ pub unsafe fn intrinsic(frame: Frame, intrinsic: Intrinsic, of: &Binary) -> Opti
             (SquareRoot, number) => float(number.as_number()?.sqrt()),
             (Absolute, Value::Int(value)) => int(value.checked_abs()?),
             (Absolute, Value::Float(value)) => float(value.abs()),
+            // Their option `invalid` means nothing for a number, but might have to be released.
+            (ToInt | ToFloat, _) if of.right.owned => None,
             (ToFloat, number) => float(number.as_number()?),
             (ToInt | Floor, &Value::Int(value)) => int(value),
             (ToInt, &Value::Float(value)) if value.abs() < WHOLE => int(value as i64),

@@ -1,0 +1,93 @@
+//! Plans `cases`, `coalesce`, `least`, `greatest` and `recode`, by running their kernel on whole columns.
+//!
+//! The type of their result follows from the types of the choices. The engine sees those for the
+//! whole table, but the function sees them for one group, where a choice may be all `null` and so
+//! have no type. Then `coalesce(sd(.x), 0)` is an Int in that group, and a Float here.
+
+use jme_columns::ColumnType;
+use jme_columns::choice::Rule;
+use jme_vm::value::{LibraryCall, Tree, Value};
+
+use super::planner::{Caveats, Operand, Planned, WOULD_REPORT, Walk};
+use crate::library::choices;
+
+impl Walk<'_, '_> {
+    /// Gives `None` if the function is none of these.
+    pub(super) fn choices(&mut self, call: &LibraryCall) -> Option<Planned<Operand>> {
+        let name = call.name.as_str();
+        let trees = match (name, &call.arguments[..]) {
+            ("cases", [Tree::Vector(pairs), otherwise]) => {
+                pairs.iter().chain([otherwise]).collect()
+            }
+            ("recode", [of, replacements, Tree::Constant(Value::Absent)]) => {
+                vec![of, replacements, of]
+            }
+            ("recode" | "coalesce" | "least" | "greatest", arguments) => Vec::from_iter(arguments),
+            _ => return None,
+        };
+        Some(self.choose_among(name, &trees))
+    }
+
+    fn choose_among(&mut self, name: &str, trees: &[&Tree]) -> Planned<Operand> {
+        let Some(operands) = self.operands(trees.iter().copied())? else {
+            return Ok(Operand::Pending);
+        };
+        for (position, operand) in operands.iter().enumerate() {
+            operand.check_plain()?;
+            if (name, position) != ("recode", 1) {
+                operand.check_scalar()?;
+            }
+        }
+        let result = self.on_whole_vectors(
+            &Vec::from_iter(&operands),
+            Caveats::default(),
+            |_, values| match (name, &values[..]) {
+                ("cases", [pairs @ .., otherwise]) => choices::cases(pairs, otherwise),
+                ("recode", [of, Value::Map(map), otherwise]) => choices::recode(of, map, otherwise),
+                ("coalesce", _) => choices::among(&values, Rule::FirstPresent),
+                ("least", _) => choices::among(&values, Rule::Least),
+                ("greatest", _) => choices::among(&values, Rule::Greatest),
+                _ => jme_base::fail!("{WOULD_REPORT}"),
+            },
+        )?;
+        // The first argument of `recode` is a choice only by being its last too.
+        let offered: Vec<_> =
+            trees.iter().zip(&operands).skip(usize::from(name == "recode")).collect();
+        let has_untyped_column = (offered.iter())
+            .any(|(_, choice)| choice.is_rows() && self.type_of(choice) == ColumnType::Null);
+        if self.planner.is_partial && has_untyped_column {
+            return Err("a column has no values in some batch, and so no type".into());
+        }
+        let is_float = |choice: &Operand| match choice {
+            Operand::Constant(Value::Map(map)) => {
+                map.iter().any(|(_, each)| matches!(each, Value::Float(_)))
+            }
+            _ => self.type_of(choice) == ColumnType::Float,
+        };
+        let may_have_ints =
+            |choice: &Operand| matches!(self.type_of(choice), ColumnType::Int | ColumnType::Any);
+        let has_widened_ints = self.type_of(&result) == ColumnType::Float
+            && offered.iter().any(|(_, choice)| may_have_ints(choice))
+            && !offered.iter().any(|(tree, choice)| is_float(choice) && keeps_type(tree, choice));
+        let caveats = Caveats { has_widened_ints, has_repeats: false };
+        Ok(match result {
+            Operand::Rows(rows, _) => Operand::Rows(rows, caveats),
+            Operand::Groups(values, _) => Operand::Groups(values, caveats),
+            constant => constant,
+        })
+    }
+}
+
+/// Whether a choice is sure to have its type in every group, even in one where it has no values.
+fn keeps_type(tree: &Tree, choice: &Operand) -> bool {
+    fn is_typed(tree: &Tree) -> bool {
+        match tree {
+            Tree::Column(_) | Tree::Constant(_) | Tree::Capture(_) | Tree::Global(_) => true,
+            Tree::Unary(_, operand) => is_typed(operand),
+            Tree::Binary(_, sides) => sides.iter().all(is_typed),
+            Tree::Call(call) => matches!(call.name.as_str(), "parse_number" | "interpolate"),
+            _ => false,
+        }
+    }
+    matches!(choice, Operand::Constant(_)) || choice.is_rows() && is_typed(tree)
+}
