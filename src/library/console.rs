@@ -3,12 +3,13 @@
 
 use std::io::{self, Write};
 
+use foldhash::HashSet;
 use jme_base::wording::{describe_io, escape_controls};
 use jme_base::{Cause, Edition, Fault, Outcome};
 use jme_platform::{CLOSED_PIPE_STATUS, Platform};
 use jme_vm::value::{Extent, Value};
 
-use crate::language::diagnostics::{Diagnostic, Sources, render};
+use crate::language::diagnostics::{Diagnostic, Severity, Sources, render};
 
 /// More than this are unlikely to be read, and likely to share a cause.
 pub const MOST_DIAGNOSTICS: usize = 10;
@@ -17,6 +18,8 @@ pub struct Console<'a> {
     pub platform: &'a mut dyn Platform,
     /// Whether tables are shown whole when the output goes to a file or a pipe.
     pub pipes_whole_tables: bool,
+    /// The messages of this run that are given only once.
+    pub said: HashSet<String>,
 }
 
 impl Console<'_> {
@@ -124,6 +127,27 @@ impl Console<'_> {
     /// Says what was assumed, and which option overrides it.
     pub fn notice(&mut self, text: &str) {
         self.print_error(&format!("notice: {}", escape_controls(text)));
+    }
+
+    /// Gives a warning, unless the run has had it already.
+    pub fn warn(&mut self, problem: Fault) {
+        let mut warning = Diagnostic::from_fault(&problem, None);
+        if self.is_news(&warning.message) {
+            warning.severity = Severity::Warning;
+            self.report(&warning, &Sources::default());
+        }
+    }
+
+    /// Gives a notice, unless the run has had it already.
+    pub fn notice_once(&mut self, text: String) {
+        if self.is_news(&text) {
+            self.notice(&text);
+        }
+    }
+
+    /// A native may be called for every row or group, so each message is given once, up to a limit.
+    fn is_news(&mut self, message: &str) -> bool {
+        self.said.len() < MOST_DIAGNOSTICS && self.said.insert(message.into())
     }
 
     pub fn notices(&mut self, texts: Vec<String>) {

@@ -44,7 +44,7 @@ pub fn check_same_clock(world: &mut World, function: &str, sides: [&Value; 2]) {
         let problem = format!(
             "`{function}` was given a local time and a UTC instant, and takes both to be on the same clock"
         );
-        world.warn(Fault::new(problem).with_help(
+        world.console.warn(Fault::new(problem).with_help(
             r#"put both in one zone first, as in `convert_zone(d, from: "Europe/Oslo", to: "UTC")`"#,
         ));
     }

@@ -1,12 +1,13 @@
 //! `min` and `max`, of one vector or matrix or of several scalars.
 //!
 //! They skip `null`. The result is NaN if any value is, and the first of several equal values wins.
+//! The elements of a factor are in the order of its levels.
 
 use std::cmp::Ordering;
 
 use jme_base::{Fault, Outcome, fail};
 use jme_vm::bytecode::Intrinsic;
-use jme_vm::value::{Elements, Unboxed, Value, order};
+use jme_vm::value::{Code, Elements, Nullable, Unboxed, Value, order};
 
 use super::{Call, Native};
 
@@ -24,6 +25,11 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Outcome<Value> {
         (Some(cells), 1) => match &*cells.elements() {
             Elements::Ints(ints) => Ok(of_unboxed(ints, wanted)),
             Elements::Floats(floats) => Ok(of_unboxed(floats, wanted)),
+            Elements::Texts(factor) if factor.dictionary.is_ordered() => {
+                let codes = factor.codes.iter().filter_map(|code| Some(code.non_null()?.0));
+                let best = if wanted == Ordering::Less { codes.min() } else { codes.max() };
+                Ok(best.and_then(|code| factor.dictionary.text(Code(code))).into())
+            }
             elements => extreme_of(elements.iter(), wanted),
         },
         _ => Err(Fault::new("a Vector or a Matrix must be the only argument").with_help(

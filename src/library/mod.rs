@@ -22,6 +22,7 @@ mod date_kinds;
 mod dates;
 mod engine;
 mod extremes;
+mod factors;
 mod files;
 mod format;
 mod lowered_forms;
@@ -67,6 +68,7 @@ const TOPICS: &[&[Native]] = &[
     date_kinds::NATIVES,
     dates::NATIVES,
     extremes::NATIVES,
+    factors::NATIVES,
     files::NATIVES,
     format::NATIVES,
     lowered_forms::NATIVES,

@@ -12,7 +12,7 @@ use jme_vm::bytecode::Intrinsic;
 use jme_vm::operators::truths;
 use jme_vm::value::{Elements, Truth, Unboxed, Value, check_length, check_words};
 
-use super::{Call, Native, broadcast};
+use super::{Call, Console, Native, broadcast, factors};
 
 pub const NATIVES: &[Native] = &[
     Native::new("len", len).intrinsic(Intrinsic::Length).only_reads(),
@@ -48,6 +48,7 @@ fn len(call: &mut Call) -> Outcome<Value> {
 fn push(call: &mut Call) -> Outcome<Value> {
     let value = call.take("x")?;
     let mut elements = call.vector("v")?.elements_mut();
+    elements.check_level(&value)?;
     elements.make_room()?;
     elements.push(value);
     drop(elements);
@@ -92,14 +93,15 @@ fn concat(call: &mut Call) -> Outcome<Value> {
         };
         (1..).zip(&*arguments).skip(skipped).map(part).collect::<Outcome<Vec<_>>>()
     };
+    let has_factor = arguments.iter().any(|part| part.levels().is_some());
     match arguments.first() {
-        Some(Value::Table(_)) => super::tables::rows::stack(arguments),
+        Some(Value::Table(_)) => super::tables::rows::stack(&mut call.world.console, arguments),
         // Nobody else can see the first vector, so it grows into the result.
-        Some(Value::Vector(first)) if Rc::strong_count(first) == 1 => {
+        Some(Value::Vector(first)) if Rc::strong_count(first) == 1 && !has_factor => {
             append(&mut first.elements_mut(), &parts(1)?)?;
             Ok(mem::take(&mut arguments[0]))
         }
-        _ => joined(&parts(0)?),
+        _ => joined(&mut call.world.console, parts(0)?),
     }
 }
 
@@ -110,12 +112,13 @@ fn flatten(call: &mut Call) -> Outcome<Value> {
         Some(cells) => cells.snapshot(),
         None => Elements::filled(value, 1),
     };
-    joined(&values.iter().map(part).collect::<Vec<_>>())
+    joined(&mut call.world.console, values.iter().map(part).collect())
 }
 
-fn joined(parts: &[Elements]) -> Outcome<Value> {
+fn joined(console: &mut Console, mut parts: Vec<Elements>) -> Outcome<Value> {
+    factors::align(console, &mut parts, None)?;
     let mut result = Elements::default();
-    append(&mut result, parts)?;
+    append(&mut result, &parts)?;
     Ok(result.into())
 }
 

@@ -2,14 +2,12 @@
 
 use std::rc::Rc;
 
-use jme_base::Fault;
 use jme_numerics::random::Generator;
 use jme_platform::{Files, Platform};
 
 use super::patterns::Patterns;
 use super::searching::ChoiceSets;
 use super::{Console, EngineSettings};
-use crate::language::diagnostics::{Diagnostic, Severity, Sources};
 
 pub struct World<'a> {
     pub console: Console<'a>,
@@ -19,20 +17,17 @@ pub struct World<'a> {
     generator: Option<Generator>,
     /// How often the generator has been drawn from or seeded.
     pub generator_uses: u64,
-    /// The warnings that natives have given in this run.
-    pub warnings: Vec<String>,
 }
 
 impl<'a> World<'a> {
     pub fn new(platform: &'a mut dyn Platform) -> Self {
         Self {
-            console: Console { platform, pipes_whole_tables: false },
+            console: Console { platform, pipes_whole_tables: false, said: Default::default() },
             engine: EngineSettings::default(),
             patterns: Patterns::default(),
             choice_sets: ChoiceSets::default(),
             generator: None,
             generator_uses: 0,
-            warnings: Vec::new(),
         }
     }
 
@@ -42,16 +37,6 @@ impl<'a> World<'a> {
 
     pub fn files(&self) -> Rc<dyn Files> {
         self.platform().files()
-    }
-
-    /// Gives a warning, unless the run has had it already. A native may be called for every row.
-    pub fn warn(&mut self, problem: Fault) {
-        let mut warning = Diagnostic::from_fault(&problem, None);
-        if !self.warnings.contains(&warning.message) {
-            warning.severity = Severity::Warning;
-            self.console.report(&warning, &Sources::default());
-            self.warnings.push(warning.message);
-        }
     }
 
     /// The source of all chance. Unless a program seeds it, every run differs.

@@ -27,7 +27,7 @@ impl<'a, 'world> Host<'a, 'world> {
         sources: &'a Sources,
         world: &'a mut World<'world>,
     ) -> Self {
-        world.warnings.clear();
+        world.console.said.clear();
         Self { executable, sources, world, failed_native: None, warned: HashSet::default() }
     }
 

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
-use crate::{Code, Date, DateKind, Datum, Nullable, Texts, Truth};
+use crate::{Code, Date, DateKind, Datum, Dictionary, Nullable, Texts, Truth};
 
 macro_rules! column_types {
     ($($(#[$documentation:meta])* $name:ident,)*) => {
@@ -174,6 +174,11 @@ impl<'a> Column<'a> {
         }
     }
 
+    /// The levels, if it is a factor.
+    pub fn levels(&self) -> Option<&Dictionary> {
+        if let Self::Texts(texts) = self { texts.levels() } else { None }
+    }
+
     pub fn date_kind(&self) -> Option<DateKind> {
         if let Self::Dates(_, kind) = *self { Some(kind) } else { None }
     }
@@ -230,6 +235,9 @@ impl<'a> Column<'a> {
         match_flat! { self,
             items => items[rows].to_vec().into(),
             Self::Nulls(_) => Column::Nulls(rows.len()),
+            Self::Texts(texts) if let Some(levels) = texts.levels() => {
+                Column::Texts(Texts::new(texts.codes[rows].to_vec(), levels.clone()))
+            }
             Self::Texts(Texts { codes, dictionary }) => {
                 let part = Texts { codes: codes[rows].into(), dictionary: Cow::Borrowed(dictionary) };
                 Column::Texts(part.compacted())
@@ -278,7 +286,12 @@ impl<'a> Column<'a> {
         let is_undecided = matches!(self, Self::Nulls(_))
             || self.is_empty() && self.column_type() != more.column_type();
         if is_undecided && !matches!(more, Column::Nulls(_)) {
-            *self = Self::nulls(more.column_type(), self.len());
+            *self = match more.levels() {
+                Some(levels) => {
+                    Self::Texts(Texts::new(vec![Code::NULL; self.len()], levels.clone()))
+                }
+                None => Self::nulls(more.column_type(), self.len()),
+            };
         }
         if let (Some(own), Some(other)) = (self.date_kind(), more.date_kind()) {
             self.widen_dates(other);

@@ -31,6 +31,9 @@ impl Default for Extent {
     }
 }
 
+/// What is shown as the type of a column of text that has levels.
+pub const FACTOR: &str = "Factor";
+
 const GAP: usize = 2;
 const WIDEST_CELL: usize = 60;
 const SIGNIFICANT_DIGITS: i32 = 6;
@@ -67,7 +70,8 @@ impl Preview {
 
     /// Adds a column, given the type of all of it and its cells in [`Preview::rows`].
     pub fn add(&mut self, name: &str, column_type: ColumnType, cells: &Column) {
-        let mut lines = [vec![name.into(), column_type.to_string()], cell_texts(cells)].concat();
+        let type_name = if cells.levels().is_some() { FACTOR } else { column_type.name() };
+        let mut lines = [vec![name.into(), type_name.into()], cell_texts(cells)].concat();
         if let Some(count) = self.each_end {
             lines.insert(2 + count, "...".into());
         }

@@ -1,5 +1,9 @@
 //! Dictionary encoding. Each distinct text of a column is stored once, and a cell is the number
 //! of its text, so the kernels compare and move small integers instead of strings.
+//!
+//! A *factor* is such a column whose dictionary is marked as ordered. The dictionary's texts are
+//! then its *levels*, and sort as their codes do. Whatever shares the dictionary is a factor too,
+//! so selecting rows keeps the levels with no further work.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
@@ -10,7 +14,7 @@ use hashbrown::HashTable;
 
 use rayon::prelude::*;
 
-use crate::Nullable;
+use crate::{Nullable, parallel};
 
 const WORTH_SORTING_IN_PARALLEL: usize = 1 << 14;
 
@@ -38,6 +42,7 @@ pub struct Dictionary {
     ends: Vec<usize>,
     /// Each code with the hash of its text, which lets the table grow without reading the texts.
     index: HashTable<(u32, Code)>,
+    is_ordered: bool,
 }
 
 #[inline]
@@ -53,6 +58,26 @@ fn widened(hash: u32) -> u64 {
 }
 
 impl Dictionary {
+    /// The levels of a factor. A text that is repeated has the place where it first comes.
+    pub fn of_levels<'text>(levels: impl IntoIterator<Item = &'text str>) -> Self {
+        let mut dictionary = Self { is_ordered: true, ..Self::default() };
+        for level in levels {
+            dictionary.intern(level);
+        }
+        dictionary
+    }
+
+    /// Whether it holds the levels of a factor.
+    pub fn is_ordered(&self) -> bool {
+        self.is_ordered
+    }
+
+    /// Whether it has all the texts of `other`, in the same order among themselves.
+    pub fn includes_in_order(&self, other: &Self) -> bool {
+        let mut own = self.texts();
+        std::ptr::eq(self, other) || other.texts().all(|text| own.any(|each| each == text))
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -106,6 +131,9 @@ impl Dictionary {
 
     /// The position that sorting would give each text, in the order of their codes.
     pub fn ranks(&self) -> Vec<u32> {
+        if self.is_ordered {
+            return (0..self.len() as u32).collect();
+        }
         // The first 16 bytes as a number settle nearly every comparison, with no look at the texts.
         let opening = |text: &str| {
             let mut bytes = [0; 16];
@@ -161,6 +189,26 @@ impl Texts<'_> {
         self.codes.iter().map(|&code| self.dictionary.text(code))
     }
 
+    /// The levels, if it is a factor.
+    pub fn levels(&self) -> Option<&Dictionary> {
+        self.dictionary.is_ordered.then_some(&self.dictionary)
+    }
+
+    /// The codes that the cells have among some levels. Fails with the first row that is no level.
+    pub fn codes_among(&self, levels: &Dictionary) -> Result<Vec<Code>, usize> {
+        let find = |code| self.dictionary.text(code).and_then(|text| levels.find(text));
+        let new_code = |code| find(code).unwrap_or(Code::NULL);
+        let codes = if self.is_dense() {
+            let known = parallel::map(self.dictionary.len(), |code| new_code(Code(code as u32)));
+            let known = |code: Code| *known.get(code.0 as usize).unwrap_or(&Code::NULL);
+            parallel::map(self.codes.len(), |row| known(self.codes[row]))
+        } else {
+            parallel::map(self.codes.len(), |row| new_code(self.codes[row]))
+        };
+        let mut pairs = codes.iter().zip(self.codes.iter());
+        pairs.position(|(new, old)| new.is_null() && !old.is_null()).map_or(Ok(codes), Err)
+    }
+
     /// Whether work is better done once for each text of the dictionary than once for each cell.
     pub fn is_dense(&self) -> bool {
         self.dictionary.len() <= self.codes.len()
@@ -176,8 +224,17 @@ impl Texts<'_> {
     }
 
     /// The same cells over a dictionary of their own, which holds only the texts that they use.
+    /// They sort as they did, but a factor loses the levels that it does not use.
     pub fn compacted(&self) -> Texts<'static> {
         let mut dictionary = Dictionary::default();
+        if self.dictionary.is_ordered {
+            let mut used = self.codes.to_vec();
+            used.sort_unstable_by_key(|code| code.0);
+            used.dedup();
+            dictionary = Dictionary::of_levels(
+                used.into_iter().filter_map(|code| self.dictionary.text(code)),
+            );
+        }
         let codes = dictionary.recode(self).collect();
         Texts::new(codes, dictionary)
     }
@@ -196,6 +253,17 @@ mod tests {
         }
         assert!(dictionary.texts().eq(&texts));
         assert_eq!((dictionary.find("2"), dictionary.text(Code::NULL)), (None, None));
+    }
+
+    #[test]
+    fn a_factor_keeps_its_order_when_it_is_compacted() {
+        let levels = Dictionary::of_levels(["low", "middle", "low", "high"]);
+        let compacted = Texts::new(vec![Code(2), Code::NULL, Code(0)], levels.clone()).compacted();
+        assert!(compacted.iter().eq([Some("high"), None, Some("low")]));
+        assert!(compacted.levels().unwrap().texts().eq(["low", "high"]));
+        assert_eq!(compacted.dictionary.ranks(), [0, 1]);
+        assert_eq!(compacted.codes_among(&levels), Ok(vec![Code(2), Code::NULL, Code(0)]));
+        assert_eq!(compacted.codes_among(&Dictionary::of_levels(["high"])), Err(2));
     }
 
     #[test]

@@ -307,6 +307,7 @@ impl Planner {
             )),
         };
         ends.as_column().map_err(|_| "its values are not scalars of one type")?;
-        Ok(groups(Some(shared(ends))))
+        // The function gives each as a String, which has no levels.
+        Ok(groups(Some(shared(ends.without_levels()))))
     }
 }

@@ -59,7 +59,8 @@ pub fn read(paths: &[String], readers: &Readers, console: &mut Console) -> Outco
     parts.iter_mut().for_each(|part| console.notices(part.origin.take_notices()));
     console.notices(outcome?);
     let mut tables: Vec<_> = parts.into_iter().map(|part| Value::from(part.table)).collect();
-    match (if tables.len() == 1 { tables.remove(0) } else { stack(&mut tables)? }, options) {
+    match (if tables.len() == 1 { tables.remove(0) } else { stack(console, &mut tables)? }, options)
+    {
         (Value::Table(table), options) if options.may_lack_columns => as_asked(&table, &options),
         (table, _) => Ok(table),
     }

@@ -1,6 +1,7 @@
 //! Making tables, and looking at their columns.
 
 use jme_base::Outcome;
+use jme_columns::preview::FACTOR;
 use jme_vm::value::{Elements, Table, Value};
 
 use super::names::{name_of, names};
@@ -39,5 +40,6 @@ fn column_type(call: &mut Call) -> Outcome<Value> {
     let (table, given) = (call.table("t")?, call.value("name")?);
     let name =
         if given.column_expression().is_some() { name_of(given) } else { call.text("name") }?;
-    Ok(table.column(&name)?.column_type().name().into())
+    let column = table.column(&name)?;
+    Ok(if column.levels().is_some() { FACTOR } else { column.column_type().name() }.into())
 }

@@ -6,7 +6,7 @@ use jme_base::{Fault, Outcome, fail};
 use jme_vm::operators::select;
 use jme_vm::value::{Elements, Table, Value, check_length};
 
-use crate::library::{Call, Native};
+use crate::library::{Call, Console, Native, factors};
 
 pub const NATIVES: &[Native] = &[Native::new("_kept", kept), Native::new("print_all", print_all)];
 
@@ -24,7 +24,7 @@ fn kept(call: &mut Call) -> Outcome<Value> {
 }
 
 /// `concat` for tables. The result is grouped as the first is.
-pub fn stack(arguments: &mut [Value]) -> Outcome<Value> {
+pub fn stack(console: &mut Console, arguments: &mut [Value]) -> Outcome<Value> {
     let table = |(number, value): (usize, &Value)| match value {
         Value::Table(table) => Ok(table.clone()),
         _ => fail!("expected Tables, but argument {number} is {}", value.describe()),
@@ -47,13 +47,14 @@ pub fn stack(arguments: &mut [Value]) -> Outcome<Value> {
             continue;
         }
         jme_base::checkpoint();
+        let part = |table: &Rc<Table>| match table.has_column(name) {
+            true => table.column(name).cloned(),
+            false => Ok(Elements::Nulls(table.height())),
+        };
+        let mut parts = tables.iter().map(part).collect::<Outcome<Vec<_>>>()?;
+        factors::align(console, &mut parts, Some(name))?;
         let mut column = Elements::default();
-        for table in &tables {
-            match table.has_column(name) {
-                true => column.stack(table.column(name)?),
-                false => column.stack(&Elements::Nulls(table.height())),
-            }
-        }
+        parts.iter().for_each(|part| column.stack(part));
         stacked.set_column(name.clone(), column)?;
     }
     stacked.groups = tables.first().map(|first| first.groups.clone()).unwrap_or_default();

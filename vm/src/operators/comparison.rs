@@ -6,7 +6,7 @@ use jme_base::{Fault, Outcome};
 
 use super::Comparison;
 use super::elementwise::{Lane, Side, combine};
-use crate::value::{Elements, Texts, Truth, Unboxed, Value, equal, order};
+use crate::value::{Elements, Nullable, Texts, Truth, Unboxed, Value, equal, order};
 
 impl Comparison {
     #[inline(always)]
@@ -33,6 +33,11 @@ impl Comparison {
     pub fn apply(self, left: Value, right: Value) -> Outcome<Value> {
         let asks_for_null = self.is_equality() && (left.is_null() || right.is_null());
         if !asks_for_null && (left.as_cells().is_some() || right.as_cells().is_some()) {
+            if !self.is_equality()
+                && let Some([left, right]) = level_positions([&left, &right])?
+            {
+                return self.apply(left, right);
+            }
             let unboxed = |left: &mut Side, right: &mut Side| self.on_unboxed(left, right);
             return combine(self.symbol(), left, right, unboxed, |a, b| self.on_elements(a, b));
         }
@@ -124,6 +129,32 @@ fn text_beside_date<'a>(left: &'a Value, right: &'a Value) -> Option<&'a Value> 
         }
         _ => None,
     }
+}
+
+/// If either side is a factor, gives both as Ints: their positions among its levels.
+fn level_positions(sides: [&Value; 2]) -> Outcome<Option<[Value; 2]>> {
+    let levels = match sides.map(Value::levels) {
+        _ if sides.iter().any(|side| side.is_null()) => return Ok(None),
+        [None, None] => return Ok(None),
+        [Some(only), None] | [None, Some(only)] => only,
+        [Some(first), Some(second)] if first.includes_in_order(&second) => first,
+        [Some(first), Some(second)] if second.includes_in_order(&first) => second,
+        _ => {
+            return Err(Fault::new("cannot put two factors in order, since their levels differ")
+                .with_help("give one the levels of the other: `factor(b, levels(a))`"));
+        }
+    };
+    let positions = |side: &Value| {
+        let Some(cells) = side.as_cells() else {
+            let code = levels.code_of(side).ok_or_else(|| levels.refusal(side))?;
+            return Ok(Value::Int(code.0.into()));
+        };
+        let factor = cells.snapshot().with_levels(&levels)?.to_texts().unwrap_or_default();
+        let positions =
+            factor.codes.iter().map(|code| code.non_null().map_or(i64::NULL, |code| code.0.into()));
+        Outcome::Ok(side.shaped_alike(Elements::Ints(positions.collect())))
+    };
+    Ok(Some([positions(sides[0])?, positions(sides[1])?]))
 }
 
 /// Tests each distinct text once.

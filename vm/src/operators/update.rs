@@ -215,6 +215,7 @@ fn update_matrix(matrix: &Matrix, path: &[Value], value: Value) -> Outcome<()> {
 fn update_element(cells: &Vector, position: usize, path: &[Value], value: Value) -> Outcome<()> {
     if path.is_empty() {
         cells.elements().check_first_store(&value)?;
+        cells.elements().check_level(&value)?;
         cells.elements_mut().set(position, value);
         return Ok(());
     }
@@ -238,6 +239,9 @@ pub(super) fn scatter(cells: &Vector, positions: &[u32], value: Value) -> Outcom
         fail!("cannot store {given} in {wanted}");
     }
     let mut elements = cells.elements_mut();
+    if elements.levels().is_some() {
+        source.iter().try_for_each(|value| elements.check_level(&value))?;
+    }
     for (&position, value) in positions.iter().zip(source.iter()) {
         elements.set(position as usize, value);
     }

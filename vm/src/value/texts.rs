@@ -42,6 +42,12 @@ impl Dictionary {
     }
 }
 
+impl From<jme_columns::Dictionary> for Dictionary {
+    fn from(entries: jme_columns::Dictionary) -> Self {
+        Self { entries, cache: RefCell::default() }
+    }
+}
+
 impl Deref for Dictionary {
     type Target = jme_columns::Dictionary;
 
@@ -101,6 +107,7 @@ impl Texts {
     /// the vector has elements it takes no more.
     pub(super) fn encode_update(&mut self, value: &Value) -> Option<Code> {
         match value {
+            _ if self.dictionary.is_ordered() => self.dictionary.code_of(value),
             _ if self.dictionary.len() > 2 * self.codes.len() + 16 => None,
             Value::Null => Some(Code::NULL),
             Value::String(text) => Some(match self.dictionary.find(text) {
@@ -114,8 +121,7 @@ impl Texts {
 
 impl From<jme_columns::Texts<'_>> for Texts {
     fn from(texts: jme_columns::Texts) -> Self {
-        let dictionary =
-            Dictionary { entries: texts.dictionary.into_owned(), cache: RefCell::default() };
+        let dictionary = texts.dictionary.into_owned().into();
         Self { codes: texts.codes.into_owned().into(), dictionary: Rc::new(dictionary) }
     }
 }

@@ -149,6 +149,7 @@ pub unsafe fn push(frame: Frame, container: &Operand, source: &Operand) -> Optio
 
 #[inline(never)]
 unsafe fn push_other(frame: Frame, elements: &mut Elements, source: &Operand) -> Option<()> {
+    let is_plain = !elements.is_large_and_full() && elements.levels().is_none();
     // SAFETY: the operand is this frame's.
-    (!elements.is_large_and_full()).then(|| elements.push(unsafe { frame.fetch(source) }))
+    is_plain.then(|| elements.push(unsafe { frame.fetch(source) }))
 }

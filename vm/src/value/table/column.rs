@@ -68,6 +68,7 @@ fn as_floats(name: &str, numbers: &Elements) -> Outcome<Elements> {
 
 pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -> Outcome<()> {
     check_cell(name, &value)?;
+    column.check_level(&value).map_err(|fault| fault.at(format!("in the column `{name}`")))?;
     match (&*column, value) {
         (Elements::Ints(_), value @ Value::Float(_)) => {
             *column = as_floats(name, column)?;
@@ -114,6 +115,11 @@ pub(super) fn appendable(column: &Elements, more: &Elements) -> Option<Elements>
     match (column, more) {
         (Elements::Nulls(0), _) => None,
         (_, Elements::Nulls(_)) => Some(more.clone()),
+        _ if let Some(levels) = column.levels() => {
+            let agree = more.levels().is_none_or(|other| levels.includes_in_order(other));
+            more.with_levels(levels).ok().filter(|_| agree)
+        }
+        _ if more.levels().is_some() => None,
         (Elements::Floats(_), Elements::Ints(_)) => first_present().and(as_floats("", more).ok()),
         (&Elements::Dates(_, kind), &Elements::Dates(_, other)) => {
             more.with_date_kind(kind).filter(|_| kind.common(other) == kind)
@@ -124,9 +130,10 @@ pub(super) fn appendable(column: &Elements, more: &Elements) -> Option<Elements>
 }
 
 /// Makes a gathered column ready to store. If it has few rows, it gets a dictionary of its own, so
-/// that it does not keep a large one alive.
+/// that it does not keep a large one alive. A factor keeps all of its levels.
 pub(super) fn detached(mut column: Elements) -> Elements {
     if let Elements::Texts(texts) = &column
+        && !texts.dictionary.is_ordered()
         && texts.dictionary.len() > 4 * texts.codes.len() + 16
     {
         column = Elements::Texts(texts.borrowed().compacted().into());
