@@ -2,21 +2,23 @@
 //!
 //! Each argument is a vector or a matrix, or one value that stands for every element. A `null` that
 //! stands alone is treated as an element would be. The type of the result follows from the choices
-//! that are offered, and not from which are taken: if any has Floats, Ints become Floats.
+//! that are offered, and not from which are taken: if any has Floats, Ints become Floats. Likewise
+//! a choice among factors and single texts is a factor, whose levels are all of theirs.
 //!
 //! [`jme_columns::choice`] does the work if the choices are of one type. Otherwise, and to word any
 //! error, it is done an element at a time.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use foldhash::HashMap;
 use jme_base::wording::{counted, quote};
 use jme_base::{Fault, Outcome, checkpoint, fail};
 use jme_columns::choice::{self, Rule};
-use jme_columns::{Code, Column, NO_POSITION, each_text};
+use jme_columns::{Code, Column, Dictionary, NO_POSITION, each_text};
 use jme_vm::operators::{Comparison, Logic, truths};
-use jme_vm::value::{Elements, Map, Nullable, Truth, Value};
+use jme_vm::value::{Elements, Levels, Map, Nullable, Texts, Truth, Value};
 
 use super::by_row::{combine_with_missing, compare_with_missing};
 use super::extremes::extreme_of;
@@ -49,7 +51,7 @@ pub fn cases(pairs: &[Value], otherwise: &Value) -> Outcome<Value> {
     let conditions: Vec<_> = pairs.iter().map(|[condition, _]| cells(condition)).collect();
     let conditions: Vec<_> = (1..).zip(&conditions).map(as_condition).collect::<Outcome<_>>()?;
     let choices: Vec<_> =
-        pairs.iter().map(|[_, value]| value).chain([otherwise]).map(cells).collect();
+        pairs.iter().map(|[_, value]| value).chain([otherwise]).cloned().collect();
     choose(Rule::FirstTrue(&conditions), &choices, shape)
 }
 
@@ -80,7 +82,7 @@ pub fn among(choices: &[Value], rule: Rule) -> Outcome<Value> {
         let problem = format!("expected at least 2 arguments, but was given {}", choices.len());
         return Err(Fault::new(problem).with_help(help));
     }
-    choose(rule, &Vec::from_iter(choices.iter().map(cells)), common_shape(choices)?)
+    choose(rule, choices, common_shape(choices)?)
 }
 
 /// The first vector or matrix among the arguments. Any others must be of its shape.
@@ -124,13 +126,51 @@ fn place(row: usize, cells: usize) -> usize {
     if cells == 1 { 0 } else { row }
 }
 
-fn choose(rule: Rule, choices: &[Elements], shape: Option<&Value>) -> Outcome<Value> {
+fn choose(rule: Rule, choices: &[Value], shape: Option<&Value>) -> Outcome<Value> {
     let height = shape.and_then(Value::as_cells).map_or(1, |cells| cells.elements().len());
-    let chosen = match choose_unboxed(rule, choices, height) {
-        Some(chosen) => chosen,
-        None => choose_each(rule, choices, height, shape.is_some())?,
+    let levels = common_levels(rule, choices);
+    let operand = |choice| match &levels {
+        Some(levels) => level_positions(choice, levels),
+        None => Ok(cells(choice)),
+    };
+    let choices = choices.iter().map(operand).collect::<Outcome<Vec<_>>>()?;
+    let chosen = match (choose_unboxed(rule, &choices, height), levels) {
+        (Some(Elements::Ints(positions)), Some(dictionary)) => {
+            let code = |at: &i64| at.non_null().map_or(Code::NULL, |at| Code(at as u32));
+            Elements::Texts(Texts { codes: positions.iter().map(code).collect(), dictionary })
+        }
+        (Some(chosen), _) => chosen,
+        (None, _) => choose_each(rule, &choices, height, shape.is_some())?,
     };
     Ok(in_shape(chosen, shape))
+}
+
+/// The levels of the result, if it is a factor. A new level has no place in the order that the user
+/// gave, so `least` and `greatest` take none.
+fn common_levels(rule: Rule, choices: &[Value]) -> Option<Levels> {
+    let factors: Vec<_> = choices.iter().filter_map(Value::levels).collect();
+    let first = factors.first()?;
+    if matches!(rule, Rule::Least | Rule::Greatest) {
+        return Some(first.clone());
+    }
+    let mut texts: Vec<_> = factors[1..].iter().flat_map(|levels| levels.texts()).collect();
+    for choice in choices {
+        match choice {
+            Value::String(text) => texts.push(text),
+            _ if choice.is_null() || choice.levels().is_some() => {}
+            _ => return None,
+        }
+    }
+    Some(match texts.iter().all(|text| first.find(text).is_some()) {
+        true => first.clone(),
+        false => Rc::new(Dictionary::of_levels(first.texts().chain(texts)).into()),
+    })
+}
+
+fn level_positions(choice: &Value, levels: &Levels) -> Outcome<Elements> {
+    let codes = cells(choice).with_levels(levels)?.to_texts().unwrap_or_default().codes;
+    let position = |code: &Code| code.non_null().map_or(i64::NULL, |code| code.0.into());
+    Ok(Elements::Ints(codes.iter().map(position).collect()))
 }
 
 /// The fast path of [`choose_each`].
@@ -203,7 +243,22 @@ fn widened(value: Value) -> Outcome<Value> {
     }
 }
 
+/// A factor stays one if its levels are recoded to text. Each new level takes the place of the first
+/// old one that it replaces.
 pub fn recode(value: &Value, replacements: &Map, otherwise: &Value) -> Outcome<Value> {
+    let recoded = recode_cells(value, replacements, otherwise)?;
+    let renamed = |levels: Levels| {
+        let old: Value = levels.texts().collect();
+        let keeps_others = otherwise.levels().is_some_and(|others| Rc::ptr_eq(&others, &levels));
+        let otherwise = if keeps_others { &old } else { otherwise.as_datum().and(Some(otherwise))? };
+        let new = cells(&recode_cells(&old, replacements, otherwise).ok()?).to_texts()?;
+        let levels = Rc::new(Dictionary::of_levels(new.borrowed().iter().flatten()).into());
+        cells(&recoded).with_levels(&levels).ok()
+    };
+    Ok(value.levels().and_then(renamed).map_or(recoded, Value::from))
+}
+
+fn recode_cells(value: &Value, replacements: &Map, otherwise: &Value) -> Outcome<Value> {
     let (shape, given) = (common_shape([value, otherwise])?, cells(value));
     let mut fresh: Elements = replacements.iter().map(|(_, fresh)| fresh.clone()).collect();
     if has_floats(&fresh) {
@@ -215,7 +270,7 @@ pub fn recode(value: &Value, replacements: &Map, otherwise: &Value) -> Outcome<V
         Truth::from(position != NO_POSITION || is_missing == Truth::True)
     };
     let condition = positions.iter().zip(given.missing().iter()).map(is_settled).collect();
-    let choices = [fresh.narrowed().gather(&positions), cells(otherwise)];
+    let choices = [fresh.narrowed().gather(&positions).into(), otherwise.clone()];
     choose(Rule::FirstTrue(&[condition]), &choices, shape)
 }
 

@@ -15,6 +15,7 @@ use jme_vm::value::{Date, DateKind, Elements, Value};
 
 use super::broadcast::{each_present, each_value};
 use super::date_kinds::{check_same_clock, of_kind};
+use super::unread::{Reading, allows_invalid};
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
@@ -59,6 +60,8 @@ fn in_range(date: Option<Date>) -> Outcome<Value> {
     date.map(Value::Date).ok_or_else(|| Fault::new("the result is outside the years 1 to 9999"))
 }
 
+const READING: Reading = Reading { function: "date", sought: "Date", advice: "" };
+
 /// `date` takes either a text, which arrives as `year`, or the parts of a date.
 fn date(call: &mut Call) -> Outcome<Value> {
     let format = call.optional("format", Call::text)?;
@@ -68,13 +71,16 @@ fn date(call: &mut Call) -> Outcome<Value> {
     if month.is_null() && day.is_null() && !has_time {
         let given = call.take("year")?;
         let known = given.date_kind().or(format.as_deref().map(kind_of_format));
-        let dates = each_value(given, &|value| from_text(&value, format.as_deref()))?;
+        let dates = READING.convert(call, given, &|value| from_text(&value, format.as_deref()))?;
         let kind = dates.date_kind().or(known);
         return Ok(of_kind(dates, kind));
     }
     if format.is_some() || matches!(year, Value::String(_)) {
         return Err(Fault::new("expected either text, or a year, a month and a day")
             .with_help(r#"a format goes by name: `date("9/3/2024", format: "%d/%m/%Y")`"#));
+    }
+    if allows_invalid(call)? {
+        fail!("`invalid: null` is for text, and not for the parts of a date");
     }
     let kind = if time.iter().all(|part| part.is_null()) { DateKind::Day } else { DateKind::Local };
     let zero = Value::Int(0);

@@ -1,12 +1,13 @@
 //! `min` and `max`, of one vector or matrix or of several scalars, and where in a vector they lie.
 //!
 //! They skip `null`. The result is NaN if any value is, and the first of several equal values wins.
+//! The elements of a factor are in the order of its levels.
 
 use std::cmp::Ordering;
 
 use jme_base::{Fault, Outcome, fail};
 use jme_vm::bytecode::Intrinsic;
-use jme_vm::value::{Elements, Unboxed, Value, equal, order};
+use jme_vm::value::{Code, Elements, Nullable, Unboxed, Value, equal, order};
 
 use super::{Call, Native};
 
@@ -41,6 +42,11 @@ fn of_elements(elements: &Elements, wanted: Ordering) -> Outcome<Value> {
     match elements {
         Elements::Ints(ints) => Ok(of_unboxed(ints, wanted)),
         Elements::Floats(floats) => Ok(of_unboxed(floats, wanted)),
+        Elements::Texts(factor) if factor.dictionary.is_ordered() => {
+            let codes = factor.codes.iter().filter_map(|code| Some(code.non_null()?.0));
+            let best = if wanted == Ordering::Less { codes.min() } else { codes.max() };
+            Ok(best.and_then(|code| factor.dictionary.text(Code(code))).into())
+        }
         _ => extreme_of(elements.iter(), wanted),
     }
 }

@@ -67,9 +67,10 @@ fn as_floats<'a>(choice: &'a Column) -> Option<Cow<'a, [f64]>> {
 
 /// The result borrows the largest dictionary among the choices, until it needs a text which that lacks.
 fn texts<'a>(rule: Rule, choices: &'a [Column], height: usize) -> Option<Texts<'a>> {
-    // A dictionary that is larger than the column would cost too much to copy.
+    // A dictionary that is larger than the column would cost too much to copy, and a factor's would
+    // give the result its order.
     let dictionaries = choices.iter().filter_map(|choice| match choice {
-        Column::Texts(texts) if texts.dictionary.len() <= height => Some(&*texts.dictionary),
+        Column::Texts(texts) if texts.dictionary.len() <= height && texts.levels().is_none() => Some(&*texts.dictionary),
         _ => None,
     });
     let largest = dictionaries.max_by_key(|dictionary| dictionary.len());

@@ -8,7 +8,7 @@ use jme_columns::ColumnType;
 use jme_columns::choice::Rule;
 use jme_vm::value::{LibraryCall, Tree, Value};
 
-use super::planner::{Caveats, Operand, Planned, WOULD_REPORT, Walk};
+use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk};
 use crate::library::choices;
 
 impl Walk<'_, '_> {
@@ -37,6 +37,11 @@ impl Walk<'_, '_> {
             if (name, position) != ("recode", 1) {
                 operand.check_scalar()?;
             }
+        }
+        // The function has one text for its group, which would become a level.
+        let is_factor = |it: &Operand| matches!(it, Operand::Rows(Rows::Stored(it), _) if it.levels().is_some());
+        if operands.iter().any(is_factor) && operands.iter().any(|it| matches!(it, Operand::Groups(..))) {
+            return Err("it chooses between a factor and a summary".into());
         }
         let result = self.on_whole_vectors(
             &Vec::from_iter(&operands),

@@ -361,7 +361,7 @@ impl Planner {
         let chosen = all.buckets().iter().enumerate().map(row).collect::<Option<Vec<_>>>();
         let elements = self.stored(rows)?.gather(&chosen.ok_or(WOULD_REPORT)?);
         elements.as_column().map_err(|_| "its values are not scalars of one type")?;
-        Ok(groups(Some(shared(elements))))
+        Ok(groups(Some(shared(elements.without_levels()))))
     }
 
     fn at_an_end(&mut self, summary: Summary, subject: Subject) -> Planned<Operand> {
@@ -378,6 +378,7 @@ impl Planner {
             )),
         };
         ends.as_column().map_err(|_| "its values are not scalars of one type")?;
-        Ok(groups(Some(shared(ends))))
+        // The function gives each as a String, which has no levels.
+        Ok(groups(Some(shared(ends.without_levels()))))
     }
 }

@@ -139,7 +139,7 @@ impl Machine<'_> {
         caller: Position,
         frame: *mut Value,
         callee: Value,
-        arguments: Vec<Value>,
+        mut arguments: Vec<Value>,
         names: &[Text],
         host: &mut dyn Host,
     ) -> Outcome<Position> {
@@ -159,8 +159,10 @@ impl Machine<'_> {
         };
         let mut values = if names.is_empty()
             && function.signature.is_plain()
-            && function.signature.parameters.len() == arguments.len()
+            && let Some(omitted) = function.signature.parameters.get(arguments.len()..)
+            && omitted.iter().all(|parameter| parameter.default.is_some())
         {
+            arguments.extend(omitted.iter().filter_map(|parameter| parameter.default.clone()));
             arguments
         } else {
             let labels: Vec<_> = names.iter().map(Text::as_str).collect();
