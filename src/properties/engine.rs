@@ -18,7 +18,7 @@ use crate::session::Session;
 
 /// The cells that each column is drawn from. The last of them is rare.
 #[rustfmt::skip]
-const COLUMNS: [(&str, &[&str]); 9] = [
+const COLUMNS: [(&str, &[&str]); 10] = [
     ("i", &["0", "1", "2", "-3", "7", "12", "40", "9223372036854775807"]),
     ("j", &["1", "2", "3", "5", "100000000000", "0"]),
     ("x", &["0.1", "2.5", "-1.25", "1e15", "3.0", "0.0", "7.75", "inf"]),
@@ -28,47 +28,68 @@ const COLUMNS: [(&str, &[&str]); 9] = [
     ("b", &["true", "false", "true"]),
     ("d", &["2024-01-31", "2023-12-01", "2024-02-29", "2024-03-01 12:30"]),
     ("p", &["1.234", "5.678", "12", "1.5"]),
+    ("m", &["$12.50", "3 kg", "(4)", "7", "none", "2024-03-01", "tbd", "?", "1.2.3"]),
 ];
 
 /// `#n` stands for a number in each row, `#b` for a Bool, `#t` for a text and `#s` for a summary.
 /// The first list of each has the forms that hold no further `#`.
 #[rustfmt::skip]
 const FORMS: [(char, &[&str], &[&str]); 4] = [
-    ('n', &[".i", ".j", ".x", ".y", ".j", ".x", ".p", "year(.d)", "text_length(.k)"], &[
+    ('n', &[".i", ".j", ".x", ".y", ".j", ".x", ".p", "year(.d)", "text_length(.k)", "parse_number(.m)"], &[
         "(#n + #n)", "(#n - 1)", "(#n * #n)", "(#n * 2.5)", "(#n / #n)", "(#n % 3)", "(#n ^ 2)", "(-#n)",
         "div(.i, .j)", "abs(#n)", "sqrt(#n)", "log(#n)", "round(#n)", "round(#n, 1)", "floor(#n)",
         "(#n + offset)", "(#n * settings.scale)", "(#b ? #n : #n)", "(#b ? #n : 0)", "where(#b, #n, null)",
         "(#n - #s)", "(#n / #s)", "own(#n)", "int(#b)", "cumsum(#n)",
+        "cases(#b, #n, #b, #n, otherwise: #n)", "cases(#b, 1, otherwise: #n)", "cases(#b, #s)",
+        "coalesce(#n, 0)", "coalesce(#n, #n, #s)", "least(#n, #n)", "greatest(#n, #s, 2)", "null_if(#n, 2)",
+        "null_if(#n, #s)", "recode(.j, {\"1\": 0.5, \"2\": 4})", "recode(#t, {a: 1, b: 2}, otherwise: #n)",
+        "parse_number(#t, decimal: \",\")", "int(.m, invalid: null)", "float(#t, invalid: null)",
+        "count_matches(#t, \"[a-e]\")", "ntile(#n, 3)", "ntile(#t, 2)", "interpolate(#n)", "run_number(#t)",
+        "run_number(#b)",
     ]),
     ('b', &[".b", "(.k == \"a\")", "(.x != null)", "(.d >= \"2024-01-31\")", "is_in(.j, [1, 5])", "(.j > 1)"], &[
         "(#n > #n)", "(#n <= 2)", "(#n == #n)", "(#n == null)", "(#b && #b)", "(#b || #b)", "(!#b)",
         "is_missing(#n)", "(#n >= #s)", "(#s > 2 && #b)", "starts_with(#t, \"a\")",
+        "between(#n, 0, #n)", "between(#n, #s, 5)", "(#t != \"b\")", "matches(#t, \"(.) \\1|^(?!a)..$\")",
+        "(#b || #s < 1)", "(!(#s > #s))", "is_in(#t, [\"a\", \"DE\", null])", "coalesce(#b, false)",
+        "(date(.m, invalid: null) > .d)",
     ]),
-    ('t', &[".k", ".c"], &["upper(#t)", "f\"{.j}-{.k}\"", "str(#n)", "(#b ? #t : \"other\")"]),
+    ('t', &[".k", ".c", ".m"], &[
+        "upper(#t)", "f\"{.j}-{.k}\"", "str(#n)", "(#b ? #t : \"other\")", "squish(#t)", "title_case(#t)",
+        "substring(#t, -2)", "cases(#b, \"yes\", #b, #t)", "coalesce(#t, #t, \"none\")", "least(#t, #t)",
+        "recode(#t, {a: \"DE\", ZA: null})", "null_if(#t, \"a\")", "coalesce(#t, nth(#t, 1))",
+        "extract(#t, \"(.)(.)\", group: 2)", "str(coalesce(#n, 1))",
+    ]),
     ('s', &["height(.)", "max(.j)", "mean(.x)", "count(.k)", "median(.i)"], &[
         "sum(#n)", "mean(#n)", "min(#n)", "max(#n)", "sd(#n)", "variance(#n)", "stdev(#n)", "median(#n)",
         "quantile(#n, 0.3)", "count(#n)", "cor(#n, #n)", "cov(#n, #n)", "sum(#b)", "mean(#b)", "first(#n)",
         "last(#n)", "sum(.j[#b])", "mean(.x[#b])", "len(.k[#b])", "(#s - #s)", "(#s / #s)", "(#s * offset)",
         "mad(#n)", "(any(#b) ? 1 : 0.5)", "int(all(#b))",
+        "count_distinct(#n)", "count_distinct(#t)", "count_distinct(.k[#b])", "count_distinct(#b)",
+        "count_distinct(.d)", "which_min(#n)", "which_max(#n)", "which_max(.d)", "nth(#n, 1)", "nth(#n, -2)",
+        "nth(#n, which_min(#n))", ".x[which_max(#n)]", "round(#s, 1)", "(-#s)", "coalesce(#s, 0)",
+        "greatest(#s, #s)", "parse_number(first(.m))", "(#s > 1 ? #s : 0)",
     ]),
 ];
 
 /// `#k` is a key.
 #[rustfmt::skip]
-const STEPS: [&str; 14] = [
+const STEPS: [&str; 15] = [
     "filter(#b)", "filter(#b)", "filter(g => g.j > offset)", "mutate(x: #n)", "mutate(z: #n, i: #n)",
     "mutate(k: #t, b: #b)", "mutate(z: #s)", "mutate(z: g => g.i / 2)", "group_by(#k)", "group_by(#k, #k)",
-    "group_by(key: #n)", "drop_missing(.x)", "drop(.p)", "select(.j, .x, .k, .b, .i, .y)",
+    "group_by(key: #n)", "drop_missing(.x)", "drop(.p)", "select(.j, .x, .k, .b, .i, .y, .m)",
+    "mutate(k: factor(.k))",
 ];
 
 #[rustfmt::skip]
-const ENDINGS: [&str; 14] = [
+const ENDINGS: [&str; 16] = [
     "summarize(s: #s)", "group_by(#k) |> summarize(n: height, s: #s, u: #s)",
     "group_by(#k) |> summarize(s: #s, u: .s * 2)", "group_by(#k, #k) |> summarize(s: #s, t: first(#t))",
     "group_by(#k) |> summarize(s: g => mean(g.x * offset), t: total, e: max(.d))",
     "group_by(#k) |> summarize(s: #s)", "group_by(#k) |> summarize(s: sum(#n), u: f\"{.s}\", m: mad(.x))",
     "count_by(#k)", "count_by(#b, name: \"rows\")", "with(#s)", "select(.x, .k)", "filter(#b)",
-    "group_by(#k) |> top(2, .x)", "write_parquet(written)",
+    "group_by(#k) |> top(2, .x)", "write_parquet(written)", "group_by(#k) |> mutate(z: #n, w: #t)",
+    "group_by(#k) |> summarize(s: g => sd(g.x) / 2)",
 ];
 
 const KEYS: [&str; 9] = [".k", ".k", ".j", ".j", ".x", ".b", ".d", ".c", "\"i\""];
@@ -148,7 +169,7 @@ fn program(folder: &str, random: &mut Rng) -> String {
           print(group_keys(result));
           for (name in columns(result)) {{
             exact = x => is_Float(x) ? format(x, ".17e") : repr(x);
-            print(name, column_type(result, name), join_text(map(result[name], exact), " "));
+            print(name, column_type(result, name), levels(result[name]), join_text(map(result[name], exact), " "));
           }}
         }}"#,
         pipeline.contains("write_parquet")
@@ -170,7 +191,7 @@ fn outcome(source: &str, engine: EngineSettings) -> (String, String) {
 }
 
 /// The messages without the explanations. A column that is not parsed draws no notice, so those
-/// about the others are left out too.
+/// about the others are left out too. The notices of one step's unread cells may come in any order.
 fn comparable(messages: &str, parsed: Option<&str>) -> String {
     let is_unparsed =
         |name: &str| parsed.is_some_and(|parsed| !parsed.contains(&format!("`{name}`")));
@@ -181,7 +202,10 @@ fn comparable(messages: &str, parsed: Option<&str>) -> String {
         !line.starts_with("explain:")
             && !COLUMNS.iter().any(|(name, _)| is_about(line, name) && is_unparsed(name))
     };
-    messages.lines().filter(is_compared).collect::<Vec<_>>().join("\n")
+    let (mut unread, others): (Vec<_>, Vec<_>) =
+        messages.lines().filter(is_compared).partition(|line| line.contains("` found no "));
+    unread.sort_unstable();
+    [others, unread].concat().join("\n")
 }
 
 #[test]
@@ -247,6 +271,7 @@ fn the_engine_changes_nothing() {
         "read again",
         "read whole, because",
         "is called",
+        "` found no ",
     ];
     let counts = ways.map(|words| explained.matches(words).count() as u64);
     assert!(

@@ -45,7 +45,11 @@ pub(super) struct Summaries<'a> {
 }
 
 fn is_named(annotation: Option<&Type>, wanted: &str) -> bool {
-    matches!(annotation, Some(Type::Named { name, .. }) if name.text == wanted)
+    match annotation {
+        Some(Type::Named { name, .. }) => name.text == wanted,
+        Some(Type::Either(alternatives)) => alternatives.iter().all(|it| is_named(Some(it), wanted)),
+        _ => false,
+    }
 }
 
 /// Whether a function works element by element, and gives `null` for an element that is `null`. One
