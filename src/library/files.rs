@@ -1,4 +1,4 @@
-//! Reading and writing whole text files. The files that hold tables are in [`super::tables`].
+//! Listing files, and reading and writing whole text files. The files that hold tables are in [`super::tables`].
 
 use jme_base::Outcome;
 use jme_formats::files;
@@ -7,6 +7,9 @@ use jme_vm::value::Value;
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
+    Native::new("list_files", |call| {
+        Ok(Value::from_iter(files::list(&*call.world.files(), &call.text("pattern")?)?))
+    }),
     Native::new("read_text", |call| Ok(read(call)?.into())),
     Native::new("read_lines", |call| Ok(read(call)?.lines().collect())),
     Native::new("write_text", write_text),

@@ -95,6 +95,7 @@ const TOPICS: &[&[Native]] = &[
     tables::ordering::NATIVES,
     tables::rows::NATIVES,
     tables::reading::NATIVES,
+    tables::chunks::NATIVES,
     tables::writing::NATIVES,
     types::NATIVES,
     vectors::NATIVES,

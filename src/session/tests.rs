@@ -90,6 +90,10 @@ impl Files for Shelf {
         false
     }
 
+    fn exists(&self, path: &Path) -> bool {
+        self.0.borrow().contains_key(path)
+    }
+
     fn is_folder(&self, path: &Path) -> bool {
         path == Path::new(".")
     }

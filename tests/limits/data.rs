@@ -66,6 +66,30 @@ fn gzip() {
 }
 
 #[test]
+fn other_compression() {
+    let compressed = |name: &str| fixture(&format!("../compressed/{name}"));
+    let zipped = |mebibytes: usize| {
+        let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+        writer.start_file("a.txt", SimpleFileOptions::default()).unwrap();
+        (0..mebibytes).for_each(|_| writer.write_all(&vec![b'a'; 1 << 20]).unwrap());
+        writer.finish().unwrap().into_inner()
+    };
+    let (length, height) = (r#"text_length(read_text("data"))"#, r#"height(read_csv("data"))"#);
+    let mut cases = vec![(length, zipped(2), Prints("2097152")), (length, zipped(257), EXPANDS)];
+    for name in ["mebibyte.bz2", "mebibyte.xz", "mebibyte.zst"] {
+        cases.push((length, compressed(name).repeat(2), Prints("2097152")));
+        cases.push((length, compressed(name).repeat(257), EXPANDS));
+    }
+    for (allowed, refused) in
+        [("window_128.xz", "window_192.xz"), ("window_128.zst", "window_256.zst")]
+    {
+        cases.push((height, compressed(allowed), Prints("3")));
+        cases.push((height, compressed(refused), Refuses("a window of over 128 MiB")));
+    }
+    check_files(&cases);
+}
+
+#[test]
 fn a_file_that_is_read_whole() {
     let folder = tempfile::tempdir().unwrap();
     fs::File::create(folder.path().join("data")).unwrap().set_len((2 << 30) + 1).unwrap();

@@ -5,6 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use tempfile::TempDir;
+
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 #[derive(Debug)]
@@ -62,6 +64,41 @@ pub fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
 /// `jme -e statements`
 pub fn script(statements: &str) -> Run {
     run(&["-e", statements], "")
+}
+
+/// A temporary folder to run the command in.
+pub struct Folder(pub TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+
+    pub fn pipe(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
+        finish(jme().current_dir(&self.0).args(arguments), input)
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        self.pipe(arguments, "")
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+}
+
+#[track_caller]
+pub fn assert_fails(run: Run, status: i32, message: &str) {
+    let is_right = run.status == Some(status) && run.stdout.is_empty();
+    assert!(is_right && run.stderr.contains(message), "{message}: {run:?}");
 }
 
 /// A file in the folder that `JME_REFERENCE_DATA` names.

@@ -11,7 +11,8 @@ use crate::delimited::opens_json_record;
 use crate::files::{Opened, extension};
 use crate::origin::Origin;
 use crate::registry::{
-    DELIMITED, Format, Hint, JSON, MARKUP, OTHER, PARQUET, SIGNATURE_LENGTH, TEXT, WORKBOOK,
+    ARCHIVE, DELIMITED, Format, Hint, JSON, MARKUP, OTHER, PARQUET, SIGNATURE_LENGTH, TEXT,
+    WORKBOOK,
 };
 
 /// The formats that can be read as a table.
@@ -34,10 +35,11 @@ impl Readable {
     }
 }
 
-/// The format of the file that has been opened at `path`. Nothing of it is used up.
-pub fn detect(file: &mut Opened, path: &str, origin: &mut Origin) -> Outcome<Readable> {
+/// The format of the file. Nothing of it is used up.
+pub fn detect(file: &mut Opened, origin: &mut Origin) -> Outcome<Readable> {
     let start = file.peek(SIGNATURE_LENGTH)?;
-    let (named, hint) = Format::with_extension(&extension(path)).unwrap_or((&TEXT, Hint::None));
+    let (named, hint) =
+        Format::with_extension(&extension(&file.inner_name)).unwrap_or((&TEXT, Hint::None));
     let found = Format::of(&start);
     // Markers of byte order and the zeros of UTF-16 say nothing about the format.
     let text: String = (start.iter().skip_while(|byte| !byte.is_ascii()))
@@ -52,6 +54,7 @@ pub fn detect(file: &mut Opened, path: &str, origin: &mut Origin) -> Outcome<Rea
     match () {
         () if *found == PARQUET => Ok(Readable::Parquet),
         () if *found == WORKBOOK => Ok(Readable::Workbook),
+        () if *found == ARCHIVE => unreadable(found),
         () if *named == JSON && (*found == JSON || start.trim_ascii().is_empty()) => {
             Ok(Readable::Json)
         }
@@ -104,7 +107,8 @@ mod tests {
         ];
         for (path, bytes, expected) in cases {
             let mut file = Opened::in_memory(path.into(), bytes.into());
-            let found = detect(&mut file, path, &mut Origin::new(path, "row"));
+            file.inner_name = path.into();
+            let found = detect(&mut file, &mut Origin::new(path, "row"));
             assert_eq!(found.ok(), expected, "{path}: {}", bytes.escape_ascii());
             assert_eq!(file.read_all().unwrap(), bytes);
         }

@@ -1,10 +1,11 @@
 //! The options that the readers share.
 
+use foldhash::HashMap;
 use jme_base::Outcome;
 use jme_base::wording::listed;
 use jme_columns::ColumnType;
 
-use super::cells::Mark;
+use super::cells::{Convention, Mark};
 use super::origin::Origin;
 
 /// Where an option is `None`, the reader guesses.
@@ -29,6 +30,8 @@ pub struct ReadOptions {
     pub columns: Option<Vec<String>>,
     /// The file is one of several, so another may have a column that `columns:` or `types:` names.
     pub may_lack_columns: bool,
+    /// What the other files have proved about the columns that this one leaves in doubt.
+    pub conventions: HashMap<String, Convention>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -63,6 +66,16 @@ impl ReadOptions {
             Types::Guessed => None,
             Types::All(column_type) => Some(*column_type),
             Types::Each(types) => types.iter().find(|each| each.0 == name).map(|each| each.1),
+        }
+    }
+
+    /// Adds a column to those that `types:` makes text.
+    pub fn ask_for_text(&mut self, name: &str) {
+        let asked = (name.to_owned(), ColumnType::String);
+        match &mut self.types {
+            Types::Guessed => self.types = Types::Each(vec![asked]),
+            Types::Each(types) => types.push(asked),
+            Types::All(_) => {}
         }
     }
 

@@ -2,19 +2,24 @@
 
 use std::fmt::Display;
 
+use foldhash::HashMap;
 use jme_base::Fault;
+
+use crate::cells::Finding;
 
 pub struct Origin {
     /// The path in backticks, or the words `standard input`.
     pub name: String,
     /// What the numbers of its rows count: `line` or `row`.
     pub unit: &'static str,
+    /// What it showed of each column, for the files that are read with it.
+    pub findings: HashMap<String, Finding>,
     notices: Vec<String>,
 }
 
 impl Origin {
     pub fn new(name: impl Into<String>, unit: &'static str) -> Self {
-        Self { name: name.into(), unit, notices: Vec::new() }
+        Self { name: name.into(), unit, findings: HashMap::default(), notices: Vec::new() }
     }
 
     /// A place in the file, such as `line 7`.
@@ -30,8 +35,9 @@ impl Origin {
         self.notices.push(format!("in {}, {text}", self.name));
     }
 
-    /// Takes over the notices of a trial reading that turned out right.
+    /// Takes over the notices and the findings of a trial reading that turned out right.
     pub fn adopt_notices(&mut self, trial: Self) {
+        self.findings.extend(trial.findings);
         self.notices.extend(trial.notices);
     }
 

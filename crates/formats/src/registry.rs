@@ -53,7 +53,7 @@ pub enum Writer {
 }
 
 pub static FORMATS: &[&Format] =
-    &[&TEXT, &DELIMITED, &JSON, &PARQUET, &WORKBOOK, &MARKUP, &PICTURE, &OTHER];
+    &[&TEXT, &DELIMITED, &JSON, &PARQUET, &WORKBOOK, &ARCHIVE, &MARKUP, &PICTURE, &OTHER];
 
 /// A program's own text, which may be in any format that is text.
 pub static TEXT: Format = Format {
@@ -118,6 +118,24 @@ pub static WORKBOOK: Format = Format {
     is_text: false,
     reader: Some("read_excel"),
     writer: Writer::Advice("spreadsheets open a `.csv` file written with `bom: true`"),
+};
+
+/// What is left packed when `files` has undone all that it can.
+pub(crate) static ARCHIVE: Format = Format {
+    name: "archives",
+    noun: "an archive",
+    extensions: &[],
+    // These are tar, 7z, RAR and LZ4, and then compression inside compression.
+    signature: Signature::Magic(|start| {
+        let tar_marks: [&[u8]; 2] = [b"ustar\0", b"ustar  \0"];
+        let marks: [&[u8]; 3] = [b"7z\xbc\xaf", b"Rar!\x1a", b"\x04\x22\x4d\x18"];
+        start.get(257..).is_some_and(|rest| tar_marks.iter().any(|mark| rest.starts_with(mark)))
+            || marks.iter().any(|mark| start.starts_with(mark))
+            || crate::files::is_compressed(start)
+    }),
+    is_text: false,
+    reader: None,
+    writer: Writer::None,
 };
 
 pub(crate) static MARKUP: Format = Format {
@@ -246,6 +264,7 @@ impl Format {
     pub(crate) fn reading_advice(&self) -> String {
         match self.reader {
             Some(reader) => format!("read it with `{reader}`"),
+            None if *self == ARCHIVE => "unpack it, and read what is inside".into(),
             None => "save it as CSV from a program that opens it".into(),
         }
     }

@@ -20,6 +20,9 @@ pub trait Files {
     /// Whether the path is another name for the session's output, as `/dev/stdout` is.
     fn is_output(&self, path: &Path) -> bool;
 
+    /// Whether anything has that name, even a link that leads nowhere.
+    fn exists(&self, path: &Path) -> bool;
+
     fn is_folder(&self, path: &Path) -> bool;
 
     /// The length of a file that can be opened and read any number of times. Asking opens nothing,

@@ -4,8 +4,10 @@
 //! [`jme_columns`], and on files by [`jme_formats`].
 
 mod any_format;
+pub mod chunks;
 pub mod columns;
 pub mod destination;
+mod digest;
 pub mod groups;
 pub mod joins;
 pub mod names;
@@ -15,6 +17,7 @@ pub mod ordering;
 pub mod reading;
 pub mod rows;
 pub mod scanning;
+mod stacking;
 pub mod writing;
 
 use jme_base::Fault;

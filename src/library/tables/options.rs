@@ -6,14 +6,14 @@ use jme_base::wording::{listed, quote};
 use jme_base::{Fault, Outcome, fail};
 use jme_columns::ColumnType;
 use jme_formats::cells::{Mark, readable_types};
-use jme_formats::files::encoding_named;
+use jme_formats::files::{self, encoding_named};
 use jme_formats::options::{ReadOptions, Types};
 use jme_vm::value::Value;
 
 use crate::library::Call;
 
 /// Reads the argument of that name, unless it is `null` or the native has no such parameter.
-fn option<'a, 'world, 'name, T>(
+pub fn option<'a, 'world, 'name, T>(
     call: &Call<'a, 'world>,
     name: &'name str,
     read: impl FnOnce(&Call<'a, 'world>, &'name str) -> Outcome<T>,
@@ -35,12 +35,26 @@ pub fn shared(call: &Call) -> Outcome<ReadOptions> {
         date_format: option(call, "date_format", date_format)?,
         decimal: option(call, "decimal", decimal)?,
         columns: option(call, "columns", column_names)?,
-        may_lack_columns: false,
+        ..ReadOptions::default()
     })
 }
 
+/// The files to read, in order, with each pattern among them replaced by its matches.
+pub fn paths(call: &Call) -> Outcome<Vec<String>> {
+    let expand = |value: &Value| match value {
+        Value::String(path) => files::expand(&*call.world.files(), path),
+        _ => Err(call.wrong("path", "a path or a Vector of paths")),
+    };
+    let matches =
+        one_or_many(call.value("path")?).iter().map(expand).collect::<Outcome<Vec<_>>>()?;
+    if matches.is_empty() {
+        fail!("there are no files to read: the Vector of paths is empty");
+    }
+    Ok(matches.concat())
+}
+
 pub fn encoding(call: &Call) -> Outcome<Option<&'static Encoding>> {
-    call.optional("encoding", Call::text)?.as_deref().map(encoding_named).transpose()
+    option(call, "encoding", Call::text)?.as_deref().map(encoding_named).transpose()
 }
 
 fn count(call: &Call, parameter: &str) -> Outcome<usize> {

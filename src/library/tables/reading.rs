@@ -1,41 +1,47 @@
-//! The readers of tables. Each gathers its options, calls jme-formats, prints the notices that the
-//! reader left, and turns its batch into a table.
+//! The readers of tables. Each gathers its options, and has `stacking` read its files as one table.
 
 use jme_base::wording::listed;
 use jme_base::{Fault, Outcome, fail};
-use jme_formats::delimited::{Chunks, CsvOptions, Reader, Separator};
+use jme_formats::delimited::{CsvOptions, Separator};
 use jme_formats::detect::Readable;
-use jme_formats::files::Opened;
 use jme_formats::json::{Contents, JsonOptions, Layout};
 use jme_formats::origin::Origin;
 use jme_formats::registry::{Hint, JSON};
 use jme_formats::spreadsheet::{Choice, SheetOptions};
-use jme_formats::{files, json, parquet, spreadsheet};
-use jme_vm::value::{Handle, Table, Value};
+use jme_formats::{files, json, spreadsheet};
+use jme_vm::value::{Table, Value};
 
-use super::any_format::{self, Readers};
-use super::{nested, options};
+use super::any_format::Readers;
+use super::options::{self, option};
+use super::{nested, stacking};
 use crate::library::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
-    Native::new("read_csv", read_csv),
-    Native::new("_open_chunks", open_chunks),
-    Native::new("_next_chunk", next_chunk),
-    Native::new("read_excel", read_excel),
+    Native::new("read_csv", |call| read(call, Some(Readable::Delimited))),
+    Native::new("read_excel", |call| read(call, Some(Readable::Workbook))),
     Native::new("read_json", read_json),
-    Native::new("read_parquet", read_parquet),
-    Native::new("read_table", read_table),
+    Native::new("read_parquet", |call| read(call, Some(Readable::Parquet))),
+    Native::new("read_table", |call| read(call, None)),
     Native::new("sheet_names", sheet_names),
 ];
+
+/// Without a format, each file is read as whatever it turns out to be.
+fn read(call: &mut Call, format: Option<Readable>) -> Outcome<Value> {
+    let (readers, source) = (readers(call, format)?, call.optional("source", Call::text)?);
+    let paths = options::paths(call)?;
+    // Progress goes to standard error, and must follow what has been printed.
+    call.world.console.flush()?;
+    stacking::read(&paths, &readers, source, &mut call.world.console)
+}
 
 pub(super) fn csv_options(call: &Call) -> Outcome<CsvOptions> {
     let options = CsvOptions {
         encoding: options::encoding(call)?,
         shared: options::shared(call)?,
-        separator: call.optional("sep", separator)?,
-        quote: call.optional("quote", mark)?,
-        escape: call.optional("escape", mark)?,
-        unguards: call.optional("guard", Call::bool)?.unwrap_or(true),
+        separator: option(call, "sep", separator)?,
+        quote: option(call, "quote", mark)?,
+        escape: option(call, "escape", mark)?,
+        unguards: option(call, "guard", Call::bool)?.unwrap_or(true),
         ..CsvOptions::default()
     };
     for (name, mark) in [("quote", options.quote), ("escape", options.escape)] {
@@ -44,13 +50,6 @@ pub(super) fn csv_options(call: &Call) -> Outcome<CsvOptions> {
         }
     }
     Ok(options)
-}
-
-fn open_delimited(call: &mut Call) -> Outcome<Reader> {
-    let (path, options) = (call.text("path")?, csv_options(call)?);
-    // Progress goes to standard error, and must follow what has been printed.
-    call.world.console.flush()?;
-    Reader::open(call.world.files(), &path, options)
 }
 
 fn separator(call: &Call, name: &str) -> Outcome<Separator> {
@@ -71,57 +70,11 @@ fn mark(call: &Call, name: &str) -> Outcome<Option<u8>> {
     }
 }
 
-fn read_csv(call: &mut Call) -> Outcome<Value> {
-    let mut reader = open_delimited(call)?;
-    let batch = reader.read(None);
-    // The notices are printed even after a failure, since what was assumed may explain it.
-    call.world.console.notices(reader.origin.take_notices());
-    Ok(Table::try_from(batch?)?.into())
-}
-
-fn open_chunks(call: &mut Call) -> Outcome<Value> {
-    let Value::Int(rows @ 1..) = *call.value("rows")? else {
-        return Err(call.wrong("rows", "an Int of at least 1"));
-    };
-    Ok(Handle::value("File", Chunks::new(open_delimited(call)?, rows as usize)))
-}
-
-fn next_chunk(call: &mut Call) -> Outcome<Value> {
-    let file = match call.value("file")? {
-        Value::Handle(handle) => handle.resource::<Chunks>(),
-        _ => None,
-    };
-    let mut chunks = file.ok_or_else(|| call.wrong("file", "an open file"))?;
-    let (chunk, notices) = (chunks.next_chunk(), chunks.reader.origin.take_notices());
-    drop(chunks);
-    call.world.console.notices(notices);
-    Ok(chunk?.map(Table::try_from).transpose()?.into())
-}
-
-/// Opens the file at `path`, and prints the notices of reading it.
-fn reading<T: Into<Value>>(
-    call: &mut Call,
-    read: impl FnOnce(Opened, &mut Origin) -> Outcome<T>,
-) -> Outcome<Value> {
-    let file = files::open(&*call.world.files(), &call.text("path")?)?;
-    let mut origin = Origin::new(&file.name, "row");
-    let outcome = read(file, &mut origin);
-    call.world.console.notices(origin.take_notices());
-    outcome.map(Into::into)
-}
-
 fn sheet_options(call: &Call) -> Outcome<SheetOptions> {
     Ok(SheetOptions {
-        sheet: call.optional("sheet", sheet)?,
-        fills_merged: call.optional("fill_merged", Call::bool)?.unwrap_or(true),
+        sheet: option(call, "sheet", sheet)?,
+        fills_merged: option(call, "fill_merged", Call::bool)?.unwrap_or(true),
         common: options::shared(call)?,
-    })
-}
-
-fn read_excel(call: &mut Call) -> Outcome<Value> {
-    let options = sheet_options(call)?;
-    reading(call, |mut file, origin| {
-        Table::try_from(spreadsheet::read(&file.read_all()?, options, origin)?)
     })
 }
 
@@ -134,26 +87,32 @@ fn sheet(call: &Call, name: &str) -> Outcome<Choice> {
 }
 
 fn sheet_names(call: &mut Call) -> Outcome<Value> {
-    reading(call, |mut file, origin| {
-        spreadsheet::sheet_names(&file.read_all()?, origin).map(Value::from_iter)
-    })
+    let mut file = files::open(&*call.world.files(), &call.text("path")?)?;
+    let origin = Origin::new(&file.name, "row");
+    spreadsheet::sheet_names(&file.read_all()?, &origin).map(Value::from_iter)
 }
 
-/// `as_lines` is what holds unless the call says otherwise.
-fn json_options(call: &Call, as_lines: bool) -> Outcome<JsonOptions> {
+fn json_options(call: &Call) -> Outcome<JsonOptions> {
     Ok(JsonOptions {
-        as_lines: call.optional("lines", Call::bool)?.unwrap_or(as_lines),
-        layout: call.optional("layout", layout)?,
-        at: call.optional("at", Call::text)?.map(|at| at.to_string()),
+        as_lines: option(call, "lines", Call::bool)?.unwrap_or(false),
+        layout: option(call, "layout", layout)?,
+        at: option(call, "at", Call::text)?.map(|at| at.to_string()),
         common: options::shared(call)?,
     })
 }
 
+/// One file may hold any document. Only tables can be stacked, or be given a column of sources.
 fn read_json(call: &mut Call) -> Outcome<Value> {
-    let path = call.text("path")?;
-    let options = json_options(call, files::hint(&path, &JSON) == Hint::Lines)?;
-    let encoding = options::encoding(call)?;
-    let mut file = files::open(&*call.world.files(), &path)?;
+    let (files, has_source) = (call.world.files(), !call.value("source")?.is_null());
+    let path = match call.value("path")? {
+        Value::String(path) if !has_source && !files::is_pattern(&*files, path) => path.clone(),
+        _ => return read(call, Some(Readable::Json)),
+    };
+    let (mut options, encoding) = (json_options(call)?, options::encoding(call)?);
+    let mut file = files::open(&*files, &path)?;
+    if call.value("lines")?.is_null() {
+        options.as_lines = files::hint(&file.inner_name, &JSON) == Hint::Lines;
+    }
     let (name, bytes) = (file.name.clone(), file.read_all()?);
     JSON.check_not_another(&bytes, &name)?;
     let text = files::text_of(bytes, &name, encoding, |text| call.world.console.notice(text))?;
@@ -174,13 +133,6 @@ fn layout(call: &Call, parameter: &str) -> Outcome<Layout> {
     })
 }
 
-fn read_parquet(call: &mut Call) -> Outcome<Value> {
-    let options = options::shared(call)?;
-    reading(call, |file, origin| {
-        Table::try_from(file.unless_changed(|file| parquet::read(file, options, origin))?)
-    })
-}
-
 /// The options of `read_table` that only some formats take. They all take `columns`.
 const TAKEN_BY: [(&[&str], &[Readable]); 6] = {
     use Readable::{Delimited, Json, Workbook};
@@ -194,29 +146,18 @@ const TAKEN_BY: [(&[&str], &[Readable]); 6] = {
     ]
 };
 
-fn read_table(call: &mut Call) -> Outcome<Value> {
-    let path = |value: &Value| match value {
-        Value::String(path) => Ok(path.to_string()),
-        _ => Err(call.wrong("path", "a path or a Vector of paths")),
-    };
-    let paths: Vec<_> =
-        options::one_or_many(call.value("path")?).iter().map(path).collect::<Outcome<_>>()?;
-    let readers = readers(call)?;
-    call.world.console.flush()?;
-    any_format::read(&paths, &readers, &mut call.world.console)
-}
-
-/// The options of `read_table`.
-pub(super) fn readers(call: &Call) -> Outcome<Readers> {
+/// The options of a call to the reader of that format, or to `read_table`.
+pub(super) fn readers(call: &Call, format: Option<Readable>) -> Outcome<Readers> {
     let mut given = Vec::new();
     for (names, formats) in TAKEN_BY {
         for &name in names {
-            given.extend((!call.value(name)?.is_null()).then_some((name, formats)));
+            given.extend(option(call, name, |_, _| Ok((name, formats)))?);
         }
     }
     Ok(Readers {
+        format,
         delimited: csv_options(call)?,
-        json: json_options(call, false)?,
+        json: json_options(call)?,
         sheet: sheet_options(call)?,
         given,
     })

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use jme_base::Outcome;
 use jme_columns::Batch;
 use jme_formats::delimited::{self, CsvOptions};
-use jme_formats::detect::{Readable, detect};
+use jme_formats::detect::Readable;
 use jme_formats::origin::Origin;
 use jme_formats::scan::{Consumer, Scan};
 use jme_formats::{files, parquet};
@@ -32,8 +32,10 @@ pub struct ParquetSource {
 impl Source {
     /// `call` is one of `reader`. The error says why the file is better read in the plain way.
     pub fn open(reader: &str, call: &Call) -> Result<Self, &'static str> {
-        let paths = options::one_or_many(call.value("path").unwrap_or(&Value::Null));
-        let [Value::String(path)] = &paths[..] else { return Err("there is not just one file") };
+        let paths = options::paths(call).map_err(|_| "its files cannot be found")?;
+        let ([path], Ok(Value::Null)) = (&paths[..], call.value("source")) else {
+            return Err("there is not just one file");
+        };
         let length = call.world.files().stored_length(path.as_str().as_ref());
         match length.filter(|_| path.as_str() != STANDARD_STREAM) {
             None => Err("it cannot be read twice"),
@@ -50,15 +52,12 @@ impl Source {
         let mut file = files::open(&*files, path)?;
         let mut origin = Origin::new(&file.name, "row");
         let format = match reader {
-            "read_table" => {
-                let format = detect(&mut file, path, &mut origin)?;
-                reading::readers(call)?.check_taken(format, &origin)?;
-                Some(format).filter(|_| origin.take_notices().is_empty())
-            }
-            // Unlike `read_table`, these two refuse a vector of one path.
-            "read_csv" => call.text("path").map(|_| Some(Readable::Delimited))?,
-            _ => call.text("path").map(|_| Some(Readable::Parquet))?,
+            "read_csv" => Some(Readable::Delimited),
+            "read_parquet" => Some(Readable::Parquet),
+            _ => None,
         };
+        let format = reading::readers(call, format)?.format_of(&mut file, &mut origin)?;
+        let format = Some(format).filter(|_| origin.take_notices().is_empty());
         Ok(match (format, file.in_place()) {
             (Some(Readable::Delimited), _) => {
                 let options =

@@ -2,8 +2,10 @@
 
 mod cell_values;
 mod chunks;
+mod compressed;
 mod csv;
 mod layouts;
 mod published_files;
 mod round_trips;
+mod several_files;
 mod streams;

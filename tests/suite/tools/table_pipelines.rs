@@ -3,39 +3,9 @@
 use std::fs;
 use std::io::Read;
 
-use tempfile::TempDir;
-
-use crate::support::{Run, finish, jme, run};
+use crate::support::{Folder, Run, assert_fails, jme, run};
 
 const BIRDS: &str = "kind,mass\nowl,1500\ntit,20\nowl,2500\n";
-
-struct Folder(TempDir);
-
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-        Self(folder)
-    }
-
-    fn pipe(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
-        finish(jme().current_dir(&self.0).args(arguments), input)
-    }
-
-    fn run(&self, arguments: &[&str]) -> Run {
-        self.pipe(arguments, "")
-    }
-
-    fn bytes(&self, name: &str) -> Vec<u8> {
-        fs::read(self.0.path().join(name)).unwrap()
-    }
-}
-
-#[track_caller]
-fn assert_fails(run: Run, status: i32, message: &str) {
-    let is_right = run.status == Some(status) && run.stdout.is_empty();
-    assert!(is_right && run.stderr.contains(message), "{message}: {run:?}");
-}
 
 #[test]
 fn the_first_stage_is_a_column_expression_or_takes_the_table() {

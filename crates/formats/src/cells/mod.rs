@@ -11,6 +11,7 @@
 //! runs end. [`read_column`] does all that for cells that are at hand.
 
 mod builder;
+mod conventions;
 mod dates;
 mod lists;
 mod marks;
@@ -22,6 +23,7 @@ mod text;
 mod words;
 
 pub use builder::{ColumnBuilder, settle};
+pub use conventions::{Convention, Finding};
 use jme_base::Outcome;
 use jme_columns::Column;
 pub use marks::Marks;

@@ -10,7 +10,7 @@ use super::boundary::last_boundary;
 use super::syntax::{Syntax, count_lines, line_end_length};
 use crate::files::{Damage, Opened, TextStream};
 use crate::layout::SAMPLE_ROWS;
-use crate::registry::{Format, WORKBOOK};
+use crate::registry::{ARCHIVE, Format, WORKBOOK};
 
 /// The longest record, so that a quote left open cannot draw a whole file into memory.
 const MOST_MEBIBYTES: usize = 256;
@@ -223,7 +223,7 @@ impl Blocks {
         let found = Format::of(self.pending.as_bytes());
         let workbooks = WORKBOOK.who_reads().unwrap_or_default();
         match found.who_reads() {
-            _ if *found == WORKBOOK => format!("{workbooks}; unpack any other zip file"),
+            _ if *found == ARCHIVE => found.reading_advice(),
             Some(advice) if !found.is_text => advice,
             _ => format!("{workbooks}; save any other file as UTF-8 text"),
         }

@@ -8,7 +8,7 @@ use crate::registry::{Format, Hint, PARQUET, TEXT};
 /// These extensions stand for compression or an archive.
 const PACKED: &[&str] = &[
     "7z", "bgz", "brotli", "bz2", "bzip2", "gz", "gzip", "lz4", "lzma", "lzo", "rar", "snappy",
-    "tar", "tbz2", "tgz", "txz", "xz", "zip", "zst", "zstd",
+    "tar", "tbz", "tbz2", "tgz", "txz", "tzst", "xz", "zip", "zst", "zstd",
 ];
 
 /// These stand for compression only after a format, as in `x.csv.br`, and not in `shop.com.br`.
@@ -23,6 +23,12 @@ fn split(name: &str) -> (&str, &str) {
 /// Whether what is written to the path is compressed with gzip.
 pub fn is_gzip(path: &str) -> bool {
     split(path).1.eq_ignore_ascii_case("gz")
+}
+
+/// The name that a file would have if its compression were undone.
+pub fn unpacked(path: &str) -> &str {
+    let (stem, extension) = split(path);
+    if PACKED.contains(&&*extension.to_lowercase()) { stem } else { path }
 }
 
 fn without_gzip(path: &str) -> String {

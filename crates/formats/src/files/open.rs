@@ -10,7 +10,9 @@ use jme_base::{Fault, Outcome, Stoppable, fail, memory};
 use jme_platform::encoding::{decode, with_line_feeds};
 use jme_platform::{Files, InputFile, STANDARD_STREAM, StoredFile, folder_of};
 
-use super::{expansion, missing_folder};
+use super::compression::{Method, Unpacked};
+use super::zipped::{self, Member};
+use super::{missing_folder, names};
 
 /// The most that is read whole, since a device or a pipe may have no end.
 const MOST_GIBIBYTES: u64 = 2;
@@ -19,12 +21,30 @@ const MOST_GIBIBYTES: u64 = 2;
 pub struct Opened {
     /// The file's name as messages give it.
     pub name: String,
+    /// The name that tells what the contents are: `a.csv` for `a.csv.xz`, or for a zip of that file.
+    pub inner_name: String,
     pub reader: Box<dyn Read + Send>,
     /// The length in bytes, if it is known before reading.
     pub length: Option<u64>,
     /// Whether opening the same path again would give the same contents.
     pub can_reopen: bool,
+    is_compressed: bool,
     stored: Option<Arc<dyn StoredFile>>,
+}
+
+/// Contents that have been read already. They can be opened any number of times, even if they came
+/// from a pipe.
+pub struct Kept {
+    name: String,
+    inner_name: String,
+    bytes: Arc<[u8]>,
+}
+
+impl Kept {
+    pub fn open(&self) -> Opened {
+        let file = Opened::in_memory(self.name.clone(), self.bytes.clone());
+        Opened { inner_name: self.inner_name.clone(), ..file }
+    }
 }
 
 pub fn open(files: &dyn Files, path: &str) -> Outcome<Opened> {
@@ -32,27 +52,80 @@ pub fn open(files: &dyn Files, path: &str) -> Outcome<Opened> {
     let name = if is_standard { "standard input".into() } else { format!("`{path}`") };
     let InputFile { reader, stored, can_reopen } = match Path::new(path) {
         _ if is_standard => files.standard_input(),
-        path if files.is_folder(path) => fail!("cannot read {name}: it is a folder, not a file"),
+        folder if files.is_folder(folder) => {
+            let pattern = folder.join("*.csv");
+            return Err(Fault::new(format!("cannot read {name}: it is a folder, not a file"))
+                .with_help(format!("the readers of tables take a pattern, such as {pattern:?}")));
+        }
         path => files.open(path).map_err(|error| unopened(files, &name, path, &error))?,
     };
-    let (mut source, mut start) = (Stoppable(reader), Vec::new());
-    (source.by_ref().take(expansion::GZIP_MAGIC.len() as u64).read_to_end(&mut start))
-        .map_err(|error| read_fault(&name, &error))?;
-    let is_compressed = start == expansion::GZIP_MAGIC;
-    let whole = Cursor::new(start).chain(source);
-    let (reader, length): (Box<dyn Read + Send>, _) = match is_compressed {
-        true => (Box::new(Stoppable(expansion::Unpacked::new(whole))), None),
-        false => (Box::new(whole), stored.as_ref().map(|file| file.length())),
+    let mut file = Opened {
+        name,
+        inner_name: names::unpacked(path).into(),
+        reader: Box::new(Stoppable(reader)),
+        length: stored.as_ref().map(|file| file.length()),
+        can_reopen,
+        is_compressed: false,
+        stored,
     };
-    Ok(Opened { name, reader, length, can_reopen, stored })
+    let start = file.peek(Method::SIGNATURE_LENGTH)?;
+    match Method::of(&start) {
+        Some(method) => file.unpacked(|packed| Unpacked::new(method, packed)),
+        None if zipped::is_zip(&start) => file.unzipped(),
+        None => Ok(file),
+    }
 }
 
 impl Opened {
-    /// Contents that have been read already. They can be opened in this way any number of times,
-    /// even if they came from a pipe.
     pub fn in_memory(name: String, bytes: Arc<[u8]>) -> Self {
-        let length = Some(bytes.len() as u64);
-        Self { name, reader: Box::new(Cursor::new(bytes)), length, can_reopen: false, stored: None }
+        Self {
+            name,
+            inner_name: String::new(),
+            length: Some(bytes.len() as u64),
+            reader: Box::new(Cursor::new(bytes)),
+            can_reopen: false,
+            is_compressed: false,
+            stored: None,
+        }
+    }
+
+    fn unpacked<Contents: Read + Send + 'static>(
+        self,
+        unpack: impl FnOnce(Box<dyn Read + Send>) -> io::Result<Contents>,
+    ) -> Outcome<Self> {
+        let contents = unpack(self.reader).map_err(|error| read_fault(&self.name, &error))?;
+        let reader = Box::new(Stoppable(contents));
+        Ok(Self { reader, length: None, is_compressed: true, ..self })
+    }
+
+    /// The one data file in a zip archive, or else the workbook that the archive is.
+    fn unzipped(mut self) -> Outcome<Self> {
+        let member = match self.in_place() {
+            Some(stored) => Member::find(zipped::in_place(&*stored), &self.name)?,
+            None => {
+                let bytes = self.read_all()?;
+                let member = Member::find(Cursor::new(&bytes), &self.name)?;
+                self.reader = Box::new(Cursor::new(bytes));
+                member
+            }
+        };
+        let Some(member) = member else { return Ok(self) };
+        Self { inner_name: member.name.clone(), ..self }.unpacked(|archive| member.unpack(archive))
+    }
+
+    pub fn keep(mut self) -> Outcome<Kept> {
+        let bytes = self.read_all()?.into();
+        Ok(Kept { name: self.name, inner_name: self.inner_name, bytes })
+    }
+
+    /// For a reader that stops before the end. Only the end of compressed data shows whether what
+    /// came before it was damaged.
+    pub fn check_rest(&mut self) -> Outcome<()> {
+        if self.is_compressed {
+            (io::copy(&mut self.reader, &mut io::sink()))
+                .map_err(|error| read_fault(&self.name, &error))?;
+        }
+        Ok(())
     }
 
     /// Up to `length` of the first bytes, which are still there to be read afterwards.

@@ -81,19 +81,29 @@ pub fn check_scatter(spanned: usize, filled: usize, name: &str) -> Outcome<()> {
     })
 }
 
+/// Whether a zip archive that has files of these names is a workbook.
+pub fn is_workbook<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
+    zipped_container(names).is_some()
+}
+
+fn zipped_container<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Option<Container> {
+    let has = |end: &str| names.clone().any(|name| name.to_lowercase().ends_with(end));
+    match () {
+        () if has("xl/workbook.bin") => Some(Container::Xlsb),
+        () if has(".rels") || has("workbook.xml") => Some(Container::Xlsx),
+        () if has("content.xml") || has("mimetype") => Some(Container::Ods),
+        () => None,
+    }
+}
+
 fn check_archive(bytes: &[u8], name: &str) -> Outcome<(Container, Claims)> {
     let mut archive = Archive::open(bytes).ok_or_else(|| damaged(name))?;
     let mut parts = archive.parts().ok_or_else(|| damaged(name))?;
-    let has = |end: &str| parts.iter().any(|part| part.name.ends_with(end));
-    let container = match () {
-        () if has("xl/workbook.bin") => Container::Xlsb,
-        () if has(".rels") || has("workbook.xml") => Container::Xlsx,
-        () if has("content.xml") || has("mimetype") => Container::Ods,
-        () => {
-            return Err(Fault::new(format!("cannot read {name}: it is a zip archive"))
-                .with_help("unpack it, and read the file inside"));
-        }
-    };
+    let container =
+        zipped_container(parts.iter().map(|part| part.name.as_str())).ok_or_else(|| {
+            Fault::new(format!("cannot read {name}: it is a zip archive"))
+                .with_help("unpack it, and read the file inside")
+        })?;
     // Pictures and the like are never unpacked.
     parts.retain(|part| [".xml", ".rels", ".bin"].iter().any(|end| part.name.ends_with(end)));
     let size = parts.iter().fold(0, |size, part| part.size.saturating_add(size));

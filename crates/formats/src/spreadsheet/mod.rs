@@ -12,6 +12,7 @@ mod region;
 mod values;
 mod workbook;
 
+pub(crate) use claims::is_workbook;
 use grid::Grid;
 use jme_base::Outcome;
 use jme_base::wording::listed;

@@ -54,6 +54,10 @@ impl Files for FileSystem {
         descriptor(path) == Some(1)
     }
 
+    fn exists(&self, path: &Path) -> bool {
+        path.symlink_metadata().is_ok()
+    }
+
     fn is_folder(&self, path: &Path) -> bool {
         path.is_dir()
     }

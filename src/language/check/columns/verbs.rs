@@ -126,13 +126,17 @@ fn to_table<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> 
 fn read<'a>(walk: &Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Table {
     let reader = call.function.signature.label();
     let path = call.subject().text().filter(|_| call.sets_no_option());
-    Table::ungrouped(match path.and_then(|path| (walk.files)(reader, path)) {
+    let table = Table::ungrouped(match path.and_then(|path| (walk.files)(reader, path)) {
         Some(columns) => Names::exactly(columns.iter().map(String::as_str)),
         None if matches!(reader, "read_parquet" | "read_table") => {
             new_names(walk, &call.get("columns")).allowing(Others::Dotted)
         }
         None => new_names(walk, &call.get("columns")),
-    })
+    });
+    match call.get("source") {
+        Shape::Null => table,
+        source => table.with(source.text()),
+    }
 }
 
 /// A document need not be a table, unless the call names its columns.

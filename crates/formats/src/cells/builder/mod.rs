@@ -19,7 +19,7 @@ pub use verdict::{settle, settle_among};
 use super::dates::Form;
 use super::piece::{Evidence, Piece};
 use super::reading::{Plan, Reading};
-use super::{Rules, Witness};
+use super::{Convention, Rules, Witness};
 use crate::origin::Origin;
 
 pub struct ColumnBuilder {
@@ -46,6 +46,8 @@ pub struct ColumnBuilder {
     trusts_points: bool,
     /// Whether a bare `NA` is text. It is decided once, so that it holds for every batch of rows.
     keeps_na: Option<bool>,
+    /// What the files that are read with this one have proved.
+    convention: Option<Convention>,
     /// The matters that have had their notice.
     reported: Vec<Matter>,
 }
@@ -62,7 +64,10 @@ impl ColumnBuilder {
     pub fn new(name: &str, rules: &Rules) -> Self {
         let asked_type = rules.options.asked_type(name);
         let mut plan = Plan { reading: Reading::Nothing, asked_type, is_final: false };
-        plan.reading = plan.candidates(rules).next().unwrap_or(Reading::Text);
+        let convention = rules.options.conventions.get(name).copied();
+        let first = plan.candidates(rules).next();
+        plan.reading =
+            first.filter(|_| !convention.is_some_and(Convention::is_text)).unwrap_or(Reading::Text);
         Self {
             name: name.into(),
             plan,
@@ -77,7 +82,8 @@ impl ColumnBuilder {
             list: None,
             trusts_commas: false,
             trusts_points: false,
-            keeps_na: None,
+            keeps_na: (convention == Some(Convention::Codes)).then_some(true),
+            convention,
             reported: Vec::new(),
         }
     }
@@ -142,6 +148,7 @@ impl ColumnBuilder {
     /// Hands on the rows of a settled column. Any more rows must be of the same type.
     pub fn finish(&mut self, rules: &Rules, origin: &mut Origin) -> Column<'static> {
         self.report_values(origin);
+        origin.findings.extend(self.finding(rules).map(|finding| (self.name.clone(), finding)));
         let mut column = match std::mem::take(&mut self.store) {
             Store::Typed(column) => column,
             Store::Texts(texts) => {

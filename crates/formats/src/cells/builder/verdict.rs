@@ -3,9 +3,11 @@
 
 use jme_base::Outcome;
 
+use super::store::Store;
 use super::{ColumnBuilder, State};
+use crate::cells::dates::Form;
 use crate::cells::reading::Reading;
-use crate::cells::{Mark, Marks, Plan, Quoting, Rules, Witness};
+use crate::cells::{Convention, Finding, Mark, Marks, Plan, Quoting, Rules, Witness};
 use crate::origin::Origin;
 
 /// Ends a pass over the cells. Gives whether every column is complete; if not, those that have
@@ -49,7 +51,8 @@ pub fn settle_among(
         // A hint of decimal commas is enough to read `1,234` as a fraction, but it takes proof to
         // read `1.234` as over a thousand.
         let has_comma = column.disputed().is_some_and(|cell| cell.text.contains(','));
-        let prefers_comma = !has_points && (has_commas || hints_at_commas && has_comma);
+        let is_shown = has_commas || column.convention == Some(Convention::Decimal(Mark::Comma));
+        let prefers_comma = !has_points && (is_shown || hints_at_commas && has_comma);
         if column.state == State::Stale {
             column.restart();
         } else if can_judge && list.is_some() {
@@ -80,6 +83,29 @@ impl ColumnBuilder {
     /// The decimal mark that its cells prove.
     fn proven_mark(&self) -> Option<Mark> {
         self.plan.reading.mark().filter(|_| self.evidence.rules_out_rival)
+    }
+
+    /// What a settled column has to tell other files, or to learn from them.
+    pub(super) fn finding(&self, rules: &Rules) -> Option<Finding> {
+        use Convention::{Codes, DayFirst, Decimal, MonthFirst, Text};
+        use Finding::{DependsOn, Proves};
+        Some(match self.plan.reading {
+            _ if self.unsettled_date.is_some() => DependsOn(&[DayFirst, MonthFirst]),
+            Reading::Int(Mark::Point) | Reading::Float(Mark::Point)
+                if self.disputed().is_some() =>
+            {
+                DependsOn(&[Decimal(Mark::Comma)])
+            }
+            Reading::Int(_) | Reading::Float(_) => Proves(Decimal(self.proven_mark()?)),
+            Reading::Date(Form::DayFirst(_)) if self.evidence.rules_out_rival => Proves(DayFirst),
+            Reading::Date(Form::MonthFirst(_)) => Proves(MonthFirst),
+            Reading::Nothing if self.evidence.has_marker => DependsOn(&[Text, Codes]),
+            Reading::Text => match &self.store {
+                Store::Texts(texts) if texts.holds_codes(rules) => Proves(Codes),
+                _ => Proves(Text),
+            },
+            Reading::Nothing | Reading::Bool | Reading::Date(_) => return None,
+        })
     }
 
     /// Whether its quotes make it text, unless `types:` says otherwise.
@@ -119,6 +145,10 @@ impl ColumnBuilder {
             return Ok(Some(Reading::Text));
         }
         Ok(match (reading, self.disputed()) {
+            (Reading::Date(_), Some(_)) if self.convention == Some(Convention::DayFirst) => None,
+            (Reading::Date(_), Some(_)) if self.convention == Some(Convention::MonthFirst) => {
+                reading.rival(rules)
+            }
             (Reading::Date(_), Some(cell)) if asked_type.is_some() => {
                 let (problem, help) = self.day_or_month(cell, origin);
                 return Err(origin.fault(problem).with_help(help));

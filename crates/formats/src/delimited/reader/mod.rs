@@ -142,6 +142,7 @@ impl Reader {
             ));
         }
         if self.has_ended() {
+            self.blocks.stream.file.check_rest()?;
             self.report_rows();
         }
         Batch::new(self.columns.iter().map(|column| column.name.clone()).zip(columns))
