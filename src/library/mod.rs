@@ -22,6 +22,7 @@ mod date_kinds;
 mod dates;
 mod engine;
 mod extremes;
+mod factors;
 mod files;
 mod format;
 mod lowered_forms;
@@ -29,6 +30,7 @@ mod maps;
 mod math;
 mod native;
 mod patterns;
+mod periods;
 mod plots;
 mod positions;
 mod rounding;
@@ -44,6 +46,7 @@ mod text;
 mod types;
 mod vectors;
 mod world;
+mod zones;
 
 use std::rc::Rc;
 
@@ -66,7 +69,10 @@ const TOPICS: &[&[Native]] = &[
     conversions::NATIVES,
     date_kinds::NATIVES,
     dates::NATIVES,
+    periods::NATIVES,
+    zones::NATIVES,
     extremes::NATIVES,
+    factors::NATIVES,
     files::NATIVES,
     format::NATIVES,
     lowered_forms::NATIVES,

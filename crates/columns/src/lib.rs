@@ -12,6 +12,7 @@
 mod batch;
 mod column;
 mod date;
+pub mod date_summaries;
 mod datum;
 pub mod engine;
 pub mod group;
@@ -23,6 +24,7 @@ pub mod preview;
 pub mod select;
 pub mod sort;
 mod texts;
+pub mod zones;
 
 pub use batch::Batch;
 pub use column::{Column, ColumnType, Lists, reserve_forecast};

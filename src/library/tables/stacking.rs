@@ -50,7 +50,7 @@ pub fn read(
     if tables.len() == 1 {
         return Ok(tables.remove(0));
     }
-    let Value::Table(table) = stack(&mut tables)? else { return Ok(Value::Null) };
+    let Value::Table(table) = stack(console, &mut tables)? else { return Ok(Value::Null) };
     let ordered = table.select(&Vec::from_iter(names.into_iter().chain(source)))?;
     Ok(Value::Table(Rc::new(ordered)))
 }
