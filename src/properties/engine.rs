@@ -123,8 +123,8 @@ fn file(random: &mut Rng) -> String {
 }
 
 fn program(folder: &str, random: &mut Rng) -> String {
-    let source =
-        [r#"read_csv(folder + "/t.csv")"#, "read_table(copied)", "t", "t"][random.usize(..4)];
+    let readers = [r#"read_csv(folder + "/t.csv")"#, r#"read_csv(folder + "/*t.csv")"#];
+    let source = [readers[0], readers[1], "read_table(copied)", "t", "t"][random.usize(..5)];
     let mut stages = vec![source];
     stages.extend((0..random.usize(..3)).map(|_| STEPS[random.usize(..STEPS.len())]));
     stages.push(ENDINGS[random.usize(..ENDINGS.len())]);
@@ -199,6 +199,7 @@ fn the_engine_changes_nothing() {
         let random = &mut Rng::with_seed(seed);
         let (data, source) = (file(random), program(folder.path().to_str().unwrap(), random));
         fs::write(folder.path().join("t.csv"), &data).unwrap();
+        fs::write(folder.path().join("next.csv"), file(&mut Rng::with_seed(!seed))).unwrap();
         let expected =
             outcome(&source, EngineSettings { is_on: false, ..EngineSettings::default() });
         errors += u64::from(expected.1.contains("error: "));
@@ -248,6 +249,7 @@ fn the_engine_changes_nothing() {
     let ways = [
         "` runs in the engine",
         "a batch at a time",
+        "of 2 files are read a batch at a time",
         "read again",
         "read whole, because",
         "is called",

@@ -112,6 +112,11 @@ impl<'a> Part<'a> {
 }
 
 impl Readers {
+    /// The options that all the formats have.
+    pub fn shared(&self) -> ReadOptions {
+        self.delimited.shared.clone()
+    }
+
     /// The format to read the file in. Fails if that does not take an option that was given.
     pub fn format_of(&self, file: &mut Opened, origin: &mut Origin) -> Outcome<Readable> {
         let format = self.format.map_or_else(|| detect(file, origin), Ok)?;

@@ -17,6 +17,7 @@ pub mod ordering;
 pub mod reading;
 pub mod rows;
 pub mod scanning;
+mod scanning_several;
 mod stacking;
 pub mod writing;
 

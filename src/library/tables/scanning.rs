@@ -6,20 +6,21 @@ use std::sync::Arc;
 
 use jme_base::Outcome;
 use jme_columns::Batch;
-use jme_formats::delimited::{self, CsvOptions};
 use jme_formats::detect::Readable;
 use jme_formats::origin::Origin;
 use jme_formats::scan::{Consumer, Scan};
-use jme_formats::{files, parquet};
+use jme_formats::{delimited, files, parquet};
 use jme_platform::{Files, STANDARD_STREAM, StoredFile};
-use jme_vm::value::Value;
 
+use super::any_format::Readers;
+use super::scanning_several::Several;
 use super::{options, reading};
 use crate::library::Call;
 
 pub enum Source {
     Delimited(Box<delimited::Reader>),
     Parquet(Box<ParquetSource>),
+    Several(Box<Several>),
 }
 
 pub struct ParquetSource {
@@ -32,40 +33,43 @@ pub struct ParquetSource {
 impl Source {
     /// `call` is one of `reader`. The error says why the file is better read in the plain way.
     pub fn open(reader: &str, call: &Call) -> Result<Self, &'static str> {
-        let paths = options::paths(call).map_err(|_| "its files cannot be found")?;
-        let ([path], Ok(Value::Null)) = (&paths[..], call.value("source")) else {
-            return Err("there is not just one file");
-        };
-        let length = call.world.files().stored_length(path.as_str().as_ref());
-        match length.filter(|_| path.as_str() != STANDARD_STREAM) {
-            None => Err("it cannot be read twice"),
-            Some(length) if length < call.world.engine.fewest_bytes => Err("it is small"),
-            Some(_) => Self::at(path, reader, call)
-                .ok()
-                .flatten()
-                .ok_or("it is not plain delimited text or Parquet"),
+        let (files, is_odd) = (call.world.files(), "it is not plain delimited text or Parquet");
+        let paths = options::paths(call).map_err(|_| "it cannot be found")?;
+        let length =
+            |path: &String| files.stored_length(path.as_ref()).filter(|_| path != STANDARD_STREAM);
+        match paths.iter().map(length).sum::<Option<u64>>() {
+            None => return Err("it cannot be read twice"),
+            Some(length) if length < call.world.engine.fewest_bytes => return Err("it is small"),
+            Some(_) => {}
         }
-    }
-
-    fn at(path: &str, reader: &str, call: &Call) -> Outcome<Option<Self>> {
-        let files = call.world.files();
-        let mut file = files::open(&*files, path)?;
-        let mut origin = Origin::new(&file.name, "row");
         let format = match reader {
             "read_csv" => Some(Readable::Delimited),
             "read_parquet" => Some(Readable::Parquet),
             _ => None,
         };
-        let format = reading::readers(call, format)?.format_of(&mut file, &mut origin)?;
+        let mut readers = reading::readers(call, format).map_err(|_| is_odd)?;
+        readers.delimited.sizes = call.world.engine.sizes;
+        match (&paths[..], call.optional("source", Call::text).map_err(|_| is_odd)?) {
+            ([path], None) => Self::at(path, &readers, files).ok().flatten(),
+            (_, source) => {
+                Several::open(paths, readers, source, files).map(|it| Self::Several(it.into()))
+            }
+        }
+        .ok_or(is_odd)
+    }
+
+    pub(super) fn at(path: &str, readers: &Readers, files: Rc<dyn Files>) -> Outcome<Option<Self>> {
+        let mut file = files::open(&*files, path)?;
+        let mut origin = Origin::new(&file.name, "row");
+        let format = readers.format_of(&mut file, &mut origin)?;
         let format = Some(format).filter(|_| origin.take_notices().is_empty());
         Ok(match (format, file.in_place()) {
             (Some(Readable::Delimited), _) => {
-                let options =
-                    CsvOptions { sizes: call.world.engine.sizes, ..reading::csv_options(call)? };
+                let options = readers.delimited.clone();
                 Some(Self::Delimited(delimited::Reader::new(file, files, path, options)?.into()))
             }
             (Some(Readable::Parquet), Some(stored)) => {
-                let reader = parquet::Reader::open(file, options::shared(call)?, &mut origin)?;
+                let reader = parquet::Reader::open(file, readers.shared(), &mut origin)?;
                 Some(Self::Parquet(ParquetSource { reader, origin, stored, files }.into()))
             }
             _ => None,
@@ -77,6 +81,7 @@ impl Source {
         match self {
             Self::Delimited(reader) => reader.chosen(),
             Self::Parquet(file) => file.reader.chosen(),
+            Self::Several(several) => several.chosen(),
         }
     }
 
@@ -84,18 +89,21 @@ impl Source {
         match self {
             Self::Delimited(reader) => reader.keep_only(is_wanted),
             Self::Parquet(file) => file.reader.keep_only(is_wanted),
+            Self::Several(several) => several.keep_only(is_wanted),
         }
     }
 
     /// Whether what has been read might have come out differently beside the columns left out.
     pub fn is_in_doubt(&self) -> bool {
         matches!(self, Self::Delimited(reader) if reader.is_in_doubt())
+            || matches!(self, Self::Several(several) if several.is_in_doubt)
     }
 
     /// These two give `None` for any error, which the plain reader will then meet and report.
     pub fn read(&mut self) -> Option<Batch<'static>> {
         match self {
             Self::Delimited(reader) => reader.read(None).ok(),
+            Self::Several(several) => several.read(),
             Self::Parquet(file) => file
                 .reader
                 .read(&mut file.origin)
@@ -107,6 +115,7 @@ impl Source {
     pub fn scan(&mut self, consumer: &mut dyn Consumer) -> Option<Scan> {
         match self {
             Self::Delimited(reader) => reader.scan(consumer).ok(),
+            Self::Several(several) => several.scan(consumer),
             Self::Parquet(file) => {
                 let outcome =
                     file.reader.scan(&mut file.origin, &mut *file.files.progress(), consumer).ok();
@@ -119,6 +128,7 @@ impl Source {
         match self {
             Self::Delimited(reader) => &mut reader.origin,
             Self::Parquet(file) => &mut file.origin,
+            Self::Several(several) => &mut several.origin,
         }
     }
 }

@@ -34,7 +34,7 @@ pub fn read(
     console: &mut Console,
 ) -> Outcome<Value> {
     let files = console.platform.files();
-    let options = ReadOptions { may_lack_columns: paths.len() > 1, ..readers.json.common.clone() };
+    let options = ReadOptions { may_lack_columns: paths.len() > 1, ..readers.shared() };
     let mut parts: Vec<_> = paths.iter().map(|path| Part::new(path, options.clone())).collect();
     let outcome = read_alike(&mut parts, |part| part.read(&files, readers));
     // The notices are printed even after a failure, since what was assumed may explain it.

@@ -50,7 +50,9 @@ fn convert_zone(call: &mut Call) -> Outcome<Value> {
     if given_kind == DateKind::Utc && kind_in(from) != DateKind::Utc {
         let problem =
             "`convert_zone` was given a UTC instant, and takes it for a time in the zone `from`";
-        call.world.console.warn(Fault::new(problem).with_help("to see it in a zone, name that with `to:`"));
+        call.world
+            .console
+            .warn(Fault::new(problem).with_help("to see it in a zone, name that with `to:`"));
     }
     let results = conversion.apply(&dates).map_err(|(row, obstacle)| {
         let zone = from.as_cells().and_then(|cells| cells.elements().get(row));

@@ -37,6 +37,18 @@ fn a_fraction_in_the_last_row_makes_floats_of_all() {
 }
 
 #[test]
+fn several_files_are_scanned_with_the_types_of_them_all() {
+    let folder = folder_with("");
+    fs::write(folder.path().join("u.csv"), "x,k,extra\n0.5,a,1\n").unwrap();
+    fs::write(folder.path().join("v.csv"), "note\nnothing\nelse\n").unwrap();
+    let pipeline = r#"read_csv("*.csv", source: "file") |> group_by(.file)
+        |> summarize(n: height, x: max(.x), e: count(.extra)) |> write_csv("-")"#;
+    let run = explained(&folder, pipeline);
+    assert_eq!(run.stdout, "file,n,x,e\nt.csv,300000,299999.0,0\nu.csv,1,0.5,1\nv.csv,2,,0\n");
+    assert!(run.stderr.contains("3 of 5 columns of 3 files are read a batch at a time"), "{run:?}");
+}
+
+#[test]
 fn a_misspelt_column_is_reported_with_all_the_others() {
     let run = explained(&folder_with(""), r#"read_csv("t.csv") |> count_by(.not)"#);
     assert!(
