@@ -31,7 +31,7 @@ fn declarations() -> Vec<Rc<Signature>> {
             panic!("`{name}` is not a function")
         };
         let parameters = function.parameters.iter().map(parameter).collect();
-        Rc::new(Signature { name: Some(name.into()), parameters, table_function: None })
+        Rc::new(Signature { name: Some(name.into()), parameters, ..Default::default() })
     };
     names.into_iter().map(signature).collect()
 }
@@ -51,7 +51,7 @@ fn the_classic_natives_keep_their_numbers() {
         let signature = Rc::new(Signature {
             name: Some(name.into()),
             parameters: Vec::new(),
-            table_function: None,
+            ..Default::default()
         });
         assert_eq!(super::bind(name, &signature).unwrap().1.number, number, "of `{name}`");
     }
@@ -79,7 +79,7 @@ fn signature_of(names: impl IntoIterator<Item = String>) -> Rc<Signature> {
     let parameter =
         |name: String| Parameter { name: name.into(), kind: ParameterKind::Single, default: None };
     let parameters = names.into_iter().map(parameter).collect();
-    Rc::new(Signature { name: Some("example".into()), parameters, table_function: None })
+    Rc::new(Signature { name: Some("example".into()), parameters, ..Default::default() })
 }
 
 #[test]

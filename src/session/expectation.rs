@@ -39,7 +39,7 @@ fn kind_of(annotation: &Type) -> Option<String> {
             .reduce(|first, next| first.filter(|kind| Some(kind) == next.as_ref()))?,
         Type::Named { name, .. } if name.text == "number" => Some("Num".into()),
         Type::Named { name, .. }
-            if matches!(name.text, "Any" | "Each" | "Column")
+            if matches!(name.text, "Any" | "Each" | "Column" | "Names")
                 || name.text.starts_with(char::is_lowercase) =>
         {
             None

@@ -121,6 +121,11 @@ impl Matching {
         Self::of_sort_keys(left, self.right.iter().zip(&other.right).map(key).collect())
     }
 
+    /// The numbers of the left rows and of the right ones, and how many numbers can match.
+    pub fn numbers(&self) -> ([&[u32]; 2], usize) {
+        ([&self.left, &self.right], self.count)
+    }
+
     /// For each left row, whether any right row matches it.
     pub fn has_match(&self) -> Vec<Truth> {
         let right = Buckets::new(&self.right, self.count);

@@ -14,13 +14,16 @@ mod column;
 mod date;
 mod datum;
 pub mod engine;
+pub mod fill;
 pub mod group;
 pub mod join;
 mod limits;
+pub mod nearest;
 mod nullable;
 pub mod parallel;
 pub mod preview;
 pub mod select;
+pub mod separate;
 pub mod sort;
 mod texts;
 

@@ -20,10 +20,17 @@ pub type Annotation<'a> = &'a ast::Type<'a>;
 pub const NUMBER: &str = "number";
 
 /// The annotation `Any`, which stands in for one that was left out.
-pub const ANY: Annotation = &ast::Type::Named {
-    name: Name { text: "Any", span: Span { start: 0, end: 0 } },
-    arguments: &[],
+pub const ANY: Annotation = &named("Any", &[]);
+
+/// What `Names` is short for: a name, a function that chooses names, or a vector of either.
+const NAMES: &[ast::Type] = {
+    const ONE: &[ast::Type] = &[named("String", &[]), named("Function", &[])];
+    &[named("String", &[]), named("Function", &[]), named("Vector", &[ast::Type::Either(ONE)])]
 };
+
+const fn named<'a>(text: &'a str, arguments: &'a [ast::Type<'a>]) -> ast::Type<'a> {
+    ast::Type::Named { name: Name { text, span: Span { start: 0, end: 0 } }, arguments }
+}
 
 const HEADS: [(&str, Head); 12] = [
     ("Int", Head::Int),
@@ -104,6 +111,7 @@ impl<'a> Program<'a> {
             (_, Some(head)) => Meaning::Shaped(head, arguments),
             ("Each", _) => Meaning::Each(arguments.first().unwrap_or(ANY)),
             ("Function", _) => Meaning::AnyFunction,
+            ("Names", _) => Meaning::Either(NAMES),
             ("Column", _) => Meaning::Column(arguments.first().unwrap_or(ANY)),
             (text, _) if text.starts_with(char::is_uppercase) => Meaning::Any,
             (text, _) => Meaning::Variable(text),
@@ -179,7 +187,7 @@ impl<'a> Program<'a> {
             let wanted = match (text, self.head_named(name)) {
                 (_, Some(head)) => self.arity(head),
                 ("Each" | "Column", _) => 1,
-                ("Function", _) => 0,
+                ("Function" | "Names", _) => 0,
                 // A name such as `int` is refused too. It would be a type variable, and so allow
                 // anything.
                 _ if text.starts_with(char::is_uppercase)

@@ -16,9 +16,10 @@ use crate::language::syntax::ast::Literal;
 
 /// The verbs whose result has the groups of their first argument.
 #[rustfmt::skip]
-const KEEPING_GROUPS: [&str; 13] = [
+const KEEPING_GROUPS: [&str; 19] = [
     "filter", "mutate", "select", "drop", "rename", "sort_by", "distinct", "top", "bottom",
-    "drop_missing", "fill_missing", "fill_down", "fill_up",
+    "drop_missing", "fill_missing", "fill_down", "fill_up", "relocate", "rename_with",
+    "clean_names", "complete", "separate", "unnest",
 ];
 
 /// Whether edition 1's `/` at that place deserves a warning if its sides turn out to be Ints.

@@ -1,15 +1,16 @@
 //! Makes the [`Tree`] that a function of a table keeps beside its closure.
 //!
 //! Every column expression has one, and so has any other function of the user's that is one
-//! expression and reads its only parameter as a table. The tree is read off the resolved body, in
-//! which every name has its meaning. Hoisted values are put back where they are used, and the calls
-//! that `rows` inserts become operators again.
+//! expression and reads its only parameter as a table. One that reads it in some other way keeps
+//! the tree as its [`Formula`]. The tree is read off the resolved body, in which every name has its
+//! meaning. Hoisted values are put back where they are used, and the calls that `rows` inserts
+//! become operators again.
 
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use jme_vm::bytecode::{FunctionId, Global, Signature};
-use jme_vm::value::{LibraryCall, TableFunction, Tree};
+use jme_vm::value::{Formula, LibraryCall, TableFunction, Tree};
 
 use super::column_expressions::SUBJECT;
 use super::tree::{
@@ -53,15 +54,26 @@ impl Resolver<'_, '_> {
             let source = is_column_expression.then(|| self.text_on_one_line(span).into());
             let global_reader = (!globals.is_empty()).then(|| self.global_reader(globals, span));
             self.set_table_function(id, TableFunction { source, tree, global_reader });
+        } else if globals.is_empty() {
+            self.set_formula(id, Formula::Expression(tree));
         }
     }
 
     pub(super) fn set_table_function(&mut self, id: FunctionId, function: TableFunction) {
-        // Nothing else has had a chance to share the new signature.
-        if let Some(signature) = Rc::get_mut(&mut self.resolved.functions[id.0 as usize].signature)
-        {
+        if let Some(signature) = self.new_signature(id) {
             signature.table_function = Some(function);
         }
+    }
+
+    pub(super) fn set_formula(&mut self, id: FunctionId, formula: Formula) {
+        if let Some(signature) = self.new_signature(id) {
+            signature.formula = Some(formula);
+        }
+    }
+
+    /// A signature can be changed while it is new, since nothing has had a chance to share it.
+    fn new_signature(&mut self, id: FunctionId) -> Option<&mut Signature> {
+        Rc::get_mut(&mut self.resolved.functions[id.0 as usize].signature)
     }
 
     fn global_reader(
@@ -153,14 +165,18 @@ impl<'a> TreeBuilder<'a, '_> {
                 let parts = arguments.iter().chain([&callee]).copied().map(below).collect();
                 Tree::Opaque { reason: "it calls a function of the program's own".into(), parts }
             }
-            // Only a function that captures nothing is sure not to see the table.
-            ResolvedKind::Function(id)
-                if self.resolved.functions[id.0 as usize].signature.name.is_some() =>
-            {
+            ResolvedKind::Function(id) if self.captures_nothing(id) => {
                 Tree::Opaque { reason: "it passes on a function".into(), parts: Vec::new() }
             }
             _ => unknown(),
         }
+    }
+
+    /// Only such a function is sure not to see the table.
+    fn captures_nothing(&self, id: FunctionId) -> bool {
+        let function = &self.resolved.functions[id.0 as usize];
+        function.signature.name.is_some()
+            || matches!(&function.body, Body::Code(routine) if routine.captures.is_empty())
     }
 
     fn column(&mut self, name: &str) -> Tree {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global};
-use jme_vm::value::{Constructor, TableFunction, Tree};
+use jme_vm::value::{Constructor, Formula, TableFunction, Tree};
 
 use super::Resolver;
 use super::script_variables::script_names;
@@ -170,6 +170,11 @@ impl<'a> Resolver<'a, '_> {
         };
         let id = self.add_function(Some(shown), function.parameters, span, body);
         self.resolved.functions[id.0 as usize].result = function.result;
+        if let Namespace::Library { .. } = namespace {
+            let is_native = function.body.is_none();
+            let name = if is_native { text } else { shown }.into();
+            self.set_formula(id, Formula::Library { name, is_native });
+        }
         if let (Namespace::Library { .. }, "height") = (namespace, text) {
             self.set_table_function(
                 id,

@@ -66,6 +66,7 @@ impl<'a> Resolver<'a, '_> {
             name: name.map(Into::into),
             parameters: parameters.iter().map(&mut convert).collect(),
             table_function: None,
+            formula: None,
         }
     }
 

@@ -27,6 +27,7 @@ pub const NATIVES: &[Native] = &[
     }),
     Native::new("_grouping", |call| Ok(Handle::value("Grouping", Rc::new(named_groups(call)?)))),
     Native::new("_group_sizes", |call| Ok(ints(&grouping(call, "grouping")?.sizes()))),
+    Native::new("_group_numbers", |call| Ok(ints(grouping(call, "grouping")?.numbers()))),
     Native::new("_first_rows", first_rows),
     Native::new("_layout", layout),
     Native::new("_rows_of", |call| Ok(ints(&order(call)?))),
@@ -34,6 +35,7 @@ pub const NATIVES: &[Native] = &[
     Native::new("_group", group),
     Native::new("_with_summaries", with_summaries),
     Native::new("_kinds", kinds),
+    Native::new("_row_numbers", row_numbers),
 ];
 
 fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
@@ -99,8 +101,24 @@ fn kinds(call: &mut Call) -> Outcome<Value> {
     Ok(record([("numbers", ints(&numbers)), ("firsts", ints(&firsts))]))
 }
 
+/// The place of each row in its group, counted from 1.
+fn row_numbers(call: &mut Call) -> Outcome<Value> {
+    let groups = grouping(call, "grouping")?;
+    let mut counts = vec![0; groups.count()];
+    let next = |&number: &u32| {
+        counts[number as usize] += 1;
+        counts[number as usize]
+    };
+    Ok(Elements::Ints(groups.numbers().iter().map(next).collect()).into())
+}
+
 fn named_groups(call: &Call) -> Outcome<Groups> {
     groups_of(&*call.table("t")?, &names(call, "names")?, call.world.engine.tuning)
+}
+
+/// The groups of a grouped table.
+pub fn own_groups(table: &Table, tuning: Tuning) -> Outcome<Option<Groups>> {
+    (!table.groups.is_empty()).then(|| groups_of(table, &table.groups, tuning)).transpose()
 }
 
 /// The groups of rows that agree in the named columns.

@@ -24,7 +24,7 @@ fn pairs(call: &mut Call) -> Outcome<Value> {
     Ok(Value::from_iter([left, Table::view(&call.table("b")?, right).into()]))
 }
 
-fn matching(call: &Call) -> Outcome<Matching> {
+pub(super) fn matching(call: &Call) -> Outcome<Matching> {
     let (left, right) = (call.table("a")?, call.table("b")?);
     let (left_names, right_names) = (names(call, "a_keys")?, names(call, "b_keys")?);
     let mut keys = left_names.iter().zip(&right_names).map(|(left_name, right_name)| {
@@ -50,7 +50,7 @@ fn match_columns(left: &Elements, right: &Elements) -> Outcome<Matching> {
     Ok(Matching::of_sort_keys(left_keys, right_keys))
 }
 
-fn check_types(left: (&Text, &Elements), right: (&Text, &Elements)) -> Outcome<()> {
+pub(super) fn check_types(left: (&Text, &Elements), right: (&Text, &Elements)) -> Outcome<()> {
     let (left_type, right_type) = (left.1.column_type(), right.1.column_type());
     if can_match(left_type, right_type) {
         return Ok(());

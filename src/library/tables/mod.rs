@@ -6,15 +6,18 @@
 mod any_format;
 pub mod columns;
 pub mod destination;
+pub mod filling;
 pub mod groups;
 pub mod joins;
 pub mod names;
+pub mod nearest;
 pub mod nested;
 mod options;
 pub mod ordering;
 pub mod reading;
 pub mod rows;
 pub mod scanning;
+pub mod splitting;
 pub mod writing;
 
 use jme_base::Fault;

@@ -5,7 +5,7 @@
 //! `["a", other, desc("b")]`, and the closure supplies whatever variables it uses.
 
 use jme_base::{Fault, Outcome, fail};
-use jme_vm::value::{Map, Text, Tree, Value};
+use jme_vm::value::{Formula, Map, Text, Tree, Value};
 
 use crate::library::{Call, Native};
 
@@ -15,7 +15,16 @@ pub const NATIVES: &[Native] = &[
         Ok(call.value("x")?.column_expression().map(|(source, _)| source.clone()).into())
     }),
     Native::new("_column_names", checked_names),
+    Native::new("_is_test_of_names", |call| Ok(is_test_of_names(call.value("x")?).into())),
+    Native::new("_as_call_on_column", |call| {
+        let (definition, tree) =
+            (call.value("definition")?, call.value("f")?.tree_for_column(&call.text("name")?));
+        Ok(tree.and_then(|tree| definition.with_tree(tree)).unwrap_or_else(|| definition.clone()))
+    }),
 ];
+
+/// The functions that may stand in a list of names, since they read no column's values.
+const MARKS: [&str; 4] = ["desc", "except", "of_type", "span"];
 
 fn stand_in(call: &mut Call) -> Outcome<Value> {
     let Some((source, tree)) = call.value("x")?.column_expression() else { return Ok(Value::Null) };
@@ -43,11 +52,21 @@ fn add_names(tree: &Tree, stand_in: &mut Map) -> bool {
         Tree::Constant(_) | Tree::Capture(_) | Tree::Global(_) => true,
         Tree::Vector(parts) => parts.iter().all(|part| add_names(part, stand_in)),
         Tree::Map(entries) => entries.iter().all(|(_, part)| add_names(part, stand_in)),
-        Tree::Call(call) if call.name.as_str() == "desc" => {
+        Tree::Call(call) if MARKS.contains(&call.name.as_str()) => {
             call.arguments.iter().all(|part| add_names(part, stand_in))
         }
+        // This has no parts, and so does not see the table. It may well be a selector.
+        Tree::Opaque { parts, .. } => parts.is_empty(),
         _ => false,
     }
+}
+
+/// Whether a function that stands among names is to be called with each name. One that is seen to
+/// read a table is a key. One of the library's, as in `select(t, year)`, is a column without its dot.
+fn is_test_of_names(value: &Value) -> bool {
+    let Value::Function(closure) = value else { return false };
+    value.table_function().is_none()
+        && !matches!(closure.signature.formula, Some(Formula::Library { .. }))
 }
 
 /// The name that a String or a `.name` stands for.

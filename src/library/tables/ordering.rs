@@ -4,11 +4,11 @@
 //! alike here.
 
 use jme_base::{Outcome, fail};
-use jme_columns::sort::{leading_rows, sorted_rows};
+use jme_columns::sort::{Leading, sorted_rows};
 use jme_vm::operators::field;
-use jme_vm::value::Value;
+use jme_vm::value::{Elements, Value};
 
-use super::groups::groups_of;
+use super::groups::{groups_of, own_groups};
 use super::in_column;
 use crate::library::sorting::sort_keys;
 use crate::library::{Call, Native};
@@ -19,14 +19,27 @@ pub const NATIVES: &[Native] = &[
     Native::new("_outer_rows", outer),
 ];
 
-/// The sort keys for a record from `_ordering_key`. `descending` turns the key's own direction round.
-fn sort_keys_of(key: &Value, descending: bool) -> Outcome<Vec<u64>> {
-    let part = |name: &str| field(key, &name.into());
-    let (label, is_descending) =
-        (part("label")?, matches!(part("is_descending")?, Value::Bool(true)));
-    let values = part("values")?.as_cells().map(|cells| cells.snapshot()).unwrap_or_default();
-    sort_keys(&values, is_descending != descending)
-        .map_err(|fault| in_column(fault, &label.to_string()))
+/// A record from `_ordering_key`.
+struct Key {
+    label: String,
+    values: Elements,
+    is_descending: bool,
+}
+
+impl Key {
+    /// `descending` turns the key's own direction round.
+    fn new(record: &Value, descending: bool) -> Outcome<Self> {
+        let part = |name: &str| field(record, &name.into());
+        Ok(Self {
+            label: part("label")?.to_string(),
+            values: part("values")?.as_cells().map(|cells| cells.snapshot()).unwrap_or_default(),
+            is_descending: matches!(part("is_descending")?, Value::Bool(true)) != descending,
+        })
+    }
+
+    fn sort_keys(&self) -> Outcome<Vec<u64>> {
+        sort_keys(&self.values, self.is_descending).map_err(|fault| in_column(fault, &self.label))
+    }
 }
 
 fn sort(call: &mut Call) -> Outcome<Value> {
@@ -36,16 +49,22 @@ fn sort(call: &mut Call) -> Outcome<Value> {
         let Value::Bool(descending) = descending else {
             fail!("`desc` must be true or false, not {}", descending.describe())
         };
-        keys.push(sort_keys_of(&key, descending)?);
+        keys.push(Key::new(&key, descending)?.sort_keys()?);
     }
     Ok(table.gather(&sorted_rows(keys)).into())
 }
 
 fn leading(call: &mut Call) -> Outcome<Value> {
     let (table, count) = (call.table("t")?, call.number("n")? as usize);
-    let keys = sort_keys_of(call.value("key")?, call.bool("descending")?)?;
-    let groups = groups_of(&table, &table.groups, call.world.engine.tuning)?;
-    Ok(table.gather(&leading_rows(&groups, &keys, count, call.bool("ties")?)).into())
+    let key = Key::new(call.value("key")?, call.bool("descending")?)?;
+    let groups = own_groups(&table, call.world.engine.tuning)?;
+    let leading = Leading { groups: groups.as_ref(), count, keeps_ties: call.bool("ties")? };
+    let column = key.values.as_column().unwrap_or_default();
+    let rows = match leading.rows_of_numbers(&column, key.is_descending) {
+        Some(rows) => rows,
+        None => leading.rows(&key.sort_keys()?),
+    };
+    Ok(table.gather(&rows).into())
 }
 
 fn outer(call: &mut Call) -> Outcome<Value> {

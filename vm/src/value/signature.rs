@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use jme_base::wording::{counted, listed};
 use jme_base::{Fault, Outcome, fail};
 
-use super::{TableFunction, Text, Value};
+use super::{Formula, TableFunction, Text, Value};
 
 #[derive(Debug, Default)]
 pub struct Signature {
@@ -16,9 +16,11 @@ pub struct Signature {
     pub parameters: Vec<Parameter>,
     /// What the function says, if it is one expression about a table.
     pub table_function: Option<TableFunction>,
+    /// What it says of its first argument, if it is no function of a table and that is known.
+    pub formula: Option<Formula>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Parameter {
     pub name: Text,
     pub kind: ParameterKind,

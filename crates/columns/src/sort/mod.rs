@@ -10,7 +10,7 @@ mod leading;
 mod packed;
 mod radix;
 
-pub use leading::leading_rows;
+pub use leading::Leading;
 pub(crate) use packed::KeyRange;
 pub use packed::sorted_rows;
 pub(crate) use radix::sorted_keys;

@@ -24,6 +24,8 @@ impl<'a> Walk<'_, 'a> {
         let table = Shape::Table(table.clone());
         match self.spelled_out(argument) {
             Shape::Text(name, span) => self.take_column(&table, name, span).then_some(name),
+            // A selector is called with a name, and not with the table.
+            Shape::Lambda(id) if self.function(id).signature.table_function.is_none() => None,
             key => {
                 self.apply(&key, table);
                 None

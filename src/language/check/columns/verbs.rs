@@ -46,10 +46,18 @@ fn rule(function: &str) -> Option<Rule> {
         "fill_missing" => fill_missing,
         "is_missing" => is_missing,
 
-        "mutate" => |walk, call| Shape::Table(define(walk, call.subject().table(), &call.named())),
+        "duplicated" => duplicated,
+        "complete" => complete,
+
+        "mutate" => mutate,
         "select" => select,
         "drop" => drop,
         "rename" => rename,
+        "rename_with" | "clean_names" => rename_with,
+        "relocate" => relocate,
+        "row_sums" | "row_means" => row_sums,
+        "separate" => separate,
+        "unnest" => unnest,
 
         "group_by" => |walk, call| Shape::Table(grouped(walk, call, &call.named())),
         "ungroup" => |_, call| ungrouped(call.subject().table().columns),
@@ -58,6 +66,7 @@ fn rule(function: &str) -> Option<Rule> {
         "describe" => |_, call| ungrouped(group_keys(call).union(&Names::exactly(DESCRIPTION))),
 
         "join" => join,
+        "join_nearest" => join_nearest,
         "concat" => concat,
         "pivot_longer" => pivot_longer,
         "pivot_wider" => pivot_wider,
@@ -196,6 +205,22 @@ fn distinct<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> 
     Shape::Table(define(walk, table, &call.named()))
 }
 
+fn duplicated<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    distinct(walk, call);
+    Shape::Selection
+}
+
+fn complete<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    let table = call.subject().table();
+    let mut completed = walk.names(&table, &call.unnamed());
+    for (name, range) in call.named().iter() {
+        completed = completed.with(walk.name(&table, name));
+        walk.apply(range, Shape::Table(table.clone()));
+    }
+    let in_front = group_keys(call).union(&completed).among(&table.columns);
+    Shape::Table(Table { columns: in_front.union(&table.columns), ..table })
+}
+
 fn drop_missing<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
     walk.names(&call.subject().table(), &call.unnamed());
     call.subject().subset()
@@ -224,6 +249,17 @@ fn define<'a>(walk: &mut Walk<'_, 'a>, table: Table, named: &[(Shape<'a>, Shape<
         walk.apply(definition, Shape::Table(table.clone()));
         table.with(name.text())
     })
+}
+
+/// The names that the `across` arguments of a call may add, which are not worked out.
+fn made_across<'a>(walk: &Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Names {
+    if walk.listed(&call.unnamed()).is_empty() { Names::default() } else { Names::unknown() }
+}
+
+fn mutate<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    let table = call.subject().table();
+    let columns = table.columns.union(&made_across(walk, call));
+    Shape::Table(define(walk, Table { columns, ..table }, &call.named()))
 }
 
 fn with_defined(names: Names, named: &[(Shape, Shape)]) -> Names {
@@ -257,6 +293,41 @@ fn rename<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
     Shape::Table(Table { columns: with_defined(columns, &named), keys })
 }
 
+fn rename_with<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    walk.names(&call.subject().table(), &call.unnamed());
+    Shape::Table(Shape::Unknown.table())
+}
+
+fn relocate<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    let table = call.subject().table();
+    walk.names(&table, &Shape::List([call.unnamed(), call.get("before"), call.get("after")].into()));
+    Shape::Table(table)
+}
+
+fn row_sums<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    walk.names(&call.subject().table(), &call.unnamed());
+    Shape::Selection
+}
+
+fn separate<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    let table = call.subject().table();
+    let others = table.columns.clone().without(&walk.names(&table, &call.get("name")));
+    Shape::Table(Table { columns: others.union(&named_pieces(walk, &call.get("into"))), ..table })
+}
+
+/// As [`new_names`], for an option in which `null` leaves a piece out, and `".value"` makes names
+/// from the data.
+fn named_pieces<'a>(walk: &Walk<'_, 'a>, option: &Shape<'a>) -> Names {
+    let pieces = walk.listed(option).into_iter().filter(|piece| !matches!(piece, Shape::Null));
+    let names = pieces.map(|piece| piece.text().filter(|&name| name != ".value"));
+    names.fold(Names::default(), Names::with)
+}
+
+fn unnest<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    uses_column(walk, call, "name");
+    Shape::Table(call.subject().table())
+}
+
 /// The table with a column for each computed key, grouped by the keys that the call gives.
 fn grouped<'a>(
     walk: &mut Walk<'_, 'a>,
@@ -277,8 +348,8 @@ fn grouped<'a>(
 }
 
 fn summarize<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
-    define(walk, call.subject().table(), &call.named());
-    ungrouped(with_defined(group_keys(call), &call.named()))
+    mutate(walk, call);
+    ungrouped(with_defined(group_keys(call).union(&made_across(walk, call)), &call.named()))
 }
 
 fn count_by<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
@@ -287,13 +358,29 @@ fn count_by<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> 
         name.text() == Some("name") && !matches!(value, Shape::Lambda(_))
     };
     let (option, named): (Vec<_>, Vec<_>) = call.named().iter().cloned().partition(is_option);
+    uses_column(walk, call, "weights");
     let counts = option.first().map_or(Some("n"), |(_, name)| name.text());
     ungrouped(group_keys(call).union(&grouped(walk, call, &named).keys).with(counts))
 }
 
 fn join<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
-    let (left, right) = (call.subject().table(), call.get("b").table());
-    let (left_keys, right_keys) = match walk.spelled_out(&call.get("on")) {
+    let [_, right_keys] = join_keys(walk, call, "on");
+    match call.get("how").text() {
+        Some("semi" | "anti") => Shape::Table(call.subject().table()),
+        _ => joined(call, &right_keys),
+    }
+}
+
+fn join_nearest<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    let ([left_on, right_on], [_, by]) = (join_keys(walk, call, "on"), join_keys(walk, call, "by"));
+    // The column `on` of the right table stays if its name is not that of the left one.
+    let shared = Names::exactly(right_on.iter().filter(|name| left_on.lists(name)));
+    joined(call, &by.union(&shared))
+}
+
+/// Checks the keys that an option gives for the left table and the right one, and lists them.
+fn join_keys<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>, option: &str) -> [Names; 2] {
+    let (left, right) = match walk.spelled_out(&call.get(option)) {
         Shape::Entries(pairs) => {
             let (keys, values): (Vec<_>, Vec<_>) = pairs.iter().cloned().unzip();
             (Shape::List(keys.into()), Shape::List(values.into()))
@@ -302,12 +389,13 @@ fn join<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
         Shape::Lambda(_) => Default::default(),
         both => (both.clone(), both),
     };
-    walk.names(&left, &left_keys);
-    let right_keys = walk.names(&right, &right_keys);
-    if let Some("semi" | "anti") = call.get("how").text() {
-        return Shape::Table(left);
-    }
-    let (others, suffix) = (right.columns.without(&right_keys), call.get("suffix").text());
+    [walk.names(&call.subject().table(), &left), walk.names(&call.get("b").table(), &right)]
+}
+
+/// The left table, with the columns of the right one but for `right_keys`.
+fn joined<'a>(call: &Arguments<'_, 'a>, right_keys: &Names) -> Shape<'a> {
+    let (left, right) = (call.subject().table(), call.get("b").table());
+    let (others, suffix) = (right.columns.without(right_keys), call.get("suffix").text());
     let mut used = left.columns.clone().union(&others);
     let renamed = others.renamed(|name| {
         if !left.columns.lists(name) {
@@ -330,7 +418,8 @@ fn concat<'a>(_: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
 
 fn pivot_longer<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
     let table = drop(walk, call).table();
-    Shape::Table(table.with(call.get("names_to").text()).with(call.get("values_to").text()))
+    let columns = table.columns.union(&named_pieces(walk, &call.get("names_to")));
+    Shape::Table(Table { columns: columns.with(call.get("values_to").text()), ..table })
 }
 
 fn pivot_wider<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
@@ -357,7 +446,7 @@ mod tests {
     use crate::language::syntax::type_text;
 
     /// These give a table, or call a column expression, and have no rule.
-    const UNKNOWN: [&str; 4] = ["confint", "cor", "cov", "map_values"];
+    const UNKNOWN: [&str; 7] = ["across", "confint", "cor", "cov", "except", "map_values", "span"];
 
     #[test]
     fn every_function_on_tables_has_a_rule_or_is_listed_as_unknown() {

@@ -106,7 +106,7 @@ impl Plan {
             ("filter", [condition]) => {
                 self.steps.push(Step::Filter(Definition::new(condition, globals)))
             }
-            ("mutate", [Value::Map(columns)]) => self.steps.extend(
+            ("mutate", [across, Value::Map(columns)]) if elements(across)?.is_empty() => self.steps.extend(
                 columns
                     .iter()
                     .map(defined)
@@ -127,7 +127,7 @@ impl Plan {
                     self.keys(given, computed.iter(), globals).filter(|keys| !keys.is_empty())?;
                 self.steps.push(Step::GroupBy(keys));
             }
-            ("count_by", [given, Value::Map(computed)]) => {
+            ("count_by", [given, Value::Bool(false), Value::Null, Value::Map(computed)]) => {
                 let count = computed.iter().find_map(|(key, value)| match (key.as_str(), value) {
                     ("name", Value::String(name)) => Some(name.clone()),
                     _ => None,
@@ -139,7 +139,7 @@ impl Plan {
                 self.ending =
                     Ending::Summarize(vec![(count.unwrap_or("n".into()), Definition::height())]);
             }
-            ("summarize", [Value::Map(summaries)]) => {
+            ("summarize", [across, Value::Map(summaries)]) if elements(across)?.is_empty() => {
                 self.ending = Ending::Summarize(summaries.iter().map(defined).collect())
             }
             ("with", [expression]) => {
