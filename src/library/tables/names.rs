@@ -4,8 +4,10 @@
 //! table, which is a map from each of those names to itself. So `[.a, other, desc(.b)]` gives
 //! `["a", other, desc("b")]`, and the closure supplies whatever variables it uses.
 
+use std::rc::Rc;
+
 use jme_base::{Fault, Outcome, fail};
-use jme_vm::value::{Formula, Map, Text, Tree, Value};
+use jme_vm::value::{Constructor, Formula, Map, Text, Tree, Value, Variant};
 
 use crate::library::{Call, Native};
 
@@ -15,6 +17,7 @@ pub const NATIVES: &[Native] = &[
         Ok(call.value("x")?.column_expression().map(|(source, _)| source.clone()).into())
     }),
     Native::new("_column_names", checked_names),
+    Native::new("_special", special),
     Native::new("_is_test_of_names", |call| Ok(is_test_of_names(call.value("x")?).into())),
     Native::new("_as_call_on_column", |call| {
         let (definition, tree) =
@@ -59,6 +62,17 @@ fn add_names(tree: &Tree, stand_in: &mut Map) -> bool {
         Tree::Opaque { parts, .. } => parts.is_empty(),
         _ => false,
     }
+}
+
+/// A value of an enum that no program can declare, because its name has a space.
+fn special(call: &mut Call) -> Outcome<Value> {
+    let fields = call.map("fields")?;
+    let constructor = Rc::new(Constructor {
+        enum_name: call.text("type")?,
+        name: call.text("name")?,
+        fields: fields.keys().cloned().collect(),
+    });
+    Ok(Variant::value(&constructor, fields.iter().map(|(_, field)| field.clone())))
 }
 
 /// Whether a function that stands among names is to be called with each name. One that is seen to
