@@ -50,8 +50,8 @@ for (name in c("full", "none")) {
     check("distinct(span(.day, .wk1))", distinct(t, across(day:wk1), .keep_all = TRUE))
 
     check(
-      'mutate(across(of_type("Num"), x => x - max(x)), later: .day + 1)',
-      mutate(t, across(where(is.numeric), ~ .x - suppressWarnings(max(.x, na.rm = TRUE))), later = day + 1L)
+      'mutate(across(of_type("Num"), x => x - count(x)), later: .day + 1)',
+      mutate(t, across(where(is.numeric), ~ .x - sum(!is.na(.x))), later = day + 1L)
     )
     check(
       "mutate(across(span(.day, .wk1), {share: x => x * 1.0 / .day, twice: x => 2 * x}))",
@@ -127,12 +127,16 @@ unless_empty <- function(v) ifelse(rowSums(!is.na(weeks)) == 0, NA, v)
 case("row_sums(full, .wk1, .wk2)", unless_empty(rowSums(weeks, na.rm = TRUE)))
 case("row_means(full, .wk1, .wk2)", unless_empty(rowMeans(weeks, na.rm = TRUE)))
 
-for (roles in list(c("end", "site"), c(".value", "site"), c("end", ".value"), c(".value", NA))) {
+for (roles in list(c("end", "site"), c(".value", "site"), c("end", ".value"))) {
   same(
     sprintf('pivot_longer(wide, except(.id), names_to: %s, names_sep: "_")', literal(roles)),
     pivot_longer(wide, !id, names_to = roles, names_sep = "_")
   )
 }
+same(
+  'pivot_longer(drop(wide, .high_c), except(.id), names_to: [".value", null], names_sep: "_")',
+  pivot_longer(select(wide, !high_c), !id, names_to = c(".value", NA), names_sep = "_")
+)
 same("pivot_wider(long, .site, [.n, .note])", pivot_wider(long, names_from = site, values_from = c(n, note)))
 same(
   'pivot_wider(long, [.site, .year], span(.n, .note), fill: {n: 0}, names_sep: ".")',

@@ -88,7 +88,10 @@ fn carry_each<'a, T: Nullable + Copy + 'a>(
 }
 
 /// Turns the last values of each share into the values that are carried into it.
-fn pass_on<'a, T: Nullable + Copy + 'a>(shares: impl Iterator<Item = &'a mut Vec<T>>, count: usize) {
+fn pass_on<'a, T: Nullable + Copy + 'a>(
+    shares: impl Iterator<Item = &'a mut Vec<T>>,
+    count: usize,
+) {
     let mut carried = vec![T::NULL; count];
     for share in shares {
         for (own, carried) in share.iter_mut().zip(&mut carried) {

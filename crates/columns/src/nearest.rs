@@ -243,19 +243,25 @@ fn gallop<T>(items: &[T], guess: usize, is_before: impl Fn(&T) -> bool) -> usize
 mod tests {
     use super::*;
 
-    fn by_looking_at_every_row(search: &Search<i64>, left: Side<i64>, right: Side<i64>) -> Vec<u32> {
+    fn by_looking_at_every_row(
+        search: &Search<i64>,
+        left: Side<i64>,
+        right: Side<i64>,
+    ) -> Vec<u32> {
         let partner = |row: usize| {
             let (point, number) = (left.points[row], left.number(row));
             let candidates = (0..right.points.len()).filter(|&other| {
                 let candidate = right.points[other];
-                (right.number(other), point.is_null(), candidate.is_null()) == (number, false, false)
+                (right.number(other), point.is_null(), candidate.is_null())
+                    == (number, false, false)
                     && (number as usize) < search.count
                     && search.within.is_none_or(|within| point.abs_diff(candidate) <= within)
                     && (search.direction != Direction::Backward || candidate <= point)
                     && (search.direction != Direction::Forward || candidate >= point)
             });
             candidates.min_by_key(|&other| {
-                let is_ahead = search.direction == Direction::Forward || right.points[other] > point;
+                let is_ahead =
+                    search.direction == Direction::Forward || right.points[other] > point;
                 let position = if is_ahead { other as i64 } else { -(other as i64) };
                 (point.abs_diff(right.points[other]), is_ahead, position)
             })
@@ -280,7 +286,8 @@ mod tests {
                 numbers: (count > 1).then_some(&numbers[..]),
             });
             for direction in [Direction::Backward, Direction::Forward, Direction::Nearest] {
-                let (within, morsel) = (random.bool().then(|| random.u64(..6)), random.usize(1..40));
+                let (within, morsel) =
+                    (random.bool().then(|| random.u64(..6)), random.usize(1..40));
                 let search = Search { direction, within, count: count as usize, morsel };
                 let expected = by_looking_at_every_row(&search, left, right);
                 assert_eq!(search.partners(left, right), expected, "seed {seed}");

@@ -9,23 +9,29 @@ use crate::{Code, Dictionary, Nullable, Texts, WORTH_THREADS, parallel};
 
 /// `count` columns, with `null` where a cell has too few pieces. The error is the first row that
 /// has too many. `separator` must not be empty.
-pub fn separated(texts: &Texts, separator: &str, count: usize) -> Result<Vec<Texts<'static>>, usize> {
+pub fn separated(
+    texts: &Texts,
+    separator: &str,
+    count: usize,
+) -> Result<Vec<Texts<'static>>, usize> {
     if !texts.is_dense() {
         return separated(&texts.compacted(), separator, count);
     }
     let dictionary = &*texts.dictionary;
-    let threads = if dictionary.len() < WORTH_THREADS / 8 { 1 } else { rayon::current_num_threads() };
-    let mut shares = parallel::each(parallel::runs(0..count, count.div_ceil(threads).max(1)), |columns| {
-        let mut share = Share::new(columns, count, dictionary.len());
-        for (code, text) in (0..).map(Code).zip(dictionary.texts()) {
-            jme_base::checkpoint();
-            match *separator.as_bytes() {
-                [byte] => share.add(code, split_at_byte(text, byte)),
-                _ => share.add(code, text.split(separator)),
+    let threads =
+        if dictionary.len() < WORTH_THREADS / 8 { 1 } else { rayon::current_num_threads() };
+    let mut shares =
+        parallel::each(parallel::runs(0..count, count.div_ceil(threads).max(1)), |columns| {
+            let mut share = Share::new(columns, count, dictionary.len());
+            for (code, text) in (0..).map(Code).zip(dictionary.texts()) {
+                jme_base::checkpoint();
+                match *separator.as_bytes() {
+                    [byte] => share.add(code, split_at_byte(text, byte)),
+                    _ => share.add(code, text.split(separator)),
+                }
             }
-        }
-        share
-    });
+            share
+        });
     // A text that no row holds may be too long without harm.
     let too_long = shares.last_mut().map(|last| std::mem::take(&mut last.too_long));
     if let Some(too_long) = too_long.filter(|codes| !codes.is_empty()) {

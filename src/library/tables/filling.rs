@@ -23,7 +23,8 @@ fn carry(call: &mut Call) -> Outcome<Value> {
         // For the rest, the positions of the values are carried. A code is a position that can be
         // `null`.
         _ => {
-            let own = |(row, &is_missing)| if is_missing == Truth::True { Code::NULL } else { Code(row) };
+            let own =
+                |(row, &is_missing)| if is_missing == Truth::True { Code::NULL } else { Code(row) };
             let positions: Vec<_> = (0..).zip(elements.missing().iter()).map(own).collect();
             let sources = carried(&positions, groups, direction, morsel).into_iter();
             elements.gather(&sources.map(|source| source.0).collect::<Vec<_>>())

@@ -35,7 +35,12 @@ fn nearest_rows(call: &mut Call) -> Outcome<Value> {
         (Ok(Column::Dates(left, ..)), Ok(Column::Dates(right, ..))) => {
             partners(call, [&left, &right], groups, whole_within)?
         }
-        _ => partners(call, [&floats(left, &left_name)?, &floats(right, &right_name)?], groups, within)?,
+        _ => partners(
+            call,
+            [&floats(left, &left_name)?, &floats(right, &right_name)?],
+            groups,
+            within,
+        )?,
     };
     Ok(Table::view(&b, rows).into())
 }
@@ -44,8 +49,10 @@ fn points<'a>(table: &'a Table, name: &Text) -> Outcome<&'a Elements> {
     let column = table.column(name)?;
     match column.column_type() {
         ColumnType::Null | ColumnType::Int | ColumnType::Float | ColumnType::Date => Ok(column),
-        other => Err(Fault::new(format!("`on` needs numbers or Dates, not the {other} column `{name}`"))
-            .with_help("`date` and `float` read text, and `by:` takes keys that must be equal")),
+        other => {
+            Err(Fault::new(format!("`on` needs numbers or Dates, not the {other} column `{name}`"))
+                .with_help("`date` and `float` read text, and `by:` takes keys that must be equal"))
+        }
     }
 }
 

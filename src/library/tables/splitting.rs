@@ -17,13 +17,16 @@ fn separate(call: &mut Call) -> Outcome<Value> {
         return Ok((0..count).map(|_| Value::from(Elements::Nulls(cells.len()))).collect());
     };
     Ok(match separated(&texts.borrowed(), &call.text("separator")?, count) {
-        Ok(columns) => columns.into_iter().map(|it| Value::from(Elements::Texts(it.into()))).collect(),
+        Ok(columns) => {
+            columns.into_iter().map(|it| Value::from(Elements::Texts(it.into()))).collect()
+        }
         Err(row) => row.into(),
     })
 }
 
 fn unnest(call: &mut Call) -> Outcome<Value> {
-    let (table, name, keeps_empty) = (call.table("t")?, call.text("name")?, call.bool("keep_empty")?);
+    let (table, name, keeps_empty) =
+        (call.table("t")?, call.text("name")?, call.bool("keep_empty")?);
     let column = table.column(&name)?;
     let (mut items, mut rows) = (Elements::default(), Vec::with_capacity(table.height()));
     let mut add = |row: usize, more: &Elements| {
@@ -41,7 +44,9 @@ fn unnest(call: &mut Call) -> Outcome<Value> {
         if let Some((row, cell)) = column.iter().enumerate().find(|(_, cell)| !cell.is_null()) {
             let cell = cell.describe();
             let problem = format!("the column `{name}` holds no vectors: index {row} has {cell}");
-            return Err(Fault::new(problem).with_help("`split` makes a vector of each text's pieces"));
+            return Err(
+                Fault::new(problem).with_help("`split` makes a vector of each text's pieces")
+            );
         }
         return Ok(if keeps_empty { Value::Table(table) } else { table.gather(&[]).into() });
     };

@@ -30,7 +30,8 @@ impl Value {
         };
         let (first, others) = signature.parameters.split_first()?;
         // Only a native takes the arguments of `*values` one by one, as in `min(.x)`.
-        if first.kind != ParameterKind::Single && !(is_native && first.kind == ParameterKind::Rest) {
+        if first.kind != ParameterKind::Single && !(is_native && first.kind == ParameterKind::Rest)
+        {
             return None;
         }
         let mut arguments = vec![column];

@@ -32,7 +32,8 @@ impl Leading<'_> {
 
     fn rows_by<T: Copy + Sync>(self, items: &[T], key: impl Fn(T) -> u64 + Sync) -> Vec<u32> {
         let chosen = |buckets: &Buckets| self.chosen(buckets, |row| key(items[row as usize]));
-        let are_few = self.count.saturating_mul(8 * self.groups.map_or(1, Groups::count)) < items.len();
+        let are_few =
+            self.count.saturating_mul(8 * self.groups.map_or(1, Groups::count)) < items.len();
         match self.groups {
             _ if self.count == 0 => Vec::new(),
             Some(groups) if are_few => {
@@ -132,14 +133,16 @@ mod tests {
             let height = if seed < 2 { 3 * WORTH_THREADS } else { random.usize(..600) };
             let (count, keeps_ties, kinds) = (random.usize(..20), random.bool(), random.i64(1..4));
             let group: Vec<_> = (0..height).map(|_| random.i64(0..kinds)).collect();
-            let mut ints: Vec<_> = (0..height).map(|_| random.i64(0..height as i64 / 3 + 1)).collect();
+            let mut ints: Vec<_> =
+                (0..height).map(|_| random.i64(0..height as i64 / 3 + 1)).collect();
             ints.iter_mut().filter(|_| random.u8(..9) == 0).for_each(|int| *int = i64::NULL);
             let mut expected = Vec::new();
             for kind in 0..kinds {
                 let mut rows = Vec::from_iter(0..height);
                 rows.retain(|&row| group[row] == kind && !ints[row].is_null());
                 rows.sort_by_key(|&row| -ints[row]);
-                let ties = |at: usize| keeps_ties && count > 0 && ints[rows[at]] == ints[rows[count - 1]];
+                let ties =
+                    |at: usize| keeps_ties && count > 0 && ints[rows[at]] == ints[rows[count - 1]];
                 let places = (0..rows.len()).take_while(|&at| at < count || ties(at));
                 expected.extend(places.map(|at| rows[at] as u32));
             }

@@ -300,7 +300,10 @@ fn rename_with<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'
 
 fn relocate<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
     let table = call.subject().table();
-    walk.names(&table, &Shape::List([call.unnamed(), call.get("before"), call.get("after")].into()));
+    walk.names(
+        &table,
+        &Shape::List([call.unnamed(), call.get("before"), call.get("after")].into()),
+    );
     Shape::Table(table)
 }
 

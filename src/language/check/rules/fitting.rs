@@ -82,7 +82,9 @@ fn described(annotation: Annotation) -> String {
             format!("{} or a Vector of them", with_stack(|| described(one)))
         }
         ast::Type::Named { name, .. } if name.text == "Column" => "a column expression".into(),
-        ast::Type::Named { name, .. } if name.text == "Names" => "a column's name or a selector".into(),
+        ast::Type::Named { name, .. } if name.text == "Names" => {
+            "a column's name or a selector".into()
+        }
         ast::Type::Named { name, .. } if name.text == "Null" => "null".into(),
         _ => with_article(&type_text(annotation)),
     }

@@ -106,12 +106,14 @@ impl Plan {
             ("filter", [condition]) => {
                 self.steps.push(Step::Filter(Definition::new(condition, globals)))
             }
-            ("mutate", [across, Value::Map(columns)]) if elements(across)?.is_empty() => self.steps.extend(
-                columns
-                    .iter()
-                    .map(defined)
-                    .map(|(name, definition)| Step::Compute(name, definition)),
-            ),
+            ("mutate", [across, Value::Map(columns)]) if elements(across)?.is_empty() => {
+                self.steps.extend(
+                    columns
+                        .iter()
+                        .map(defined)
+                        .map(|(name, definition)| Step::Compute(name, definition)),
+                )
+            }
             ("select", [given]) => {
                 self.steps.push(Step::Select(names(given).filter(|names| !names.is_empty())?))
             }
