@@ -9,7 +9,7 @@ use jme_vm::operators::{BinaryOperator, Comparison, Semantics, condition, not};
 use jme_vm::value::{Elements, Value};
 
 use super::format::Formatter;
-use super::{Call, Native, dates, vectors};
+use super::{Call, Native, dates, mixing, vectors};
 
 pub const NATIVES: &[Native] = &[
     Native::new("_compare_by_row", compare),
@@ -70,11 +70,11 @@ fn choose(call: &mut Call) -> Outcome<Value> {
     match only_side(call.value("mask")?)? {
         Some(true) => call.take("then"),
         Some(false) => call.take("otherwise"),
-        None => vectors::choose_each([
-            call.value("mask")?,
-            call.value("then")?,
-            call.value("otherwise")?,
-        ]),
+        None => {
+            let (then, otherwise) = (call.take("then")?, call.take("otherwise")?);
+            let chosen = vectors::choose_each([call.value("mask")?, &then, &otherwise])?;
+            mixing::chosen_from(&mut call.world.console, chosen, &[&then, &otherwise])
+        }
     }
 }
 

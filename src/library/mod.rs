@@ -28,6 +28,7 @@ mod format;
 mod lowered_forms;
 mod maps;
 mod math;
+mod mixing;
 mod native;
 mod patterns;
 mod plots;

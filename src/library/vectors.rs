@@ -12,7 +12,7 @@ use jme_vm::bytecode::Intrinsic;
 use jme_vm::operators::truths;
 use jme_vm::value::{Elements, Truth, Unboxed, Value, check_length, check_words};
 
-use super::{Call, Console, Native, broadcast, factors};
+use super::{Call, Console, Native, broadcast, mixing};
 
 pub const NATIVES: &[Native] = &[
     Native::new("len", len).intrinsic(Intrinsic::Length).only_reads(),
@@ -116,7 +116,7 @@ fn flatten(call: &mut Call) -> Outcome<Value> {
 }
 
 fn joined(console: &mut Console, mut parts: Vec<Elements>) -> Outcome<Value> {
-    factors::align(console, &mut parts, None)?;
+    mixing::align(console, &mut parts, None)?;
     let mut result = Elements::default();
     append(&mut result, &parts)?;
     Ok(result.into())
@@ -136,7 +136,9 @@ fn which(call: &mut Call) -> Outcome<Value> {
 }
 
 fn choose(call: &mut Call) -> Outcome<Value> {
-    choose_each([call.value("mask")?, call.value("a")?, call.value("b")?])
+    let (then, otherwise) = (call.take("a")?, call.take("b")?);
+    let chosen = choose_each([call.value("mask")?, &then, &otherwise])?;
+    mixing::chosen_from(&mut call.world.console, chosen, &[&then, &otherwise])
 }
 
 /// `where(mask, a, b)`

@@ -10,10 +10,10 @@ use jme_columns::engine::{Binary, Comparison as Compare, Node, Unary};
 use jme_vm::operators::{
     self, Arithmetic, BinaryOperator, Comparison, Logic, Semantics, UnaryOperator,
 };
-use jme_vm::value::{Elements, Value};
+use jme_vm::value::{DateKind, Elements, Value};
 
 use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk, failed, shared};
-use crate::library::{dates, vectors};
+use crate::library::{dates, mixing, vectors};
 
 impl Operand {
     pub(super) fn caveats(&self) -> Caveats {
@@ -35,6 +35,16 @@ impl Operand {
         match self.caveats() == Caveats::default() {
             true => Ok(()),
             false => Err("it goes on with a choice between an Int and a Float, or between one value and many".into()),
+        }
+    }
+
+    /// Where a factor is mixed with other text, each group may add levels of its own.
+    pub(super) fn check_not_factor(&self) -> Planned<()> {
+        match self {
+            Self::Rows(Rows::Stored(elements), _) if elements.levels().is_some() => {
+                Err("it chooses among the values of a factor".into())
+            }
+            _ => Ok(()),
         }
     }
 
@@ -69,6 +79,19 @@ impl Walk<'_, '_> {
             }
             Operand::Rows(Rows::Computed(node), _) => self.planner.program.type_of(*node),
             Operand::Pending => ColumnType::Null,
+        }
+    }
+
+    fn date_kind(&self, operand: &Operand) -> Option<DateKind> {
+        match operand {
+            Operand::Constant(value) => value.date_kind(),
+            Operand::Groups(elements, _) | Operand::Rows(Rows::Stored(elements), _) => {
+                elements.date_kind()
+            }
+            Operand::Rows(Rows::Computed(node), _) if self.type_of(operand) == ColumnType::Date => {
+                self.planner.with_job(|job| Some(job.date_kind(*node))).ok()
+            }
+            _ => None,
         }
     }
 
@@ -313,6 +336,10 @@ impl Walk<'_, '_> {
             _ => {
                 // One condition for a group takes a side as it is, and that may be one value.
                 let is_ragged = !condition.is_rows() && (then.is_rows() || otherwise.is_rows());
+                let kinds = self.date_kind(then).zip(self.date_kind(otherwise));
+                if !condition.is_rows() && kinds.is_some_and(|(first, second)| first != second) {
+                    return Err("it chooses between Dates of two kinds".into());
+                }
                 self.choose_each([condition, then, otherwise], is_ragged)
             }
         }
@@ -324,7 +351,9 @@ impl Walk<'_, '_> {
         operands: [&Operand; 3],
         has_repeats: bool,
     ) -> Planned<Operand> {
-        operands.iter().try_for_each(|operand| operand.check_scalar())?;
+        operands
+            .iter()
+            .try_for_each(|operand| operand.check_scalar().and(operand.check_not_factor()))?;
         let caveats = Caveats {
             has_repeats: has_repeats
                 || operands.iter().any(|operand| operand.caveats().has_repeats),
@@ -337,7 +366,8 @@ impl Walk<'_, '_> {
             return Ok(Operand::computed(node, Caveats { has_widened_ints, ..caveats }));
         }
         self.on_whole_vectors(&operands, caveats, |_, values| {
-            vectors::choose_each([&values[0], &values[1], &values[2]])
+            let chosen = vectors::choose_each([&values[0], &values[1], &values[2]])?;
+            Ok(mixing::with_common_kind(chosen, &[&values[1], &values[2]]))
         })
     }
 

@@ -6,7 +6,7 @@ use jme_base::{Fault, Outcome, fail};
 use jme_vm::operators::select;
 use jme_vm::value::{Elements, Table, Value, check_length};
 
-use crate::library::{Call, Console, Native, factors};
+use crate::library::{Call, Console, Native, mixing};
 
 pub const NATIVES: &[Native] = &[Native::new("_kept", kept), Native::new("print_all", print_all)];
 
@@ -52,7 +52,7 @@ pub fn stack(console: &mut Console, arguments: &mut [Value]) -> Outcome<Value> {
             false => Ok(Elements::Nulls(table.height())),
         };
         let mut parts = tables.iter().map(part).collect::<Outcome<Vec<_>>>()?;
-        factors::align(console, &mut parts, Some(name))?;
+        mixing::align(console, &mut parts, Some(name))?;
         let mut column = Elements::default();
         parts.iter().for_each(|part| column.stack(part));
         stacked.set_column(name.clone(), column)?;
