@@ -28,6 +28,7 @@ mod format;
 mod lowered_forms;
 mod maps;
 mod math;
+mod mixing;
 mod native;
 mod patterns;
 mod periods;
@@ -97,11 +98,14 @@ const TOPICS: &[&[Native]] = &[
     system::NATIVES,
     text::NATIVES,
     tables::columns::NATIVES,
+    tables::filling::NATIVES,
     tables::groups::NATIVES,
     tables::joins::NATIVES,
     tables::names::NATIVES,
+    tables::nearest::NATIVES,
     tables::ordering::NATIVES,
     tables::rows::NATIVES,
+    tables::splitting::NATIVES,
     tables::reading::NATIVES,
     tables::chunks::NATIVES,
     tables::writing::NATIVES,
