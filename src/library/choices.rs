@@ -250,7 +250,8 @@ pub fn recode(value: &Value, replacements: &Map, otherwise: &Value) -> Outcome<V
     let renamed = |levels: Levels| {
         let old: Value = levels.texts().collect();
         let keeps_others = otherwise.levels().is_some_and(|others| Rc::ptr_eq(&others, &levels));
-        let otherwise = if keeps_others { &old } else { otherwise.as_datum().and(Some(otherwise))? };
+        let otherwise =
+            if keeps_others { &old } else { otherwise.as_datum().and(Some(otherwise))? };
         let new = cells(&recode_cells(&old, replacements, otherwise).ok()?).to_texts()?;
         let levels = Rc::new(Dictionary::of_levels(new.borrowed().iter().flatten()).into());
         cells(&recoded).with_levels(&levels).ok()

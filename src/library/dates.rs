@@ -10,8 +10,9 @@ use jiff::Span;
 use jiff::civil::{self, DateTime};
 use jiff::fmt::strtime;
 use jme_base::{Fault, Outcome, fail};
+use jme_columns::date_summaries::{Times, Total};
 use jme_formats::dates::{kind_of_format, parse_iso, parse_with};
-use jme_vm::value::{Date, DateKind, Elements, Value};
+use jme_vm::value::{Buffer, Date, DateKind, Elements, Nullable, Value};
 
 use super::broadcast::{each_present, each_value};
 use super::date_kinds::{check_same_clock, of_kind};
@@ -20,10 +21,13 @@ use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
     Native::new("date", date),
-    Native::new("now", |call| in_range(Date::from_civil(call.world.platform().now()))),
     Native::new("year", |call| part(call, |civil| civil.year().into())),
+    Native::new("quarter", |call| part(call, |civil| i64::from(civil.month() + 2) / 3)),
     Native::new("month", |call| part(call, |civil| civil.month().into())),
     Native::new("day", |call| part(call, |civil| civil.day().into())),
+    Native::new("day_of_year", |call| part(call, |civil| civil.day_of_year().into())),
+    Native::new("iso_year", |call| part(call, |civil| civil.date().iso_week_date().year().into())),
+    Native::new("iso_week", |call| part(call, |civil| civil.date().iso_week_date().week().into())),
     Native::new("weekday", |call| {
         part(call, |civil| civil.weekday().to_monday_one_offset().into())
     }),
@@ -31,23 +35,24 @@ pub const NATIVES: &[Native] = &[
     Native::new("minute", |call| part(call, |civil| civil.minute().into())),
     Native::new("second", |call| part(call, |civil| civil.second().into())),
     Native::new("format_date", format_date),
-    Native::new("floor_date", floor_date),
     Native::new("add_seconds", |call| add(call, Date::SECOND)),
     Native::new("add_days", |call| add(call, Date::DAY)),
     Native::new("add_months", add_months),
+    Native::new("months_between", |call| between(call, "months_between", whole_months)),
     Native::new("days_between", |call| {
-        between(call, "days_between", |start, end| {
-            (end.div_euclid(Date::DAY) - start.div_euclid(Date::DAY)).into()
-        })
+        let day = |date: Date| date.microseconds().div_euclid(Date::DAY);
+        between(call, "days_between", |start, end| day(end) - day(start))
     }),
     Native::new("seconds_between", |call| {
         between(call, "seconds_between", |start, end| {
-            ((end - start) as f64 / Date::SECOND as f64).into()
+            (end.microseconds() - start.microseconds()) as f64 / Date::SECOND as f64
         })
     }),
+    Native::new("_mean_date", mean),
+    Native::new("_date_quantiles", quantiles),
 ];
 
-fn date_of(value: &Value) -> Outcome<Date> {
+pub(super) fn date_of(value: &Value) -> Outcome<Date> {
     let fault = || Fault::new(format!("expected a Date, but was given {}", value.describe()));
     match value {
         Value::Date(date) => Ok(*date),
@@ -56,8 +61,23 @@ fn date_of(value: &Value) -> Outcome<Date> {
     }
 }
 
-fn in_range(date: Option<Date>) -> Outcome<Value> {
-    date.map(Value::Date).ok_or_else(|| Fault::new("the result is outside the years 1 to 9999"))
+/// The elements as a flat array, with their kind. Each must be a Date or `null`.
+pub(super) fn unboxed_dates(elements: &Elements) -> Outcome<(Buffer<Date>, DateKind)> {
+    if let Elements::Dates(dates, kind) = elements {
+        return Ok((dates.clone(), *kind));
+    }
+    let date = |value: Value| if value.is_null() { Ok(Date::NULL) } else { date_of(&value) };
+    let dates = elements.iter().map(date).collect::<Outcome<Vec<_>>>()?;
+    let kind = DateKind::of(&dates);
+    Ok((dates.into(), kind))
+}
+
+pub(super) fn in_range(date: Option<Date>) -> Outcome<Value> {
+    date.map(Value::Date).ok_or_else(out_of_range)
+}
+
+pub(super) fn out_of_range() -> Fault {
+    Fault::new("the result is outside the years 1 to 9999")
 }
 
 const READING: Reading = Reading { function: "date", sought: "Date", advice: "" };
@@ -167,39 +187,8 @@ fn format_date(call: &mut Call) -> Outcome<Value> {
     each_value(call.take("d")?, &|value| Ok(show(date_of(&value)?.civil())?.into()))
 }
 
-fn floor_date(call: &mut Call) -> Outcome<Value> {
-    /// Rounds down to periods of `length`, one of which began `lead` before 1970 did.
-    fn fixed(date: Date, length: i64, lead: i64) -> Option<Date> {
-        date.plus(-(date.microseconds() + lead).rem_euclid(length))
-    }
-    fn months(date: Date, length: i8) -> Option<Date> {
-        let (year, month) = (date.civil().year(), date.civil().month());
-        Date::from_civil(civil::date(year, month - (month - 1) % length, 1).into())
-    }
-    let unit = call.text("unit")?;
-    let floor: fn(Date) -> Option<Date> = match unit.as_str() {
-        "year" => |date| months(date, 12),
-        "quarter" => |date| months(date, 3),
-        "month" => |date| months(date, 1),
-        // 1970 began three days after a Monday.
-        "week" => |date| fixed(date, 7 * Date::DAY, 3 * Date::DAY),
-        "day" => |date| fixed(date, Date::DAY, 0),
-        "hour" => |date| fixed(date, 3600 * Date::SECOND, 0),
-        "minute" => |date| fixed(date, 60 * Date::SECOND, 0),
-        "second" => |date| fixed(date, Date::SECOND, 0),
-        _ => {
-            let units =
-                r#""year", "quarter", "month", "week", "day", "hour", "minute" or "second""#;
-            return Err(call.wrong("unit", units));
-        }
-    };
-    let keeps_time = matches!(unit.as_str(), "hour" | "minute" | "second");
-    let kind = |given| if keeps_time { given } else { DateKind::Day };
-    moved(call.value("d")?, &Value::Null, kind, |date, _| Ok(floor(date)))
-}
-
 /// Applies `change` to each date and its amount. `kind` gives the result's kind from the date's.
-fn moved(
+pub(super) fn moved(
     dates: &Value,
     amounts: &Value,
     kind: impl Fn(DateKind) -> DateKind,
@@ -244,18 +233,55 @@ fn add(call: &mut Call, unit: i64) -> Outcome<Value> {
 fn add_months(call: &mut Call) -> Outcome<Value> {
     const MOST: i64 = 9999 * 12;
     moved(call.value("d")?, call.value("n")?, identity, |date, months| {
-        let months = Span::new().try_months(whole(months, "number of months", -MOST, MOST)?);
-        Ok(months
-            .and_then(|months| date.civil().checked_add(months))
-            .ok()
-            .and_then(Date::from_civil))
+        Ok(plus_months(date, whole(months, "number of months", -MOST, MOST)?))
     })
 }
 
-fn between(call: &mut Call, name: &str, measure: fn(i64, i64) -> Value) -> Outcome<Value> {
+/// The same day of another month, or that month's last day.
+pub(super) fn plus_months(date: Date, months: i64) -> Option<Date> {
+    Date::from_civil(date.civil().checked_add(Span::new().try_months(months).ok()?).ok()?)
+}
+
+/// How many months lie between the start of the year 0 and the date's own.
+pub(super) fn month_number(date: Date) -> i64 {
+    let civil = date.civil();
+    i64::from(civil.year()) * 12 + i64::from(civil.month() - 1)
+}
+
+/// A month is complete once the same day and time have come round, or been passed over.
+fn whole_months(start: Date, end: Date) -> i64 {
+    if end < start {
+        return -whole_months(end, start);
+    }
+    let within_month = |date: Date| (date.civil().day(), date.civil().time());
+    month_number(end) - month_number(start) - i64::from(within_month(end) < within_month(start))
+}
+
+fn between<T: Into<Value>>(
+    call: &mut Call,
+    name: &str,
+    measure: impl Fn(Date, Date) -> T,
+) -> Outcome<Value> {
     let (start, end) = (call.take("start")?, call.take("end")?);
     check_same_clock(call.world, name, [&start, &end]);
-    each_present([&start, &end], |[start, end]| {
-        Ok(measure(date_of(start)?.microseconds(), date_of(end)?.microseconds()))
-    })
+    each_present([&start, &end], |[start, end]| Ok(measure(date_of(start)?, date_of(end)?).into()))
+}
+
+fn mean(call: &mut Call) -> Outcome<Value> {
+    let (dates, kind) = unboxed_dates(&call.cells("v")?.elements())?;
+    let mut total = Total::default();
+    dates.iter().for_each(|date| total.push(date.microseconds()));
+    Ok(Date::new(total.mean(), kind).into())
+}
+
+fn quantiles(call: &mut Call) -> Outcome<Value> {
+    let (dates, kind) = unboxed_dates(&call.cells("v")?.elements())?;
+    let mut times = Times::default();
+    dates.iter().for_each(|date| times.push(date.microseconds()));
+    let quantile = |share: Value| {
+        jme_base::checkpoint();
+        share.as_number().and_then(|it| Date::new(times.quantile(it), kind)).unwrap_or(Date::NULL)
+    };
+    Ok(Elements::Dates(call.vector("shares")?.elements().iter().map(quantile).collect(), kind)
+        .into())
 }

@@ -29,8 +29,10 @@ mod format;
 mod lowered_forms;
 mod maps;
 mod math;
+mod mixing;
 mod native;
 mod patterns;
+mod periods;
 mod plots;
 mod positions;
 mod rounding;
@@ -48,6 +50,7 @@ mod types;
 mod unread;
 mod vectors;
 mod world;
+mod zones;
 
 use std::rc::Rc;
 
@@ -71,6 +74,8 @@ const TOPICS: &[&[Native]] = &[
     conversions::NATIVES,
     date_kinds::NATIVES,
     dates::NATIVES,
+    periods::NATIVES,
+    zones::NATIVES,
     extremes::NATIVES,
     factors::NATIVES,
     files::NATIVES,
@@ -98,12 +103,16 @@ const TOPICS: &[&[Native]] = &[
     system::NATIVES,
     text::NATIVES,
     tables::columns::NATIVES,
+    tables::filling::NATIVES,
     tables::groups::NATIVES,
     tables::joins::NATIVES,
     tables::names::NATIVES,
+    tables::nearest::NATIVES,
     tables::ordering::NATIVES,
     tables::rows::NATIVES,
+    tables::splitting::NATIVES,
     tables::reading::NATIVES,
+    tables::chunks::NATIVES,
     tables::writing::NATIVES,
     types::NATIVES,
     unread::NATIVES,

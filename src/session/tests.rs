@@ -55,6 +55,10 @@ impl Platform for Memory {
         date(2001, 2, 3).at(4, 5, 6, 0)
     }
 
+    fn instant(&self) -> jiff::Timestamp {
+        jiff::Timestamp::UNIX_EPOCH
+    }
+
     fn elapsed(&self) -> Duration {
         Duration::from_millis(1500)
     }
@@ -88,6 +92,10 @@ impl Files for Shelf {
 
     fn is_output(&self, _: &Path) -> bool {
         false
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        self.0.borrow().contains_key(path)
     }
 
     fn is_folder(&self, path: &Path) -> bool {

@@ -51,17 +51,23 @@ pub fn did_you_mean<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<String> {
+    let others = candidates.into_iter().filter(|&candidate| candidate != name);
+    Some(format!("did you mean `{}`?", nearest(name, others)?))
+}
+
+/// The candidate that is nearest to `name`, if it is no further than a slip of the fingers.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // The distance takes time in proportion to the square of the length.
     let wanted = Some(name).filter(|name| name.len() <= 200)?.to_lowercase();
     let length = wanted.chars().count();
     let allowed = if length < 3 { 0 } else { length / 3 };
     let (_, nearest) = candidates
         .into_iter()
-        .filter(|&candidate| candidate != name && candidate.len().abs_diff(name.len()) <= 8)
+        .filter(|&candidate| candidate.len().abs_diff(name.len()) <= 8)
         .map(|candidate| (strsim::osa_distance(&wanted, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)?;
-    Some(format!("did you mean `{nearest}`?"))
+    Some(nearest)
 }
 
 /// A string as a literal that gives it back.

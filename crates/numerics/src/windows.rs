@@ -1,8 +1,10 @@
 //! Summaries of a window that slides over a series, in time that does not depend on its width.
 //!
-//! [`fold`] serves summaries whose states can be merged, such as sums, extremes and variances.
-//! [`SortedWindow`] serves those that need the values in order, such as medians. Both know the
-//! series only by its positions, so its values may be of any type.
+//! [`fold`] and [`fold_ranges`] serve summaries whose states can be merged, such as sums, extremes and
+//! variances. [`SortedWindow`] serves those that need the values in order, such as medians. All know
+//! the series only by its positions, so its values may be of any type.
+
+use std::ops::Range;
 
 use jme_base::checkpoint;
 
@@ -41,6 +43,33 @@ pub fn fold<State: Default>(
         }
         prefix = merge(&prefix, &state_at(position));
         (position + 1 >= width).then(|| merge(&suffixes[width - 1 - offset], &prefix))
+    })
+}
+
+/// As [`fold`], for windows of any widths. Neither end of a window may lie before that of the last.
+///
+/// Here a block ends wherever the window does at the time that its start leaves the block before.
+pub fn fold_ranges<State: Default>(
+    windows: impl Iterator<Item = Range<usize>>,
+    state_at: impl Fn(usize) -> State,
+    merge: impl Fn(&State, &State) -> State,
+) -> impl Iterator<Item = State> {
+    // `suffixes[n]` covers the n values before `cut`, and `prefix` those from there to `end`.
+    let (mut suffixes, mut prefix) = (vec![State::default()], State::default());
+    let (mut cut, mut end) = (0, 0);
+    windows.map(move |window| {
+        checkpoint();
+        if window.start > cut {
+            (prefix, cut, end) = (State::default(), window.end, window.end);
+            suffixes.truncate(1);
+            for n in 1..=window.len() {
+                suffixes.push(merge(&state_at(cut - n), &suffixes[n - 1]));
+            }
+        }
+        for position in std::mem::replace(&mut end, window.end)..window.end {
+            prefix = merge(&prefix, &state_at(position));
+        }
+        merge(&suffixes[cut - window.start], &prefix)
     })
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jme_base::{CancelToken, Stoppable};
 use jme_platform::{Files, Platform, Screen, Writing};
@@ -95,6 +96,10 @@ impl Platform for System<'_> {
 
     fn now(&self) -> DateTime {
         jiff::ZonedDateTime::now().datetime()
+    }
+
+    fn instant(&self) -> Timestamp {
+        Timestamp::now()
     }
 
     fn elapsed(&self) -> Duration {

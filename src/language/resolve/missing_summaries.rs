@@ -47,7 +47,9 @@ pub(super) struct Summaries<'a> {
 fn is_named(annotation: Option<&Type>, wanted: &str) -> bool {
     match annotation {
         Some(Type::Named { name, .. }) => name.text == wanted,
-        Some(Type::Either(alternatives)) => alternatives.iter().all(|it| is_named(Some(it), wanted)),
+        Some(Type::Either(alternatives)) => {
+            alternatives.iter().all(|it| is_named(Some(it), wanted))
+        }
         _ => false,
     }
 }

@@ -40,7 +40,9 @@ impl Walk<'_, '_> {
         }
         // The function has one text for its group, which would become a level.
         let is_factor = |it: &Operand| matches!(it, Operand::Rows(Rows::Stored(it), _) if it.levels().is_some());
-        if operands.iter().any(is_factor) && operands.iter().any(|it| matches!(it, Operand::Groups(..))) {
+        if operands.iter().any(is_factor)
+            && operands.iter().any(|it| matches!(it, Operand::Groups(..)))
+        {
             return Err("it chooses between a factor and a summary".into());
         }
         let result = self.on_whole_vectors(

@@ -191,11 +191,18 @@ impl Planner {
         if !subject.values.is_rows() {
             return Err(NOT_NUMBERS.into());
         }
+        let dates = match summary {
+            Summary::Mean | Summary::Median | Summary::Quantile(_) => self.dates(&subject),
+            _ => None,
+        };
         let aggregate = match summary {
             Summary::Length => return self.count(subject.mask).map(groups),
             Summary::Count => return self.count_present(&subject).map(groups),
             Summary::First | Summary::Last => return self.at_an_end(summary, subject),
             Summary::Any | Summary::All => return self.quantified(summary, &subject),
+            Summary::Mean if let Some(dates) = dates => Aggregate::Mean(dates),
+            Summary::Median if let Some(dates) = dates => Aggregate::Median(dates),
+            Summary::Quantile(share) if let Some(of) = dates => Aggregate::Quantile { of, share },
             Summary::Median => return self.median(&subject),
             Summary::Sum => return self.sum(&subject),
             Summary::Mean => Aggregate::Mean(self.numbers(&subject)?),
@@ -276,6 +283,10 @@ impl Planner {
             subject.values = Operand::computed(codes, Caveats::default());
         }
         self.ordered(&subject).or_else(|_| self.numbers(&subject))
+    }
+
+    fn dates(&mut self, subject: &Subject) -> Option<Node> {
+        self.picked(subject).ok().filter(|&node| self.program.type_of(node) == ColumnType::Date)
     }
 
     /// A Bool counts as 0 or 1.

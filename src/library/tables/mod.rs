@@ -4,17 +4,24 @@
 //! [`jme_columns`], and on files by [`jme_formats`].
 
 mod any_format;
+pub mod chunks;
 pub mod columns;
 pub mod destination;
+mod digest;
+pub mod filling;
 pub mod groups;
 pub mod joins;
 pub mod names;
+pub mod nearest;
 pub mod nested;
 mod options;
 pub mod ordering;
 pub mod reading;
 pub mod rows;
 pub mod scanning;
+mod scanning_several;
+pub mod splitting;
+mod stacking;
 pub mod writing;
 
 use jme_base::Fault;

@@ -12,6 +12,7 @@ use super::states::{
 };
 use super::{Job, Node, dates};
 use crate::column::Flat;
+use crate::date_summaries::{Times, Total};
 use crate::parallel::{self, Tuning};
 use crate::{Column, ColumnType, DateKind, Nullable};
 
@@ -20,16 +21,16 @@ use crate::{Column, ColumnType, DateKind, Nullable};
 pub enum Aggregate {
     /// Counts the Bools that are true.
     Count(Node),
-    /// Of Ints or Floats, as is the next.
+    /// Of Ints or Floats.
     Sum(Node),
+    /// Of Ints, Floats or Dates, as are the next five.
     Mean(Node),
-    /// Of Ints, Floats or Dates, as are the next four.
     Minimum(Node),
     Maximum(Node),
     PositionOfMinimum(Node),
     PositionOfMaximum(Node),
     CountDistinct(Node),
-    /// Of Floats, as are all that follow.
+    /// Of Floats, as are all that follow. The last two also take Dates.
     Variance(Node),
     /// The divisor is the count less `lost_degrees`.
     StandardDeviation {
@@ -68,16 +69,18 @@ impl Aggregate {
 
     pub(super) fn accumulator(&self, job: Job, groups: usize) -> Box<dyn Accumulator> {
         use Aggregate::*;
-        use ColumnType::Float;
+        use ColumnType::{Date, Float};
         let (operands, given) = (self.operands(), job.program.type_of(self.operands()[0]));
-        let gives_dates = given == ColumnType::Date && matches!(self, Minimum(_) | Maximum(_));
-        let date_kind = gives_dates.then(|| job.date_kind(operands[0]));
+        let gives_ints =
+            matches!(self, PositionOfMinimum(_) | PositionOfMaximum(_) | CountDistinct(_));
+        let date_kind = (given == Date && !gives_ints).then(|| job.date_kind(operands[0]));
         let of = Setup { operands, groups, date_kind };
         match (*self, given) {
             (Count(_), _) => of.states(|state: &self::Count| Some(state.0)),
             (Sum(_), Float) => of.states(FloatSum::sum),
             (Sum(_), _) => of.states(IntSum::sum),
             (Mean(_), Float) => of.states(FloatSum::mean),
+            (Mean(_), Date) => of.states(|state: &Total| Some(state.mean())),
             (Mean(_), _) => of.states(IntSum::mean),
             (Minimum(_), Float) => of.states(|state: &Extreme<f64, false>| Some(state.0)),
             (Minimum(_), _) => of.states(|state: &Extreme<i64, false>| Some(state.0)),
@@ -95,6 +98,10 @@ impl Aggregate {
             }),
             (Covariance(..), _) => of.states(|state: &PairedDeviations| states::covariance(state)),
             (Correlation(..), _) => of.states(states::correlation),
+            (Median(_), Date) => of.states(|state: &Times| Some(state.median())),
+            (Quantile { share, .. }, Date) => {
+                of.states(move |state: &Times| Some(state.quantile(share)))
+            }
             (Median(_), _) => of.states(Values::median),
             (Quantile { share, .. }, _) => {
                 of.states(move |state: &Values| Some(state.quantile(share)))
