@@ -168,6 +168,10 @@ fn common_levels(rule: Rule, choices: &[Value]) -> Option<Levels> {
 }
 
 fn level_positions(choice: &Value, levels: &Levels) -> Outcome<Elements> {
+    if choice.as_cells().is_none() {
+        let factor = Texts { codes: Default::default(), dictionary: levels.clone() };
+        Elements::Texts(factor).check_level(choice)?;
+    }
     let codes = cells(choice).with_levels(levels)?.to_texts().unwrap_or_default().codes;
     let position = |code: &Code| code.non_null().map_or(i64::NULL, |code| code.0.into());
     Ok(Elements::Ints(codes.iter().map(position).collect()))

@@ -2,7 +2,7 @@
 //!
 //! All work element by element. For `int` and `float`, text that is not a number is an error, whose
 //! help says what to try instead, unless the call has `invalid: null`. `parse_number` looks for a
-//! number anywhere in its text. [`unread`](super::unread) counts the cells that either leaves `null`.
+//! number anywhere in its text. [`unread`] counts the cells that either leaves `null`.
 
 use std::num::IntErrorKind;
 
@@ -15,7 +15,7 @@ use jme_vm::value::{Elements, Nullable, Value};
 use super::broadcast::each_value;
 use super::rounding::truncated;
 use super::text::measure_each;
-use super::unread::{Reading, allows_invalid};
+use super::unread::{self, Reading, allows_invalid};
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
@@ -28,6 +28,8 @@ pub const NATIVES: &[Native] = &[
     Native::new("int", int).intrinsic(Intrinsic::ToInt).only_reads(),
     Native::new("float", float).intrinsic(Intrinsic::ToFloat),
     Native::new("parse_number", parse_number),
+    Native::new("_gather_notices", unread::gather_notices),
+    Native::new("_give_notices", unread::give_notices),
     Native::new("repr", |call| Ok(call.value("x")?.repr_in_full().into())),
 ];
 

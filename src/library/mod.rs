@@ -115,7 +115,6 @@ const TOPICS: &[&[Native]] = &[
     tables::chunks::NATIVES,
     tables::writing::NATIVES,
     types::NATIVES,
-    unread::NATIVES,
     vectors::NATIVES,
     engine::NATIVES,
 ];

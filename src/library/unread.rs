@@ -18,19 +18,7 @@ use jme_columns::parallel;
 use jme_vm::value::{Elements, Handle, Nullable, Value, WORTH_THREADS};
 
 use super::broadcast::each_value;
-use super::{Call, Native, World};
-
-pub const NATIVES: &[Native] = &[
-    Native::new("_gather_notices", |call| Ok(Handle::value("Notices", call.world.unread.gather()))),
-    Native::new("_give_notices", |call| {
-        if let Value::Handle(handle) = call.take("gathering")?
-            && let Some(mut gathering) = handle.resource::<Gathering>()
-        {
-            std::mem::take(&mut *gathering).finish(call.world);
-        }
-        Ok(Value::Null)
-    }),
-];
+use super::{Call, World};
 
 /// A notice shows this many of the texts.
 const MOST_SHOWN: usize = 3;
@@ -43,6 +31,19 @@ pub struct Reading {
     pub sought: &'static str,
     /// What to add if a cell has digits, which suggests that it was read in the wrong way.
     pub advice: &'static str,
+}
+
+pub fn gather_notices(call: &mut Call) -> Outcome<Value> {
+    Ok(Handle::value("Notices", call.world.unread.gather()))
+}
+
+pub fn give_notices(call: &mut Call) -> Outcome<Value> {
+    if let Value::Handle(handle) = call.take("gathering")?
+        && let Some(mut gathering) = handle.resource::<Gathering>()
+    {
+        std::mem::take(&mut *gathering).finish(call.world);
+    }
+    Ok(Value::Null)
 }
 
 /// Whether the call has `invalid: null`.

@@ -105,8 +105,8 @@ fn any_size(text: &str, whole: Range<usize>, fraction: Range<usize>, end: usize)
 
 /// Whether what stands before and after a number makes it negative: `-5`, `-$5`, `(5)` or `5-`.
 fn is_negative(before: &str, after: &str) -> bool {
-    let has_no_sign = |text: &str| text.bytes().all(|byte| !matches!(byte, b'-' | b'(' | 0xe2));
-    if has_no_sign(before) && has_no_sign(after) {
+    let is_sign = |character: char| character == '(' || MINUS_SIGNS.contains(&character);
+    if !before.contains(is_sign) && !after.contains(is_sign) {
         return false;
     }
     let has_minus_before = before.trim_end_matches(is_symbol).ends_with(MINUS_SIGNS)

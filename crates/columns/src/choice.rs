@@ -94,6 +94,9 @@ fn recoded(texts: &Texts, dictionary: &mut Cow<Dictionary>) -> Vec<Code> {
     for (code, &given) in codes.iter_mut().zip(&*texts.codes).filter(|(code, _)| code.is_null()) {
         let Some(text) = texts.dictionary.text(given) else { continue };
         jme_base::checkpoint();
+        if let Cow::Borrowed(borrowed) = dictionary {
+            *dictionary = Cow::Owned(borrowed.copy_with_room());
+        }
         let mut unkept = Code::NULL;
         let known = added.get_mut(given.0 as usize).unwrap_or(&mut unkept);
         *code = known.non_null().unwrap_or_else(|| dictionary.to_mut().intern(text));

@@ -86,6 +86,23 @@ impl Dictionary {
         self.ends.is_empty()
     }
 
+    /// A copy to which some texts can be added without its being copied again. A large one is
+    /// copied on two cores.
+    pub fn copy_with_room(&self) -> Self {
+        let texts = || {
+            let mut characters = String::with_capacity(self.characters.len() / 8 * 9);
+            let mut ends = Vec::with_capacity(self.len() / 8 * 9);
+            characters.push_str(&self.characters);
+            ends.extend_from_slice(&self.ends);
+            (characters, ends)
+        };
+        let ((characters, ends), index) = match self.len() {
+            ..crate::WORTH_THREADS => (texts(), self.index.clone()),
+            _ => rayon::join(texts, || self.index.clone()),
+        };
+        Self { characters, ends, index, ..*self }
+    }
+
     /// The code of the text, which is added if it is new.
     #[inline]
     pub fn intern(&mut self, text: &str) -> Code {

@@ -15,7 +15,7 @@ use foldhash::HashMap;
 use jme_base::Fault;
 use jme_columns::engine::{Aggregate, Job, Node, Program};
 use jme_columns::group::Groups;
-use jme_columns::{Column, ColumnType, Dictionary, Nullable};
+use jme_columns::{Code, Column, ColumnType, Dictionary, Nullable};
 use jme_vm::operators::{field, index};
 use jme_vm::value::{Elements, Map, Table, Text, Tree, Value};
 
@@ -116,6 +116,8 @@ pub struct Planner {
     /// The texts whose distinct values are being counted in such a file. Each batch hands them on to
     /// the next, so that a text has one code throughout.
     pub counted_texts: Dictionary,
+    /// This batch's columns of such texts, each with its codes.
+    coded: Vec<(Elements, Elements)>,
     /// The summaries before the one that is being planned.
     earlier: Vec<(Text, Planned<Operand>)>,
     /// What earlier rounds made of each part of a tree, by definition and address.
@@ -142,6 +144,7 @@ impl Planner {
             known: Vec::new(),
             is_partial: false,
             counted_texts: Dictionary::default(),
+            coded: Vec::new(),
             earlier: Vec::new(),
             done: HashMap::default(),
         }
@@ -309,17 +312,19 @@ impl Planner {
     /// The step that gives an Int for each text, which only equal texts share.
     pub fn codes(&mut self, column: &Elements) -> Option<Node> {
         let Elements::Texts(texts) = column else { return None };
-        let (input, _) = match self.is_partial {
-            true => {
-                let texts = texts.borrowed();
-                let codes = self.counted_texts.recode(&texts);
-                let ints =
-                    codes.map(|code| code.non_null().map_or(i64::NULL, |code| code.0.into()));
-                let ints = shared(Vec::from_iter(ints).into());
-                self.input(&ints)?
+        let known = self.coded.iter().find(|(known, _)| known.is_shared_with(column));
+        let codes = match known {
+            _ if !self.is_partial => column.clone(),
+            Some((_, codes)) => codes.clone(),
+            None => {
+                let int = |code: Code| code.non_null().map_or(i64::NULL, |code| code.0.into());
+                let ints = Vec::from_iter(self.counted_texts.recode(&texts.borrowed()).map(int));
+                let codes = shared(ints.into());
+                self.coded.push((column.clone(), codes.clone()));
+                codes
             }
-            false => self.input(column)?,
         };
+        let (input, _) = self.input(&codes)?;
         self.program.input(input, ColumnType::Int)
     }
 
