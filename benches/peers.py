@@ -15,6 +15,7 @@ import platform
 from harness import (
     checking,
     compilation,
+    matrices,
     programs,
     queries,
     scaling,
@@ -35,6 +36,7 @@ SECTIONS = {
     "streaming": streaming.SECTION,
     "tables": tables.SECTION,
     "vectors": vectors.SECTION,
+    "matrices": matrices.SECTION,
     "compile": compilation.SECTION,
     "check": checking.SECTION,
     "scaling": scaling.SECTION,

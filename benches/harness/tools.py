@@ -62,6 +62,12 @@ CPYTHON = Tool("CPython", sys.executable, ["-V"], "install Python", ["-S"])
 DUCKDB = python_package("DuckDB")
 POLARS = python_package("Polars")
 NUMPY = python_package("NumPy")
+R = Tool(
+    "R",
+    "Rscript",
+    ["-e", "cat('R', format(getRversion()))"],
+    "on Debian, run `apt install r-base-core`",
+)
 DATA_TABLE = Tool(
     "data.table",
     "Rscript",

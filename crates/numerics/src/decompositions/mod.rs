@@ -7,6 +7,7 @@
 //! values come largest first, and the largest element of each vector is positive.
 
 mod eigenvalues;
+mod reflections;
 mod rotations;
 
 use nalgebra::DMatrix;
@@ -23,7 +24,10 @@ pub fn qr(matrix: &Matrix) -> (Matrix, Matrix) {
     // those of a large one.
     let exponents: Vec<_> = matrix.column_iter().map(|x| libm::frexp(x.amax()).1).collect();
     let scaled = matrix.map_with_location(|_, column, x| libm::scalbn(x, -exponents[column]));
-    let (q, r) = scaled.qr().unpack();
+    let (q, r) = match scaled.nrows().min(scaled.ncols()) {
+        ..reflections::WORTH_BLOCKS => scaled.qr().unpack(),
+        _ => reflections::qr(scaled),
+    };
     (q, r.map_with_location(|_, column, x| libm::scalbn(x, exponents[column])))
 }
 

@@ -16,17 +16,29 @@ const NEGLIGIBLE: f64 = 1e-280;
 /// The matrix must have been scaled.
 pub fn orthogonalize(matrix: &mut Matrix, basis: &mut Matrix) -> Option<()> {
     let tolerance = 2.0 * f64::EPSILON * (matrix.nrows() as f64).sqrt();
+    let square = |matrix: &Matrix, i| matrix.column(i).dot(&matrix.column(i));
+    let mut squares: Vec<_> = (0..matrix.ncols()).map(|i| square(matrix, i)).collect();
+    // A pair needs no second look if neither column has turned since its turn in the last sweep.
+    let visits_per_sweep = squares.len() * squares.len().saturating_sub(1) / 2;
+    let (mut visits, mut last_turned) = (0, vec![0; squares.len()]);
     sweep(matrix.ncols(), |i, j| {
-        let (left, right) = (matrix.column(i), matrix.column(j));
-        let (first, second, shared) = (left.dot(&left), right.dot(&right), left.dot(&right));
-        if first.min(second) < NEGLIGIBLE
-            || shared.abs() <= tolerance * first.sqrt() * second.sqrt()
+        visits += 1;
+        let (first, second) = (squares[i], squares[j]);
+        if visits > last_turned[i].max(last_turned[j]) + visits_per_sweep
+            || first.min(second) < NEGLIGIBLE
         {
+            return false;
+        }
+        let shared = matrix.column(i).dot(&matrix.column(j));
+        if shared.abs() <= tolerance * first.sqrt() * second.sqrt() {
             return false;
         }
         let rotation = Rotation::clearing(first, second, shared);
         rotation.turn_columns(matrix, i, j);
         rotation.turn_columns(basis, i, j);
+        for turned in [i, j] {
+            (squares[turned], last_turned[turned]) = (square(matrix, turned), visits);
+        }
         true
     })
 }

@@ -59,6 +59,27 @@ impl<'a> Column<'a> {
             strip.update(factor[rows.clone()].iter(), |product, value| product * (value * scale));
         }
     }
+
+    /// Fills `strip` with rows that need not be adjacent.
+    #[inline(always)]
+    pub(super) fn gather(&self, rows: &[usize], strip: &mut Strip) {
+        strip.fill(DoubleDouble::ONE, rows.len());
+        for &(factor, scale) in &self.factors {
+            strip.update(rows.iter(), |product, &row| product * (factor[row] * scale));
+        }
+    }
+
+    /// The rows in which no factor is zero.
+    pub(super) fn support(&self, height: usize) -> Vec<usize> {
+        jme_base::checkpoint();
+        let Some((&(first, _), others)) = self.factors.split_first() else {
+            return (0..height).collect();
+        };
+        let is_nonzero = |&row: &usize| {
+            first[row] != 0.0 && others.iter().all(|&(factor, _)| factor[row] != 0.0)
+        };
+        (0..height).filter(is_nonzero).collect()
+    }
 }
 
 pub(super) fn largest(numbers: &[f64]) -> f64 {

@@ -5,6 +5,7 @@
 //! The reduction loses as many of the 32 digits as the problem's condition number has, where the
 //! normal equations would lose twice as many.
 
+mod categories;
 mod column;
 mod strip;
 mod triangle;
@@ -62,7 +63,8 @@ pub fn fit(
         .chain([Column::new([response])])
         .map(|column| column.times(roots.as_deref()).scaled())
         .unzip();
-    let triangle = Triangle::of(&scaled, response.len());
+    let triangle = categories::triangle(&scaled, response.len())
+        .unwrap_or_else(|| Triangle::of(&scaled, response.len()));
     let norms: Vec<_> = (0..=width).map(|column| norm(triangle.column(column))).collect();
     let mut inverse = inverted(&triangle, columns, &norms)?;
 
@@ -113,7 +115,7 @@ fn inverted(
         // given that this column's coefficient is 1.
         let mut shares = vec![DoubleDouble::ZERO; column];
         for (earlier, cell) in inverse.iter().zip(triangle.column(column)) {
-            shares.iter_mut().zip(earlier).for_each(|(share, &entry)| *share -= entry * cell);
+            subtract_multiple(&mut shares, earlier, cell);
         }
         shares.push(DoubleDouble::ONE);
 
@@ -129,6 +131,13 @@ fn inverted(
         inverse.push(shares.into_iter().map(|share| share / remainder).collect());
     }
     Ok(inverse)
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
+fn subtract_multiple(totals: &mut [DoubleDouble], terms: &[DoubleDouble], multiple: DoubleDouble) {
+    for (total, &term) in totals.iter_mut().zip(terms) {
+        *total -= term * multiple;
+    }
 }
 
 fn norm(numbers: impl Iterator<Item = DoubleDouble>) -> f64 {

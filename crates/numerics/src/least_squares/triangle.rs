@@ -9,10 +9,14 @@ use super::column::{Column, pieces};
 use super::strip::{ROWS, Strip};
 use crate::double_double::DoubleDouble;
 
-/// The rows are divided into blocks for the threads by their number alone, so that no result
+/// The rows are divided into blocks for the threads by the model's shape alone, so that no result
 /// depends on how many threads there are.
 const MOST_BLOCKS: usize = 32;
-const SMALLEST_BLOCK: usize = 64 * ROWS;
+
+/// A block has at least this many cells. Merging it costs as much as a row for each column, so
+/// it also has many more rows than columns.
+const FEWEST_CELLS: usize = 256 * ROWS;
+const FEWEST_ROWS_PER_COLUMN: usize = 20;
 
 /// A sum of squares below this is left over from rounding, and is too near underflow to build a
 /// reflection from.
@@ -26,7 +30,9 @@ pub struct Triangle {
 impl Triangle {
     /// The columns must have been scaled.
     pub fn of(columns: &[Column], height: usize) -> Self {
-        let block = height.div_ceil(MOST_BLOCKS).max(SMALLEST_BLOCK);
+        let fewest_rows =
+            (FEWEST_CELLS / columns.len()).max(FEWEST_ROWS_PER_COLUMN * columns.len());
+        let block = height.div_ceil(MOST_BLOCKS).max(fewest_rows);
         if height <= block {
             return Self::of_rows(columns, 0..height);
         }
@@ -34,7 +40,8 @@ impl Triangle {
         let cancel = jme_base::CancelToken::current();
         let part = |rows| cancel.enter(|| Self::of_rows(columns, rows));
         let parts: Vec<_> = blocks.into_par_iter().map(part).collect();
-        parts.iter().fold(Self::zero(columns.len()), Self::merged)
+        // A triangle has the same `R` as the rows that it was made from, so it can stand for them.
+        parts.iter().fold(Self::zero(columns.len()), |whole, part| whole.with_rows(&part.rows))
     }
 
     /// The cells of a column, from the top down to the diagonal.
@@ -46,7 +53,13 @@ impl Triangle {
         self.rows[position][position]
     }
 
-    fn zero(width: usize) -> Self {
+    /// Leaves zeros in its place.
+    pub fn take_row(&mut self, row: usize) -> Vec<DoubleDouble> {
+        let zeros = vec![DoubleDouble::ZERO; self.rows.len()];
+        std::mem::replace(&mut self.rows[row], zeros)
+    }
+
+    pub fn zero(width: usize) -> Self {
         Self { rows: vec![vec![DoubleDouble::ZERO; width]; width] }
     }
 
@@ -60,15 +73,16 @@ impl Triangle {
         triangle
     }
 
-    /// Gives the triangle for the rows of both. A triangle has the same `R` as the rows that it was
-    /// made from, so it can be absorbed in their place.
-    fn merged(mut self, other: &Self) -> Self {
-        let mut strips = vec![Strip::default(); other.rows.len()];
-        for (column, strip) in strips.iter_mut().enumerate() {
-            strip.fill(DoubleDouble::ZERO, other.rows.len());
-            strip.update(other.column(column), |_, cell| cell);
+    /// Gives the triangle for its own rows and these.
+    pub fn with_rows(mut self, rows: &[Vec<DoubleDouble>]) -> Self {
+        let mut strips = vec![Strip::default(); self.rows.len()];
+        for rows in rows.chunks(ROWS) {
+            for (column, strip) in strips.iter_mut().enumerate() {
+                strip.fill(DoubleDouble::ZERO, rows.len());
+                strip.update(rows.iter(), |_, row| row[column]);
+            }
+            absorb(&mut self, &mut strips);
         }
-        absorb(&mut self, &mut strips);
         self
     }
 }
@@ -83,7 +97,7 @@ fn load(columns: &[Column<'_>], rows: Range<usize>, strips: &mut [Strip]) {
 /// Updates the triangle with more rows. For each column in turn, a Householder reflection zeroes
 /// that column's strip into the diagonal, and is then applied to the columns after it.
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn absorb(triangle: &mut Triangle, strips: &mut [Strip]) {
+pub fn absorb(triangle: &mut Triangle, strips: &mut [Strip]) {
     for (column, row) in triangle.rows.iter_mut().enumerate() {
         jme_base::checkpoint();
         let (done, later) = strips.split_at_mut(column + 1);
