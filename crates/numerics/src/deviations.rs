@@ -10,13 +10,14 @@
 //!
 //! A square may overflow or vanish where a deviation would not. The caller must check the result.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::double_double::DoubleDouble;
-use crate::summation::{Sum, Term};
+use crate::summation::{Sum, Sums, Term};
 
 /// A sum of squares in this range has lost nothing to overflow or underflow.
 pub const ORDINARY_SQUARES: Range<f64> = 1e-270..1e290;
@@ -46,7 +47,7 @@ pub struct Deviations {
 
 impl Deviations {
     #[inline(always)]
-    pub fn add(&mut self, x: f64) -> DoubleDouble {
+    pub fn add(&mut self, x: f64) {
         if self.count == 0.0 || !x.is_finite() {
             self.origin = if x.is_finite() { x } else { f64::NAN };
         }
@@ -55,7 +56,6 @@ impl Deviations {
         self.offsets.add(offset);
         self.squares.add(product(offset, offset));
         self.reach = if offset.high.abs() > self.reach { offset.high.abs() } else { self.reach };
-        offset
     }
 
     pub fn merge(&mut self, later: &Self) {
@@ -95,32 +95,82 @@ impl Deviations {
 }
 
 /// The state of two variables whose values come in pairs.
+///
+/// It holds the sums of two [`Deviations`] and of the products, side by side in lanes, so that one
+/// vector instruction does a step of them all.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub struct PairedDeviations {
-    pub x: Deviations,
-    pub y: Deviations,
-    products: Sum,
+    /// The sums of `xx`, `yy` and `xy`, and the count.
+    products: Sums<4>,
+    offsets: Sums<2>,
+    origins: [f64; 2],
+    reaches: [f64; 2],
 }
 
 impl PairedDeviations {
     #[inline(always)]
     pub fn add(&mut self, x: f64, y: f64) {
-        self.products.add(product(self.x.add(x), self.y.add(y)));
+        let pair = [x, y];
+        if self.count() == 0.0 || !(x.is_finite() & y.is_finite()) {
+            self.set_origins(pair);
+        }
+        let [x, y] = from_fn(|lane| offset(pair[lane], self.origins[lane]));
+        self.offsets.add([x, y]);
+        let (left, right) = ([x, y, x, DoubleDouble::ONE], [x, y, y, DoubleDouble::ONE]);
+        self.products.add(from_fn(|lane| product(left[lane], right[lane])));
+        for (reach, size) in self.reaches.iter_mut().zip([x.high.abs(), y.high.abs()]) {
+            *reach = if size > *reach { size } else { *reach };
+        }
+    }
+
+    #[cold]
+    fn set_origins(&mut self, pair: [f64; 2]) {
+        for (lane, number) in pair.into_iter().enumerate() {
+            if self.count() == 0.0 || !number.is_finite() {
+                self.origins[lane] = if number.is_finite() { number } else { f64::NAN };
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> f64 {
+        self.products.totals[3]
+    }
+
+    /// The state of each variable by itself.
+    pub fn sides(&self) -> [Deviations; 2] {
+        from_fn(|lane| Deviations {
+            count: self.count(),
+            origin: self.origins[lane],
+            offsets: self.offsets.lane(lane),
+            squares: self.products.lane(lane),
+            reach: self.reaches[lane],
+        })
     }
 
     pub fn merge(&mut self, later: &Self) {
-        if self.x.count == 0.0 {
-            self.products = later.products;
-        } else if later.x.count > 0.0 {
-            let sides = [(&later.x, self.x.gap_to(&later.x)), (&later.y, self.y.gap_to(&later.y))];
-            self.products.add(moved_products(later.products, sides));
+        if self.count() == 0.0 {
+            *self = *later;
+        } else if later.count() > 0.0 {
+            let ([mut x, mut y], [later_x, later_y]) = (self.sides(), later.sides());
+            let mut products = self.products.lane(2);
+            let sides = [(&later_x, x.gap_to(&later_x)), (&later_y, y.gap_to(&later_y))];
+            products.add(moved_products(later.products.lane(2), sides));
+            x.merge(&later_x);
+            y.merge(&later_y);
+            *self = Self {
+                products: [x.squares, y.squares, products, DoubleDouble::from(x.count).into()]
+                    .into(),
+                offsets: [x.offsets, y.offsets].into(),
+                origins: [x.origin, y.origin],
+                reaches: [x.reach, y.reach],
+            };
         }
-        self.x.merge(&later.x);
-        self.y.merge(&later.y);
     }
 
     pub fn sum_of_products(&self) -> f64 {
-        about_means(self.products, self.x.offsets, self.y.offsets, self.x.count)
+        about_means(self.products.lane(2), self.offsets.lane(0), self.offsets.lane(1), self.count())
     }
 }
 
@@ -242,7 +292,7 @@ mod tests {
                 whole.merge(&PairedDeviations::default());
             }
             assert_eq!(
-                (whole.x.sum_of_squares(), whole.sum_of_products()),
+                (whole.sides()[0].sum_of_squares(), whole.sum_of_products()),
                 (squares, -squares / 4.0)
             );
         }

@@ -108,6 +108,38 @@ impl From<i128> for Sum {
     }
 }
 
+/// Several sums that take their terms in step, laid out for vector instructions.
+#[derive(Clone, Copy)]
+pub(crate) struct Sums<const N: usize> {
+    pub totals: [f64; N],
+    losses: [f64; N],
+}
+
+impl<const N: usize> Sums<N> {
+    #[inline(always)]
+    pub fn add(&mut self, terms: [DoubleDouble; N]) {
+        for (lane, term) in terms.into_iter().enumerate() {
+            term.add_to(&mut self.totals[lane], &mut self.losses[lane]);
+        }
+    }
+
+    pub fn lane(&self, lane: usize) -> Sum {
+        Sum { total: self.totals[lane], lost: self.losses[lane] }
+    }
+}
+
+impl<const N: usize> From<[Sum; N]> for Sums<N> {
+    fn from(sums: [Sum; N]) -> Self {
+        Self { totals: sums.map(|sum| sum.total), losses: sums.map(|sum| sum.lost) }
+    }
+}
+
+impl<const N: usize> Default for Sums<N> {
+    fn default() -> Self {
+        [Sum::default(); N].into()
+    }
+}
+
 #[multiversion(targets("x86_64+avx2+fma"))]
 fn of_block<T: Term, F: Fn(f64, f64) -> T>(xs: &[f64], ys: &[f64], term: &F) -> Sum {
     in_lanes(xs, ys, term)

@@ -201,7 +201,7 @@ impl State for PairedDeviations {
 }
 
 pub fn covariance(state: &PairedDeviations) -> Option<f64> {
-    match state.x.count() {
+    match state.count() {
         ..2.0 => Some(f64::NULL),
         count => Some(state.sum_of_products() / (count - 1.0)).filter(|result| result.is_finite()),
     }
@@ -209,10 +209,11 @@ pub fn covariance(state: &PairedDeviations) -> Option<f64> {
 
 pub fn correlation(state: &PairedDeviations) -> Option<f64> {
     let is_constant = |side: &Deviations| side.are_finite() && side.are_equal();
-    if state.x.count() < 2.0 || is_constant(&state.x) || is_constant(&state.y) {
+    let [x, y] = state.sides();
+    if state.count() < 2.0 || is_constant(&x) || is_constant(&y) {
         return Some(f64::NULL);
     }
-    let (xx, yy) = (state.x.sum_of_squares(), state.y.sum_of_squares());
+    let (xx, yy) = (x.sum_of_squares(), y.sum_of_squares());
     let are_ordinary = [xx, yy].iter().all(|&squares| squares > 1e-150 && squares < 1e150);
     are_ordinary.then(|| (state.sum_of_products() / (xx * yy).sqrt()).clamp(-1.0, 1.0))
 }
