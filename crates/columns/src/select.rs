@@ -1,5 +1,7 @@
 //! Choosing rows: from a mask to positions, and from positions to cells.
 
+use std::ops::Range;
+
 use crate::{Nullable, Truth, WORTH_THREADS, parallel};
 
 /// The positions at which the mask is true. A `null` is not true.
@@ -29,6 +31,19 @@ pub fn positions_where<T: Sync>(items: &[T], is_wanted: impl Fn(&T) -> bool + Sy
         },
     );
     positions
+}
+
+/// The positions as a range, if they follow one another.
+pub fn as_run(positions: &[u32]) -> Option<Range<usize>> {
+    let run = *positions.first()? as usize..*positions.last()? as usize + 1;
+    let follow = |pairs: &[u32]| {
+        pairs.iter().zip(&pairs[1..]).fold(true, |all, (a, b)| all & (a.wrapping_add(1) == *b))
+    };
+    let parts = || {
+        parallel::runs(0..positions.len(), WORTH_THREADS)
+            .map(|part| &positions[part.start.saturating_sub(1)..part.end])
+    };
+    (run.len() == positions.len() && parts().all(follow)).then_some(run)
 }
 
 /// The item at a position, or `null` if the position is out of range.

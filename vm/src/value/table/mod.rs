@@ -18,6 +18,7 @@ use jme_base::wording::{counted, listed, name_needing_quotes};
 use jme_base::{Fault, Outcome, fail};
 use jme_columns::Datum;
 use jme_columns::preview::{Extent, Preview};
+use jme_columns::select::as_run;
 pub use summaries::Summaries;
 
 use super::text::{Borrowed, ByStoredHash};
@@ -100,7 +101,8 @@ impl Table {
     /// to read few of its columns. A small share is a copy, and so is a share of a view, so that
     /// what is kept alive stays in proportion.
     pub fn subset(table: &Rc<Self>, rows: Vec<u32>) -> Self {
-        if table.view.is_some() || rows.len() <= table.height / 4 {
+        let is_long_run = || rows.len() > table.height / 2 && as_run(&rows).is_some();
+        if table.view.is_some() || rows.len() <= table.height / 4 || is_long_run() {
             return table.gather(&rows);
         }
         let mut subset = Self::view(table, rows);
@@ -110,7 +112,13 @@ impl Table {
 
     /// A copy of some rows. A position that is out of range gives a row of `null`.
     pub fn gather(&self, rows: &[u32]) -> Self {
-        let columns = (0..self.width()).map(|at| column::detached(self.cells(at, rows)).into());
+        // A run of rows, such as a filter or a join leaves of sorted data, can share the columns.
+        let run = as_run(rows).filter(|run| self.view.is_none() && run.end <= self.height);
+        let cells = |at| match run.clone() {
+            Some(run) => self.column_at(at).slice(run),
+            None => self.cells(at, rows),
+        };
+        let columns = (0..self.width()).map(|at| column::detached(cells(at)).into());
         Self {
             names: self.names.clone(),
             columns: columns.collect(),
