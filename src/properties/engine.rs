@@ -55,14 +55,16 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
 
 /// `#k` is a key.
 #[rustfmt::skip]
-const STEPS: [&str; 14] = [
+const STEPS: [&str; 17] = [
+    "filter(.j > 3 && .k <= \"b\" || 7.75 == .x)", "filter(.i == 40 && #b)", "filter(g => offset * 9 < g.i)",
     "filter(#b)", "filter(#b)", "filter(g => g.j > offset)", "mutate(x: #n)", "mutate(z: #n, i: #n)",
     "mutate(k: #t, b: #b)", "mutate(z: #s)", "mutate(z: g => g.i / 2)", "group_by(#k)", "group_by(#k, #k)",
     "group_by(key: #n)", "drop_missing(.x)", "drop(.p)", "select(.j, .x, .k, .b, .i, .y)",
 ];
 
 #[rustfmt::skip]
-const ENDINGS: [&str; 14] = [
+const ENDINGS: [&str; 18] = [
+    "height",    "head(3)", "head(0)", "filter(.d > \"2024-02-01\" && .y < 0) |> head",
     "summarize(s: #s)", "group_by(#k) |> summarize(n: height, s: #s, u: #s)",
     "group_by(#k) |> summarize(s: #s, u: .s * 2)", "group_by(#k, #k) |> summarize(s: #s, t: first(#t))",
     "group_by(#k) |> summarize(s: g => mean(g.x * offset), t: total, e: max(.d))",
@@ -220,7 +222,7 @@ fn the_engine_changes_nothing() {
                 .1
                 .lines()
                 .find(|line| line.contains(" columns of "))
-                .and_then(|line| line.rsplit(": ").next());
+                .and_then(|line| line.split(" are read ").next());
             if (&found.0, comparable(&found.1, parsed))
                 != (&expected.0, comparable(&expected.1, parsed))
             {
@@ -247,6 +249,8 @@ fn the_engine_changes_nothing() {
         "read again",
         "read whole, because",
         "is called",
+        "the filter rules out",
+        "reading stops",
     ];
     let counts = ways.map(|words| explained.matches(words).count() as u64);
     assert!(

@@ -67,6 +67,11 @@ pub fn each_if_large<Task: Send, Result: Send>(
     if rows < WORTH_THREADS { tasks.into_iter().map(work).collect() } else { each(tasks, work) }
 }
 
+/// For work whose result is the same wherever it is cut, and that costs more with each cut.
+pub fn threads_for(rows: usize) -> usize {
+    if rows < WORTH_THREADS { 1 } else { rayon::current_num_threads() }
+}
+
 /// Gives `work` each morsel of `items`, with the position at which that starts.
 pub fn each_part<T: Send, Result: Send>(
     items: &mut [T],

@@ -26,8 +26,8 @@ const READERS: [&str; 3] = ["read_csv", "read_parquet", "read_table"];
 /// The verbs that can work on a batch of rows at a time.
 const STEPS: [&str; 6] = ["filter", "mutate", "select", "drop", "drop_missing", "group_by"];
 
-/// Those that take in every batch, and so end a plan.
-const ENDINGS: [&str; 4] = ["summarize", "count_by", "with", "write_parquet"];
+/// Those that make one result of all the batches, and so end a plan.
+const ENDINGS: [&str; 6] = ["summarize", "count_by", "with", "height", "head", "write_parquet"];
 
 /// The natives that are common in a path, and only compute.
 const HARMLESS: [&str; 5] = ["args", "str", "_edition_2_str", "format", "_edition_2_interpolate"];

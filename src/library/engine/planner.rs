@@ -57,7 +57,12 @@ impl Definition {
         Self { value: Value::Null, globals: Elements::default(), tree: Some(Tree::height().into()) }
     }
 
-    fn tree(&self) -> Option<&Tree> {
+    /// Another expression of the same variables.
+    pub fn with_tree(&self, tree: Tree) -> Self {
+        Self { tree: Some(tree.into()), ..self.clone() }
+    }
+
+    pub fn tree(&self) -> Option<&Tree> {
         self.tree.as_deref().or_else(|| Some(&self.value.table_function()?.tree))
     }
 

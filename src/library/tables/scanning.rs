@@ -88,6 +88,10 @@ impl Source {
         }
     }
 
+    pub fn as_parquet(&mut self) -> Option<&mut parquet::Reader> {
+        if let Self::Parquet(file) = self { Some(&mut file.reader) } else { None }
+    }
+
     /// Whether what has been read might have come out differently beside the columns left out.
     pub fn is_in_doubt(&self) -> bool {
         matches!(self, Self::Delimited(reader) if reader.is_in_doubt())

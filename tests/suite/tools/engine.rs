@@ -26,7 +26,10 @@ fn a_pipeline_parses_only_the_columns_that_it_uses() {
     let pipeline = r#"read_csv("t.csv") |> filter(.x >= 3) |> count_by(.k) |> with(.n)"#;
     let run = explained(&folder_with(""), pipeline);
     assert_eq!(run.stdout, "[99999, 99999, 99999]\n");
-    assert!(run.stderr.contains("2 of 3 columns of `t.csv` are read a batch at a time"), "{run:?}");
+    assert!(
+        run.stderr.contains("2 of 3 columns of `t.csv` (`k` and `x`) are read a batch at a time"),
+        "{run:?}"
+    );
 }
 
 #[test]
@@ -77,4 +80,43 @@ fn a_function_of_the_programs_own_is_not_taken_for_the_librarys() {
             && run.stderr.contains("`b` runs in the engine"),
         "{run:?}"
     );
+}
+
+/// Adds `t.parquet`, in which `x` counts 2,500,000 rows, so that it has three row groups.
+fn folder_with_parquet() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let run = explained(&folder, r#"write_parquet(table(x: 0..2500000), "t.parquet")"#);
+    assert_eq!(run.stderr, "");
+    folder
+}
+
+#[test]
+fn row_groups_are_left_unread_only_where_that_cannot_show() {
+    let folder = folder_with_parquet();
+    let after =
+        |stages: &str| explained(&folder, &format!(r#"read_parquet("t.parquet") |> {stages}"#));
+
+    let run = after("filter(.x >= 1048575 && .x <= 1048577) |> with(sum(.x))");
+    assert_eq!(run.stdout, format!("{}\n", 3 * 1_048_576));
+    assert!(run.stderr.contains("rules out 1 of 3 row groups"), "{run:?}");
+
+    let run = after("filter(.x != 1) |> head(2) |> with(.x)");
+    assert_eq!(run.stdout, "[0, 2]\n");
+    assert!(run.stderr.contains("reading stops once `head` has its rows"), "{run:?}");
+
+    // The cube overflows only in the last row group.
+    for stages in ["filter(.x < 5 && .x * .x * .x > 0)", "mutate(cube: .x * .x * .x) |> head(2)"] {
+        let run = after(stages);
+        assert!(run.stderr.contains("overflow"), "{run:?}");
+    }
+}
+
+#[test]
+fn a_column_that_starts_with_many_blanks_is_still_read_in_batches() {
+    let folder = tempfile::tempdir().unwrap();
+    let blanks = "padding-padding-padding,\n".repeat(ROWS as usize);
+    fs::write(folder.path().join("t.csv"), format!("note,late\n{blanks}a,3\nb,4\n")).unwrap();
+    let run = explained(&folder, r#"read_csv("t.csv") |> with(mean(.late))"#);
+    assert_eq!(run.stdout, "3.5\n");
+    assert!(run.stderr.contains("a batch at a time"), "{run:?}");
 }

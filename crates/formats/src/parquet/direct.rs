@@ -5,12 +5,14 @@
 //! converted once, so a text is not looked up again for each row that holds it. Whatever is unusual
 //! or damaged gives `None`, and is left to the general path.
 
+use jme_columns::select::item_or_null;
 use jme_columns::{Code, Column, Date, Dictionary, MAX_ELEMENTS, Nullable, Texts, parallel};
 use parquet::basic::{Encoding, Type as Physical};
 use parquet::column::page::{Page, PageReader};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::chunks::Chunk;
+use super::runs;
 use super::types::{Meaning, meaning, never_null};
 use crate::cells::{MOST_TEXTS, Packed};
 use crate::damage::contained;
@@ -92,8 +94,26 @@ impl FlatLeaf<'_> {
         Some(cells)
     }
 
+    /// Each thread takes a share of the chunks, and makes a dictionary for it. Those are joined in
+    /// order, which gives the codes that one thread would have.
     fn texts(&self) -> Option<Texts<'static>> {
-        let (mut dictionary, mut codes) = (Dictionary::default(), vec![Code::NULL; self.height]);
+        let mut codes = parallel::map(self.height, |_| Code::NULL);
+        let mut parts: Vec<_> = self.parts(&mut codes).collect();
+        let per_share = parts.len().div_ceil(parallel::threads_for(self.height)).max(1);
+        let decode = |share: &mut [_]| contained("", || Ok(self.share_of_texts(share))).ok()?;
+        let mut dictionaries = parallel::each(parts.chunks_mut(per_share), decode).into_iter();
+        let mut dictionary = dictionaries.next().unwrap_or(Some(Dictionary::default()))?;
+        for (own, share) in dictionaries.zip(parts.chunks_mut(per_share).skip(1)) {
+            let joined: Vec<_> = own?.texts().map(|text| dictionary.intern(text)).collect();
+            parallel::each(share, |(_, codes)| {
+                codes.iter_mut().for_each(|code| *code = item_or_null(&joined, code.0))
+            });
+        }
+        Some(Texts::new(codes, dictionary))
+    }
+
+    fn share_of_texts(&self, parts: &mut [(&Chunk, &mut [Code])]) -> Option<Dictionary> {
+        let mut dictionary = Dictionary::default();
         // Every row group has a dictionary of its own, so most texts are looked up many times.
         let mut known = foldhash::HashMap::default();
         let mut code_of = |text: &[u8]| {
@@ -111,9 +131,8 @@ impl FlatLeaf<'_> {
                 Some(())
             })
         };
-        self.parts(&mut codes)
-            .try_for_each(|(chunk, codes)| self.decode(chunk, codes, &mut plain))?;
-        Some(Texts::new(codes, dictionary))
+        parts.iter_mut().try_for_each(|(chunk, codes)| self.decode(chunk, codes, &mut plain))?;
+        Some(dictionary)
     }
 
     /// Each chunk, with the cells that it fills.
@@ -159,16 +178,16 @@ impl FlatLeaf<'_> {
             let (cells, level_bytes) =
                 (rest.split_off_mut(..count)?, bytes.split_off(..level_bytes as usize)?);
             let mut present = count;
-            if self.may_be_null {
-                decode_runs(level_bytes, 1, count, &mut levels)?;
+            if self.may_be_null && !runs::are_all_ones(level_bytes, count) {
+                runs::decode(level_bytes, 1, count, &mut levels)?;
                 present = levels.iter().sum::<u32>() as usize;
             }
             match page.encoding() {
                 _ if present == 0 => {}
                 Encoding::PLAIN => plain(bytes, &mut cells[..present])?,
                 Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY => {
-                    let (&width, runs) = bytes.split_first()?;
-                    decode_runs(runs, width.into(), present, &mut positions)?;
+                    let (&width, encoded) = bytes.split_first()?;
+                    runs::decode(encoded, width.into(), present, &mut positions)?;
                     for (cell, &position) in cells.iter_mut().zip(&positions) {
                         *cell = *entries.get(position as usize)?;
                     }
@@ -191,55 +210,6 @@ fn spread<T: Nullable + Copy>(cells: &mut [T], levels: &[u32], mut present: usiz
     }
 }
 
-/// Reads `count` numbers of `width` bits. Each run starts with a header, in the form of a variable-
-/// length integer. An even header `2n` is followed by one number, which repeats `n` times. An odd
-/// one, `2n + 1`, is followed by `8n` numbers whose bits are packed end to end, lowest first.
-fn decode_runs(mut bytes: &[u8], width: usize, count: usize, numbers: &mut Vec<u32>) -> Option<()> {
-    let mask = u32::try_from(1_u64.checked_shl(width as u32)? - 1).ok()?;
-    numbers.clear();
-    while numbers.len() < count {
-        let length = bytes.iter().take(5).position(|&byte| byte < 0x80)? + 1;
-        let header = bytes
-            .split_off(..length)?
-            .iter()
-            .rfold(0, |header, &byte| header << 7 | usize::from(byte & 0x7f));
-        let (size, wanted) = (Some(header >> 1).filter(|&size| size > 0)?, count - numbers.len());
-        if header & 1 == 0 {
-            let stored = bytes.split_off(..width.div_ceil(8))?;
-            let number = stored.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte));
-            (number <= mask).then_some(())?;
-            numbers.extend(std::iter::repeat_n(number, size.min(wanted)));
-        } else {
-            let taken = wanted.min(8 * size);
-            (taken * width <= 8 * bytes.len()).then_some(())?;
-            let end = numbers.len() + taken;
-            numbers.reserve(taken + 8);
-            for group in 0..taken.div_ceil(8) {
-                numbers.extend(unpacked(&bytes[group * width..], width, mask));
-            }
-            numbers.truncate(end);
-            bytes = bytes.get(size * width..).unwrap_or_default();
-        }
-    }
-    Some(())
-}
-
-/// The first eight numbers that are packed in `bytes`. Any bits that are not there count as zeros.
-#[inline(always)]
-fn unpacked(bytes: &[u8], width: usize, mask: u32) -> [u32; 8] {
-    let mut padded = [0; 40];
-    let window = bytes.first_chunk().unwrap_or_else(|| {
-        padded[..bytes.len()].copy_from_slice(bytes);
-        &padded
-    });
-    std::array::from_fn(|position| {
-        // No number starts past byte 31, and saying so lets the compiler drop its checks.
-        let (byte, bit) = (position * width / 8 % 32, position * width % 8);
-        let word = window[byte..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
-        (word >> bit) as u32 & mask
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use jme_columns::{Batch, Datum};
@@ -257,7 +227,8 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(seed);
             let (height, spread, gaps) =
                 (random.usize(1..900), 1 << random.u8(..12), random.u8(..4) * 3);
-            let kinds: [fn(i64) -> Datum<'static>; 5] = [
+            let kinds: [fn(i64) -> Datum<'static>; 6] = [
+                |int| Datum::Int(int - 9),
                 |int| Datum::Int(int << 40),
                 |int| Datum::Float(int as f64 / 7.0),
                 |int| Datum::Text(format!("é{int}").into()),
@@ -309,6 +280,6 @@ mod tests {
                 );
             }
         }
-        assert!(decoded > 150, "only {decoded} of 200 columns took the fast path");
+        assert!(decoded > 180, "only {decoded} of 240 columns took the fast path");
     }
 }

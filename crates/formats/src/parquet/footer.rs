@@ -1,6 +1,6 @@
 //! Reads the footer, in which a Parquet file says what its columns are and where they lie.
 //!
-//! A footer also holds statistics, and figures that repeat others. Writers get those wrong, and
+//! A footer also holds figures that repeat others. Writers get those wrong, and
 //! the decoder would refuse a whole file for one of them, so only what is needed is read here.
 
 use bytes::Bytes;
@@ -10,7 +10,7 @@ use parquet::file::reader::ChunkReader;
 use parquet::schema::types::SchemaDescPtr;
 
 use super::claims;
-use super::thrift::Thrift;
+use super::thrift::{BINARY, STRUCTURE, Thrift};
 use crate::damage::damaged;
 use crate::origin::Origin;
 
@@ -39,6 +39,8 @@ pub struct ChunkClaims {
     pub length: i64,
     pub data_start: i64,
     pub dictionary_start: i64,
+    /// A value that none is below, and one that none is above.
+    pub bounds: [Option<Vec<u8>>; 2],
 }
 
 type Reader<'a> = Thrift<&'a [u8]>;
@@ -120,6 +122,12 @@ fn chunk(thrift: &mut Reader) -> Option<ChunkClaims> {
         7 => thrift.integer().map(|length| chunk.length = length),
         9 => thrift.integer().map(|start| chunk.data_start = start),
         11 => thrift.integer().map(|start| chunk.dictionary_start = start),
+        // An older pair of fields was filled in by an order that is wrong for text.
+        12 if kind == STRUCTURE => thrift.fields(|thrift, number, kind| match (number, kind) {
+            (6, BINARY) => thrift.binary().map(|least| chunk.bounds[0] = Some(least)),
+            (5, BINARY) => thrift.binary().map(|greatest| chunk.bounds[1] = Some(greatest)),
+            _ => thrift.skip(kind),
+        }),
         _ => thrift.skip(kind),
     };
     let mut has_claims = false;

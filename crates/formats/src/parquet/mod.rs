@@ -6,11 +6,14 @@
 //! The `parquet` crate decodes the pages, but it trusts the sizes that a file claims. So `footer`
 //! and `chunks` read the metadata themselves, through `thrift`, and `claims` checks it first.
 //! `types` then chooses each column's type, helped by what `arrow` and `pandas` find beside the schema.
-//! `direct` is a fast path for the commonest columns, which decodes their pages itself.
+//! `direct` is a fast path for the commonest columns, which decodes their pages itself, as `coded`
+//! encodes them. `bounds` reads the statistics by which a pipeline may skip a row group.
 
 mod arrow;
+mod bounds;
 mod chunks;
 mod claims;
+mod coded;
 mod direct;
 mod flatbuffers;
 mod footer;
@@ -18,6 +21,7 @@ mod in_place;
 mod leaf;
 mod pandas;
 mod remarks;
+mod runs;
 mod thrift;
 mod types;
 mod write;
@@ -98,6 +102,12 @@ impl Reader {
 
     pub fn keep_only(&mut self, is_wanted: impl Fn(&str) -> bool) {
         self.columns.retain(|(name, _)| is_wanted(name));
+    }
+
+    /// Leaves out the row groups for which `are_wanted` has `false`.
+    pub fn keep_groups(&mut self, are_wanted: &[bool]) {
+        let mut are_wanted = are_wanted.iter();
+        self.footer.groups.retain(|_| are_wanted.next() != Some(&false));
     }
 
     pub fn read(&self, origin: &mut Origin) -> Outcome<Batch<'static>> {

@@ -15,10 +15,10 @@ const INT_16: WireType = 4;
 const INT_32: WireType = 5;
 const INT_64: WireType = 6;
 const DOUBLE: WireType = 7;
-const BINARY: WireType = 8;
+pub const BINARY: WireType = 8;
 const LIST: WireType = 9;
 const SET: WireType = 10;
-const STRUCTURE: WireType = 12;
+pub const STRUCTURE: WireType = 12;
 
 /// Each method gives `None` for what is damaged or cut short.
 pub struct Thrift<Source> {

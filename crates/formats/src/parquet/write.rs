@@ -1,7 +1,7 @@
 //! Writes a table as Parquet, compressed with Snappy, which every reader knows.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use jme_base::{Fault, Outcome, checkpoint, fail};
@@ -18,6 +18,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::Type;
 
+use super::coded::Coded;
 use crate::text_writer::Precision;
 
 const GROUP_HEIGHT: usize = 1 << 20;
@@ -104,10 +105,7 @@ impl Writer {
 
     /// The columns of a row group are encoded side by side, each into a buffer of its own.
     fn write_groups(&mut self, batch: &Batch) -> Result<()> {
-        let dictionaries =
-            parallel::each_if_large(batch.height(), batch.columns(), |(_, column)| {
-                dictionary(column)
-            });
+        let dictionaries = vec![OnceLock::new(); batch.width()];
         let (descriptors, properties) =
             (self.file.schema_descr().columns().to_vec(), self.file.properties().clone());
         for rows in parallel::runs(0..batch.height(), GROUP_HEIGHT) {
@@ -117,15 +115,26 @@ impl Writer {
                 columns,
                 |(((_, column), descriptor), dictionary)| {
                     let mut buffer = TrackedWrite::new(Vec::new());
-                    let pages = Box::new(SerializedPageWriter::new(&mut buffer));
-                    let writer = get_column_writer(descriptor.clone(), properties.clone(), pages);
-                    let closed = write_chunk(
-                        writer,
-                        column,
-                        rows.clone(),
-                        descriptor.physical_type(),
-                        dictionary,
-                    )?;
+                    let mut pages = SerializedPageWriter::new(&mut buffer);
+                    let coded = match column {
+                        Column::Texts(texts) => Coded::of_texts(texts, &texts.codes[rows.clone()]),
+                        Column::Ints(ints) => Coded::of_ints(&ints[rows.clone()]),
+                        _ => None,
+                    };
+                    let closed = match coded {
+                        Some(coded) => coded.write(&mut pages, descriptor.clone())?,
+                        None => write_chunk(
+                            get_column_writer(
+                                descriptor.clone(),
+                                properties.clone(),
+                                Box::new(pages),
+                            ),
+                            column,
+                            rows.clone(),
+                            descriptor.physical_type(),
+                            dictionary.get_or_init(|| shared_texts(column)),
+                        )?,
+                    };
                     Result::<_>::Ok((Bytes::from(buffer.into_inner()?), closed))
                 },
             );
@@ -158,7 +167,7 @@ fn field(name: &str, column: &Column) -> Result<Type> {
     Type::primitive_type_builder(name, physical).with_logical_type(logical).build()
 }
 
-fn dictionary(column: &Column) -> Vec<ByteArray> {
+fn shared_texts(column: &Column) -> Vec<ByteArray> {
     let Column::Texts(texts) = column else { return Vec::new() };
     texts.used().inspect(|_| checkpoint()).map(|text| text.unwrap_or_default().into()).collect()
 }

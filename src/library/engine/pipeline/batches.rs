@@ -64,6 +64,8 @@ pub struct Batches<'a, 'world, 'output> {
     fruitless: Option<Rc<Table>>,
     wanted_height: usize,
     objection: Option<String>,
+    /// Whether the rows after those that `head` takes could make no difference.
+    pub may_stop_early: bool,
 }
 
 impl Consumer for Batches<'_, '_, '_> {
@@ -72,7 +74,8 @@ impl Consumer for Batches<'_, '_, '_> {
     }
 
     fn take(&mut self, batch: Batch<'static>) -> Option<()> {
-        self.add(batch).map_err(|reason| self.objection = Some(reason)).ok()
+        self.add(batch).map_err(|reason| self.objection = Some(reason)).ok()?;
+        (!self.has_enough()).then_some(())
     }
 }
 
@@ -89,7 +92,18 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
             fruitless: None,
             wanted_height,
             objection: None,
+            may_stop_early: false,
         }
+    }
+
+    pub fn has_enough(&self) -> bool {
+        let (Sink::Table(rows), &Ending::Head(count)) = (&self.sink, &self.plan.ending) else {
+            return false;
+        };
+        self.may_stop_early
+            && self.objection.is_none()
+            && rows.width() > 0
+            && rows.height() == count
     }
 
     /// Why the scan stopped.
@@ -115,7 +129,14 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
         }
         self.keys = Some(table.groups.clone());
         match &mut self.sink {
-            Sink::Table(rows) => append(rows, &table),
+            Sink::Table(rows) => match self.plan.ending {
+                // Even no rows give a type to a column that has had only gaps.
+                Ending::Head(count) => {
+                    let wanted = table.height().min(count - rows.height());
+                    append(rows, &table.gather(&Vec::from_iter(0..wanted as u32)))
+                }
+                _ => append(rows, &table),
+            },
             Sink::Summaries(summaries) => {
                 summaries.add(self.world, table, &self.plan.ending)?;
                 let groups = summaries.running.count();
@@ -123,10 +144,14 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
                 Ok(())
             }
             Sink::Parquet { waiting, writer, output } => {
+                let enough = BATCHES_PER_ROW_GROUP * self.world.engine.batch_height;
+                if waiting.height() == 0 && table.height() >= enough {
+                    return write(&scalars(&table)?, writer, *output);
+                }
                 append(waiting, &table)?;
-                match waiting.height() < BATCHES_PER_ROW_GROUP * self.world.engine.batch_height {
+                match waiting.height() < enough {
                     true => Ok(()),
-                    false => write(waiting, writer, *output),
+                    false => write(&std::mem::take(waiting), writer, *output),
                 }
             }
         }
@@ -220,8 +245,8 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
                 table.into()
             }
             Sink::Summaries(summaries) => summaries.finish(self.world, keys, &self.plan.ending)?,
-            Sink::Parquet { mut waiting, mut writer, output } => {
-                write(&mut waiting, &mut writer, output)?;
+            Sink::Parquet { waiting, mut writer, output } => {
+                write(&waiting, &mut writer, output)?;
                 let ending = writer.ok_or(WOULD_REPORT)?.finish().map_err(failed)?;
                 output.write_all(&ending).map_err(|_| WOULD_REPORT)?;
                 Value::Null
@@ -231,11 +256,15 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
     }
 }
 
-fn append(rows: &mut Batch<'static>, table: &Table) -> Planned<()> {
+fn scalars(table: &Table) -> Planned<Batch<'_>> {
     if table.columns().any(|(_, column)| column.as_column().is_err()) {
         return Err("a column holds more than scalars of one type".into());
     }
-    let more = to_batch(table, 0).map_err(failed)?;
+    to_batch(table, 0).map_err(failed)
+}
+
+fn append(rows: &mut Batch<'static>, table: &Table) -> Planned<()> {
+    let more = scalars(table)?;
     match rows.width() {
         0 => *rows = more.copy_of(0..more.height()),
         _ => rows.append(&more),
@@ -243,21 +272,15 @@ fn append(rows: &mut Batch<'static>, table: &Table) -> Planned<()> {
     Ok(())
 }
 
-/// Writes the rows that are waiting.
-fn write(
-    waiting: &mut Batch<'static>,
-    writer: &mut Option<Box<Writer>>,
-    output: &mut dyn Write,
-) -> Planned<()> {
-    let rows = std::mem::take(waiting);
+fn write(rows: &Batch, writer: &mut Option<Box<Writer>>, output: &mut dyn Write) -> Planned<()> {
     let writer = match writer {
         Some(writer) => writer,
-        None => writer.insert(Writer::new(&rows).map_err(failed)?.into()),
+        None => writer.insert(Writer::new(rows).map_err(failed)?.into()),
     };
-    if !writer.can_hold(&rows) {
+    if !writer.can_hold(rows) {
         return Err("a late row changes the type that a column is stored as".into());
     }
-    output.write_all(&writer.add(&rows).map_err(failed)?).map_err(|_| WOULD_REPORT.into())
+    output.write_all(&writer.add(rows).map_err(failed)?).map_err(|_| WOULD_REPORT.into())
 }
 
 impl Summaries {

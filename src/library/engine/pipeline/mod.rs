@@ -8,12 +8,15 @@
 //! 3. Nothing is done here, and the reader is called as usual too.
 //!
 //! `plan` reads the verbs' arguments, and `batches` does their work on one batch after another.
+//! `skipping` finds the parts of a Parquet file that need not be read.
 //! src/language/resolve/pipelines.rs has the code that surrounds the call.
 
 mod batches;
 mod plan;
+mod skipping;
 
 use std::io;
+use std::rc::Rc;
 
 use batches::{Batches, Sink};
 use jme_base::Outcome;
@@ -77,7 +80,7 @@ fn best_way(world: &mut World, plan: &Plan) -> Planned<Value> {
     let (names, origin) = (listed(read.iter().map(String::as_str)), source.origin());
     explain(world, || {
         format!(
-            "{} of {} columns of {} are read {manner}: {names}",
+            "{} of {} columns of {} ({names}) are read {manner}",
             read.len(),
             all.len(),
             origin.name
@@ -95,19 +98,28 @@ fn open(world: &mut World, plan: &Plan) -> Planned<Source> {
 
 /// Scans the file until the types that it started with turn out right.
 fn scan(world: &mut World, plan: &Plan, source: &mut Source, is_pruned: bool) -> Planned<Value> {
+    let may_stop_early = source.as_parquet().is_some_and(|reader| reader.has_fixed_types())
+        && plan.steps.iter().all(skipping::is_safe);
+    skip_row_groups(world, plan, source);
     loop {
         let mut once = |world: &mut World, sink: Sink| {
             let mut batches = Batches::new(world, plan, sink);
+            batches.may_stop_early = may_stop_early;
             match source.scan(&mut batches) {
                 _ if is_pruned && source.is_in_doubt() => Err(WOULD_REPORT.into()),
                 Some(Scan::Finished) => batches.finish().map(Some),
+                Some(Scan::Stopped) if batches.has_enough() => {
+                    let result = batches.finish()?;
+                    explain(world, || "reading stops once `head` has its rows".into());
+                    Ok(Some(result))
+                }
                 Some(Scan::Again) => Ok(None),
                 Some(Scan::Stopped) | None => Err(batches.objection()),
             }
         };
         let outcome = match &plan.ending {
             Ending::WriteParquet(path) => writing(world, path, once)?,
-            Ending::Table => once(world, Sink::table())?,
+            Ending::Table | Ending::Head(_) => once(world, Sink::table())?,
             Ending::Summarize(_) | Ending::With(_) => once(world, Sink::summaries())?,
         };
         match outcome {
@@ -117,6 +129,22 @@ fn scan(world: &mut World, plan: &Plan, source: &mut Source, is_pruned: bool) ->
             }),
         }
     }
+}
+
+fn skip_row_groups(world: &mut World, plan: &Plan, source: &mut Source) -> Option<()> {
+    let reader = source.as_parquet().filter(|reader| reader.has_fixed_types())?;
+    let [lower, upper] = reader.bounds()?.map(|bounds| Table::try_from(bounds).ok().map(Rc::new));
+    let are_wanted = skipping::groups_to_read(world, plan, [lower?, upper?]);
+    reader.keep_groups(&are_wanted);
+    let skipped = are_wanted.iter().filter(|&&is_wanted| !is_wanted).count();
+    (skipped > 0).then(|| {
+        explain(world, || {
+            format!(
+                "the filter rules out {skipped} of {} row groups, which are not read",
+                are_wanted.len()
+            )
+        })
+    })
 }
 
 /// Runs one scan into a new Parquet file, which replaces the old one only if the scan wrote it all.

@@ -29,6 +29,8 @@ pub enum Step {
 pub enum Ending {
     /// The rows themselves are the result.
     Table,
+    /// So are the first few of them.
+    Head(usize),
     Summarize(Vec<(Text, Definition)>),
     /// It is a summary of one group.
     With([(Text, Definition); 1]),
@@ -40,7 +42,7 @@ impl Ending {
         match self {
             Self::Summarize(summaries) => Some(summaries),
             Self::With(only) => Some(only),
-            Self::Table | Self::WriteParquet(_) => None,
+            Self::Table | Self::Head(_) | Self::WriteParquet(_) => None,
         }
     }
 }
@@ -93,7 +95,7 @@ impl Plan {
         let only_adds = |step: &Step| matches!(step, Step::Compute(..) | Step::GroupBy(_));
         match plan.ending {
             Ending::Table if plan.steps.iter().all(only_adds) => {
-                Err("the pipeline keeps all of it".into())
+                Err("the steps that can be planned keep all of it".into())
             }
             _ => Ok(plan),
         }
@@ -143,9 +145,13 @@ impl Plan {
                 self.ending = Ending::Summarize(summaries.iter().map(defined).collect())
             }
             ("with", [expression]) => {
-                self.ending =
-                    Ending::With([("the result".into(), Definition::new(expression, globals))])
+                self.ending = Ending::With([("with".into(), Definition::new(expression, globals))])
             }
+            ("height", []) => {
+                self.steps.push(Step::GroupBy(Vec::new()));
+                self.ending = Ending::With([("height".into(), Definition::height())])
+            }
+            ("head", [Value::Int(count)]) => self.ending = Ending::Head((*count).try_into().ok()?),
             ("write_parquet", [Value::String(path)]) => {
                 self.ending = Ending::WriteParquet(path.clone())
             }

@@ -3,7 +3,7 @@
 //! Only the values leave. The evidence and the dictionary stay, so that at the end of the file the
 //! verdict and the notices are those of a column that was kept whole.
 
-use jme_columns::Column;
+use jme_columns::{Column, ColumnType};
 
 use super::store::Store;
 use super::{ColumnBuilder, State};
@@ -60,6 +60,11 @@ impl ColumnBuilder {
     pub fn is_steady(&self) -> bool {
         self.state != State::Stale
             && self.handed.as_ref().is_none_or(|handed| handed.reading == self.plan.reading)
+    }
+
+    /// Whether no cell has had a value so far.
+    pub fn is_blank(&self) -> bool {
+        self.plan.reading.column_type() == ColumnType::Null
     }
 
     /// Whether it holds an Int that a flat array cannot.

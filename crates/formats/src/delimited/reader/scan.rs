@@ -95,7 +95,15 @@ impl Reader {
             let (part, halt) = pass::run(setup, columns, None, origin, |_, columns| {
                 if columns.iter().any(|column| column.waiting() >= consumer.wanted_height()) {
                     match outcome {
-                        Scan::Finished => outcome = hand_on(columns, rules, consumer),
+                        Scan::Finished => {
+                            // The consumer may take a column once its type is known, though it refuses blanks.
+                            let may_learn =
+                                is_first_reading && columns.iter().any(ColumnBuilder::is_blank);
+                            outcome = match hand_on(columns, rules, consumer) {
+                                Scan::Stopped if may_learn => Scan::Again,
+                                outcome => outcome,
+                            };
+                        }
                         // The pass goes on, so that the next one can start with every type right.
                         _ => columns.iter_mut().for_each(|column| drop(column.take_rows(rules))),
                     }
