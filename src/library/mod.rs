@@ -18,14 +18,17 @@ mod call;
 mod classic;
 mod console;
 mod conversions;
+mod date_kinds;
 mod dates;
 mod engine;
 mod extremes;
+mod factors;
 mod files;
 mod format;
 mod lowered_forms;
 mod maps;
 mod math;
+mod mixing;
 mod native;
 mod patterns;
 mod plots;
@@ -63,8 +66,10 @@ const TOPICS: &[&[Native]] = &[
     classic::NATIVES,
     by_row::NATIVES,
     conversions::NATIVES,
+    date_kinds::NATIVES,
     dates::NATIVES,
     extremes::NATIVES,
+    factors::NATIVES,
     files::NATIVES,
     format::NATIVES,
     lowered_forms::NATIVES,
@@ -89,11 +94,14 @@ const TOPICS: &[&[Native]] = &[
     system::NATIVES,
     text::NATIVES,
     tables::columns::NATIVES,
+    tables::filling::NATIVES,
     tables::groups::NATIVES,
     tables::joins::NATIVES,
     tables::names::NATIVES,
+    tables::nearest::NATIVES,
     tables::ordering::NATIVES,
     tables::rows::NATIVES,
+    tables::splitting::NATIVES,
     tables::reading::NATIVES,
     tables::writing::NATIVES,
     types::NATIVES,

@@ -22,7 +22,7 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     pub fn new(platform: &'a mut dyn Platform) -> Self {
         Self {
-            console: Console { platform, pipes_whole_tables: false },
+            console: Console { platform, pipes_whole_tables: false, said: Default::default() },
             engine: EngineSettings::default(),
             patterns: Patterns::default(),
             choice_sets: ChoiceSets::default(),

@@ -7,10 +7,13 @@
 mod buffer;
 mod columns;
 mod cycles;
+mod dates;
 mod descending;
 mod display;
 mod elements;
 mod equality;
+mod factors;
+mod formula;
 mod function;
 mod handle;
 mod map;
@@ -32,11 +35,13 @@ pub use buffer::Buffer;
 pub(crate) use cycles::CycleCollector;
 pub use elements::Elements;
 pub use equality::{equal, order};
+pub use factors::Levels;
+pub use formula::Formula;
 pub use function::{Closure, FunctionId};
 pub use handle::Handle;
 pub use jme_columns::preview::Extent;
 pub use jme_columns::{
-    Code, Date, MAX_ELEMENTS, NO_POSITION, Nullable, Truth, WORTH_THREADS, check_length,
+    Code, Date, DateKind, MAX_ELEMENTS, NO_POSITION, Nullable, Truth, WORTH_THREADS, check_length,
     check_words,
 };
 pub use map::Map;

@@ -108,12 +108,14 @@ impl Plan {
             ("filter", [condition]) => {
                 self.steps.push(Step::Filter(Definition::new(condition, globals)))
             }
-            ("mutate", [Value::Map(columns)]) => self.steps.extend(
-                columns
-                    .iter()
-                    .map(defined)
-                    .map(|(name, definition)| Step::Compute(name, definition)),
-            ),
+            ("mutate", [across, Value::Map(columns)]) if elements(across)?.is_empty() => {
+                self.steps.extend(
+                    columns
+                        .iter()
+                        .map(defined)
+                        .map(|(name, definition)| Step::Compute(name, definition)),
+                )
+            }
             ("select", [given]) => {
                 self.steps.push(Step::Select(names(given).filter(|names| !names.is_empty())?))
             }
@@ -129,7 +131,7 @@ impl Plan {
                     self.keys(given, computed.iter(), globals).filter(|keys| !keys.is_empty())?;
                 self.steps.push(Step::GroupBy(keys));
             }
-            ("count_by", [given, Value::Map(computed)]) => {
+            ("count_by", [given, Value::Bool(false), Value::Null, Value::Map(computed)]) => {
                 let count = computed.iter().find_map(|(key, value)| match (key.as_str(), value) {
                     ("name", Value::String(name)) => Some(name.clone()),
                     _ => None,
@@ -141,7 +143,7 @@ impl Plan {
                 self.ending =
                     Ending::Summarize(vec![(count.unwrap_or("n".into()), Definition::height())]);
             }
-            ("summarize", [Value::Map(summaries)]) => {
+            ("summarize", [across, Value::Map(summaries)]) if elements(across)?.is_empty() => {
                 self.ending = Ending::Summarize(summaries.iter().map(defined).collect())
             }
             ("with", [expression]) => {

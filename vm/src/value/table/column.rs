@@ -1,5 +1,5 @@
-//! Keeps each column to one type. Ints among Floats become Floats; any other mixture of scalars
-//! is an error. Only a column of vectors, maps or enum values keeps general storage.
+//! Keeps each column to one type. Ints among Floats become Floats, and Dates take their common
+//! kind; any other mixture of scalars is an error. Only a column of vectors, maps or enum values keeps general storage.
 
 use std::mem::discriminant;
 
@@ -29,6 +29,9 @@ pub(super) fn typed(name: &str, elements: Elements) -> Outcome<Elements> {
     let mut column = elements.narrowed();
     if let Elements::Values(values) = &column {
         values.iter().try_for_each(|value| check_cell(name, value))?;
+        if let Some(dates) = column.date_kind().and_then(|kind| column.with_date_kind(kind)) {
+            column = dates;
+        }
     }
     if let Elements::Values(values) = &column
         && values.iter().all(|value| value.is_null() || is_scalar(value))
@@ -65,6 +68,7 @@ fn as_floats(name: &str, numbers: &Elements) -> Outcome<Elements> {
 
 pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -> Outcome<()> {
     check_cell(name, &value)?;
+    column.check_level(&value).map_err(|fault| fault.at(format!("in the column `{name}`")))?;
     match (&*column, value) {
         (Elements::Ints(_), value @ Value::Float(_)) => {
             *column = as_floats(name, column)?;
@@ -73,6 +77,13 @@ pub(super) fn set(name: &str, column: &mut Elements, row: usize, value: Value) -
         (Elements::Floats(_), value @ Value::Int(_)) => {
             let float = as_floats(name, &Elements::filled(&value, 1))?.get(0);
             column.set(row, float.unwrap_or_default());
+        }
+        (&Elements::Dates(_, own), Value::Date(date)) => {
+            let kind = own.common(date.kind());
+            if kind != own {
+                *column = column.with_date_kind(kind).unwrap_or_default();
+            }
+            column.set(row, date.with_kind(kind).into());
         }
         (_, value @ Value::Null) => column.set(row, value),
         (_, value)
@@ -104,16 +115,25 @@ pub(super) fn appendable(column: &Elements, more: &Elements) -> Option<Elements>
     match (column, more) {
         (Elements::Nulls(0), _) => None,
         (_, Elements::Nulls(_)) => Some(more.clone()),
+        _ if let Some(levels) = column.levels() => {
+            let agree = more.levels().is_none_or(|other| levels.includes_in_order(other));
+            more.with_levels(levels).ok().filter(|_| agree)
+        }
+        _ if more.levels().is_some() => None,
         (Elements::Floats(_), Elements::Ints(_)) => first_present().and(as_floats("", more).ok()),
+        (&Elements::Dates(_, kind), &Elements::Dates(_, other)) => {
+            more.with_date_kind(kind).filter(|_| kind.common(other) == kind)
+        }
         (Elements::Values(_), _) => (!is_scalar(&first_present()?)).then(|| more.clone()),
         _ => (discriminant(column) == discriminant(more)).then(|| more.clone()),
     }
 }
 
 /// Makes a gathered column ready to store. If it has few rows, it gets a dictionary of its own, so
-/// that it does not keep a large one alive.
+/// that it does not keep a large one alive. A factor keeps all of its levels.
 pub(super) fn detached(mut column: Elements) -> Elements {
     if let Elements::Texts(texts) = &column
+        && !texts.dictionary.is_ordered()
         && texts.dictionary.len() > 4 * texts.codes.len() + 16
     {
         column = Elements::Texts(texts.borrowed().compacted().into());
