@@ -80,9 +80,9 @@ fn bound(stored: &[u8], descriptor: &ColumnDescriptor) -> Option<Datum<'static>>
             Some(Datum::Text(str::from_utf8(stored).ok()?.to_owned().into()))
         }
         (_, Meaning::Plain) => whole().filter(|&int| int != i64::MIN).map(Datum::Int),
-        (_, Meaning::Date { unit }) => {
+        (_, Meaning::Date { unit, kind }) => {
             let microseconds = (i128::from(whole()?) * unit).div_euclid(1000);
-            Date::from_microseconds(microseconds.try_into().ok()?).map(Datum::Date)
+            Date::new(microseconds.try_into().ok()?, kind).map(Datum::Date)
         }
         _ => None,
     }
