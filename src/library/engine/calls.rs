@@ -17,6 +17,7 @@ const ELEMENT_BY_ELEMENT: &[&str] = &[
     "starts_with", "ends_with", "has_text", "substring", "pad", "replace", "matches", "extract",
     "date", "year", "month", "day", "weekday", "hour", "minute", "second", "format_date",
     "floor_date", "add_days", "add_months", "add_seconds", "days_between", "seconds_between",
+    "quarter", "day_of_year", "iso_week", "iso_year", "round_date", "months_between", "convert_zone",
     "is_in", "dnorm", "pnorm", "qnorm", "pt", "qt", "lgamma", "factorial", "choose", "lchoose",
 ];
 
@@ -48,6 +49,10 @@ impl Walk<'_, '_> {
                 ("is_in", 1, Operand::Constant(_)) => {}
                 ("is_in", 1, _) => {
                     return Err("the choices of `is_in` differ from group to group".into());
+                }
+                // One name can make the results UTC instants, which a vector of names never does.
+                ("convert_zone", 2, Operand::Groups(..)) => {
+                    return Err("the zone of `convert_zone` differs from group to group".into());
                 }
                 ("_text_by_row", ..) => operand.check_scalar()?,
                 _ => operand.check_scalar().and(operand.check_present())?,

@@ -10,6 +10,7 @@ use super::blocks::Block;
 use super::states::{self, Count, Extreme, FloatSum, IntSum, State, Values};
 use super::{Job, Node, dates};
 use crate::column::Flat;
+use crate::date_summaries::{Times, Total};
 use crate::parallel::{self, Tuning};
 use crate::{Column, ColumnType, DateKind, Nullable};
 
@@ -18,13 +19,13 @@ use crate::{Column, ColumnType, DateKind, Nullable};
 pub enum Aggregate {
     /// Counts the Bools that are true.
     Count(Node),
-    /// Of Ints or Floats, as is the next.
+    /// Of Ints or Floats.
     Sum(Node),
+    /// Of Ints, Floats or Dates, as are the next two.
     Mean(Node),
-    /// Of Ints, Floats or Dates, as is the next.
     Minimum(Node),
     Maximum(Node),
-    /// Of Floats, as are all that follow.
+    /// Of Floats, as are all that follow. The last two also take Dates.
     Variance(Node),
     /// The divisor is the count less `lost_degrees`.
     StandardDeviation {
@@ -60,15 +61,16 @@ impl Aggregate {
 
     pub(super) fn accumulator(&self, job: Job, groups: usize) -> Box<dyn Accumulator> {
         use Aggregate::*;
-        use ColumnType::Float;
+        use ColumnType::{Date, Float};
         let (operands, given) = (self.operands(), job.program.type_of(self.operands()[0]));
-        let date_kind = (given == ColumnType::Date).then(|| job.date_kind(operands[0]));
+        let date_kind = (given == Date).then(|| job.date_kind(operands[0]));
         let of = Setup { operands, groups, date_kind };
         match (*self, given) {
             (Count(_), _) => of.states(|state: &self::Count| Some(state.0)),
             (Sum(_), Float) => of.states(FloatSum::sum),
             (Sum(_), _) => of.states(IntSum::sum),
             (Mean(_), Float) => of.states(FloatSum::mean),
+            (Mean(_), Date) => of.states(|state: &Total| Some(state.mean())),
             (Mean(_), _) => of.states(IntSum::mean),
             (Minimum(_), Float) => of.states(|state: &Extreme<f64, false>| Some(state.0)),
             (Minimum(_), _) => of.states(|state: &Extreme<i64, false>| Some(state.0)),
@@ -80,6 +82,10 @@ impl Aggregate {
             }),
             (Covariance(..), _) => of.states(|state: &PairedDeviations| states::covariance(state)),
             (Correlation(..), _) => of.states(states::correlation),
+            (Median(_), Date) => of.states(|state: &Times| Some(state.median())),
+            (Quantile { share, .. }, Date) => {
+                of.states(move |state: &Times| Some(state.quantile(share)))
+            }
             (Median(_), _) => of.states(Values::median),
             (Quantile { share, .. }, _) => {
                 of.states(move |state: &Values| Some(state.quantile(share)))

@@ -19,7 +19,7 @@ pub use verdict::{settle, settle_among};
 use super::dates::Form;
 use super::piece::{Evidence, Piece, Values};
 use super::reading::{Plan, Reading};
-use super::{Rules, Witness};
+use super::{Convention, Rules, Witness};
 use crate::dates::kind_of_format;
 use crate::origin::Origin;
 
@@ -47,6 +47,8 @@ pub struct ColumnBuilder {
     trusts_points: bool,
     /// Whether a bare `NA` is text. It is decided once, so that it holds for every batch of rows.
     keeps_na: Option<bool>,
+    /// What the files that are read with this one have proved.
+    convention: Option<Convention>,
     /// The kind that is common to its dates so far. It outlasts a pass, so that the next one has it
     /// right from the first batch.
     date_kind: DateKind,
@@ -66,7 +68,10 @@ impl ColumnBuilder {
     pub fn new(name: &str, rules: &Rules) -> Self {
         let asked_type = rules.options.asked_type(name);
         let mut plan = Plan { reading: Reading::Nothing, asked_type, is_final: false };
-        plan.reading = plan.candidates(rules).next().unwrap_or(Reading::Text);
+        let convention = rules.options.conventions.get(name).copied();
+        let first = plan.candidates(rules).next();
+        plan.reading =
+            first.filter(|_| !convention.is_some_and(Convention::is_text)).unwrap_or(Reading::Text);
         Self {
             name: name.into(),
             plan,
@@ -81,7 +86,8 @@ impl ColumnBuilder {
             list: None,
             trusts_commas: false,
             trusts_points: false,
-            keeps_na: None,
+            keeps_na: (convention == Some(Convention::Codes)).then_some(true),
+            convention,
             date_kind: DateKind::default(),
             reported: Vec::new(),
         }
@@ -150,6 +156,7 @@ impl ColumnBuilder {
     /// Hands on the rows of a settled column. Any more rows must be of the same type.
     pub fn finish(&mut self, rules: &Rules, origin: &mut Origin) -> Column<'static> {
         self.report_values(origin);
+        origin.findings.extend(self.finding(rules).map(|finding| (self.name.clone(), finding)));
         let mut column = match std::mem::take(&mut self.store) {
             Store::Typed(column) => column,
             Store::Texts(texts) => {
