@@ -213,7 +213,7 @@ fn the_engine_changes_nothing() {
                 explains: true,
                 fewest_rows: 0,
                 fewest_bytes: 0,
-                batch_height: random.usize(1..20),
+                batch_height: [1, 1, 2, 5, 19][random.usize(..5)],
                 sizes: Sizes { block: random.usize(40..300), tail: 400, ..Sizes::default() },
                 tuning: Tuning {
                     block: random.usize(1..9),

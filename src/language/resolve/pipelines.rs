@@ -87,7 +87,11 @@ impl<'a> Resolver<'a, '_> {
             if is_reader {
                 return Some((stages, stage));
             }
-            stage = *arguments.first()?;
+            stage = match (name, arguments.first()?.kind) {
+                // It warns of a grouped table, for which the engine makes no plan.
+                ("head", &ResolvedKind::Watch { value, others: [], .. }) => value,
+                _ => *arguments.first()?,
+            };
         }
         None
     }
@@ -150,6 +154,9 @@ impl<'a> Resolver<'a, '_> {
         let kind = match *stage.kind {
             _ if std::ptr::eq(stage.kind, reader.kind) => return source,
             ResolvedKind::Pipeline { plain, .. } => return inside(plain),
+            ResolvedKind::Watch { pitfall, value, others } => {
+                ResolvedKind::Watch { pitfall, value: inside(value), others }
+            }
             ResolvedKind::Let { local, value, body } => {
                 ResolvedKind::Let { local, value: inside(value), body: inside(body) }
             }

@@ -17,6 +17,9 @@ use super::scanning_several::Several;
 use super::{options, reading};
 use crate::library::Call;
 
+/// A compressed file counts as this many times its length, since its rows may take that much memory.
+const PACKING: u64 = 32;
+
 pub enum Source {
     Delimited(Box<delimited::Reader>),
     Parquet(Box<ParquetSource>),
@@ -33,11 +36,21 @@ pub struct ParquetSource {
 impl Source {
     /// `call` is one of `reader`. The error says why the file is better read in the plain way.
     pub fn open(reader: &str, call: &Call) -> Result<Self, &'static str> {
-        let (files, is_odd) = (call.world.files(), "it is not plain delimited text or Parquet");
+        let (files, is_odd) = (
+            call.world.files(),
+            "it is not plain delimited text or Parquet, or an option is wrong",
+        );
         let paths = options::paths(call).map_err(|_| "it cannot be found")?;
-        let length =
-            |path: &String| files.stored_length(path.as_ref()).filter(|_| path != STANDARD_STREAM);
-        match paths.iter().map(length).sum::<Option<u64>>() {
+        let length = |path: &String| {
+            let is_packed = files::unpacked(path) != path || files::extension(path) == "parquet";
+            let stored = files.stored_length(path.as_ref()).filter(|_| path != STANDARD_STREAM)?;
+            Some(stored.saturating_mul(if is_packed { PACKING } else { 1 }))
+        };
+        match paths
+            .iter()
+            .map(length)
+            .try_fold(0_u64, |total, length| Some(total.saturating_add(length?)))
+        {
             None => return Err("it cannot be read twice"),
             Some(length) if length < call.world.engine.fewest_bytes => return Err("it is small"),
             Some(_) => {}

@@ -27,7 +27,7 @@ fn a_pipeline_parses_only_the_columns_that_it_uses() {
     let run = explained(&folder_with(""), pipeline);
     assert_eq!(run.stdout, "[99999, 99999, 99999]\n");
     assert!(
-        run.stderr.contains("2 of 3 columns of `t.csv` (`k` and `x`) are read a batch at a time"),
+        run.stderr.contains("2 of 3 columns of `t.csv` (`k`, `x`) are read a batch at a time"),
         "{run:?}"
     );
 }

@@ -18,7 +18,7 @@ pub(crate) use compression::is_compressed;
 pub use encodings::encoding_named;
 pub use expansion::check_expansion;
 use jme_platform::{Files, folder_of};
-pub use names::{check_name, extension, hint};
+pub use names::{check_name, extension, hint, unpacked};
 pub use open::{Kept, Opened, open, text_of};
 pub use patterns::{expand, is_pattern, list};
 pub use stream::{Damage, TextStream};

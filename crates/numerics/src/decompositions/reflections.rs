@@ -100,7 +100,7 @@ mod tests {
             matrix.set_column(width - 1, &matrix.column(width / 2).into_owned());
             let (q, r) = qr(matrix.clone());
             assert!((&q * &r - matrix).amax() < 1e-13 && q.is_orthogonal(1e-13));
-            assert!(r == r.upper_triangle() && r.diagonal().min() >= 0.0);
+            assert!(r == r.upper_triangle() && (0..r.nrows()).all(|i| r[(i, i)] >= 0.0));
         }
     }
 }

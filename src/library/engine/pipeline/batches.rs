@@ -16,8 +16,8 @@ use crate::library::engine::planner::{Definition, Planned, Planner, WOULD_REPORT
 use crate::library::tables::groups::groups_of;
 use crate::library::tables::nested::to_batch;
 
-/// A batch is made larger when it has many distinct texts or groups, but never larger than this.
-const MOST_ROWS: usize = 1 << 19;
+/// A batch is made larger when it has many distinct texts or groups, but at most this many times.
+const MOST_GROWTH: usize = 8;
 
 /// Rows are collected until they make a Parquet row group that is this many batches high.
 const BATCHES_PER_ROW_GROUP: usize = 4;
@@ -159,7 +159,8 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
     }
 
     fn want_many_more_rows_than(&mut self, count: usize) {
-        self.wanted_height = self.wanted_height.max(MOST_ROWS.min(8 * count));
+        let most = MOST_GROWTH * self.world.engine.batch_height;
+        self.wanted_height = self.wanted_height.max(most.min(8 * count));
     }
 
     fn step(&mut self, table: Rc<Table>, step: &Step, number: usize) -> Planned<Table> {

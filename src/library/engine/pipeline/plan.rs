@@ -153,7 +153,11 @@ impl Plan {
                 self.steps.push(Step::GroupBy(Vec::new()));
                 self.ending = Ending::With([("height".into(), Definition::height())])
             }
-            ("head", [Value::Int(count)]) => self.ending = Ending::Head((*count).try_into().ok()?),
+            ("head", [Value::Int(count)])
+                if !self.steps.iter().any(|step| matches!(step, Step::GroupBy(_))) =>
+            {
+                self.ending = Ending::Head((*count).try_into().ok()?)
+            }
             ("write_parquet", [Value::String(path)]) => {
                 self.ending = Ending::WriteParquet(path.clone())
             }
