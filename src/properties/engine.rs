@@ -26,7 +26,7 @@ const COLUMNS: [(&str, &[&str]); 9] = [
     ("k", &["a", "b", "c c", "long enough to be hashed", " a"]),
     ("c", &["DE", "ZA", "NA", "NA", "Peru"]),
     ("b", &["true", "false", "true"]),
-    ("d", &["2024-01-31", "2023-12-01", "2024-02-29", "2024-03-01 12:30"]),
+    ("d", &["2024-01-31", "2023-12-01", "2024-02-29", "2024-03-01 00:00Z"]),
     ("p", &["1.234", "5.678", "12", "1.5"]),
 ];
 
@@ -55,10 +55,12 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
 
 /// `#k` is a key.
 #[rustfmt::skip]
-const STEPS: [&str; 14] = [
+const STEPS: [&str; 17] = [
     "filter(#b)", "filter(#b)", "filter(g => g.j > offset)", "mutate(x: #n)", "mutate(z: #n, i: #n)",
     "mutate(k: #t, b: #b)", "mutate(z: #s)", "mutate(z: g => g.i / 2)", "group_by(#k)", "group_by(#k, #k)",
     "group_by(key: #n)", "drop_missing(.x)", "drop(.p)", "select(.j, .x, .k, .b, .i, .y)",
+    "mutate(d: #b ? .d : add_seconds(.d, .j))", "mutate(d: #s > 2 ? .d : date(2024, 1, 1, 0))",
+    "filter(.c > \"NA\")",
 ];
 
 #[rustfmt::skip]
@@ -129,7 +131,9 @@ fn program(folder: &str, random: &mut Rng) -> String {
         "t" => {
             r#"t = mutate(read_csv(folder + "/t.csv"), y: where(is_missing(.y) && .b, 0.0 / 0, .y));"#
         }
-        "read_table(copied)" => r#"write_parquet(read_csv(folder + "/t.csv"), copied);"#,
+        "read_table(copied)" => {
+            r#"write_parquet(mutate(read_csv(folder + "/t.csv"), c: factor(.c, concat(["ZA", "NA"], .c))), copied);"#
+        }
         _ => "",
     };
     let edition = random.u8(1..=2);
@@ -148,7 +152,8 @@ fn program(folder: &str, random: &mut Rng) -> String {
           print(group_keys(result));
           for (name in columns(result)) {{
             exact = x => is_Float(x) ? format(x, ".17e") : repr(x);
-            print(name, column_type(result, name), join_text(map(result[name], exact), " "));
+            if (column_type(result, name) == "Date") write_json(result[name], "-");
+            print(name, column_type(result, name), levels(result[name]), join_text(map(result[name], exact), " "));
           }}
         }}"#,
         pipeline.contains("write_parquet")

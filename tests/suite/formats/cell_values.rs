@@ -326,7 +326,7 @@ fn parquet_says_what_only_its_arrow_schema_knows() {
                 &["`trip.took`"],
             ),
             (&polars, r#"columns: "at""#, "at[2024-07-01T10:00:00]", &["Europe/Oslo"]),
-            (&polars, r#"columns: "size""#, r#"size["low"]"#, &["without their order"]),
+            (&polars, r#"columns: "size""#, r#"size["low"]"#, &[]),
             (&polars, r#"columns: ["utc", "kind"]"#, r#"utc[2024-07-01T12:00:00] kind["a"]"#, &[]),
             (&polars, r#"columns: "wide""#, "wide[-258]", &[]),
             (

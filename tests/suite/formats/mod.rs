@@ -2,6 +2,7 @@
 
 mod cell_values;
 mod chunks;
+mod column_types;
 mod csv;
 mod layouts;
 mod published_files;

@@ -126,6 +126,7 @@ fn a_long_table_keeps_its_order_across_blocks() {
 fn damaged_files_give_errors_that_name_them() {
     let cases = [
         ("parquet", "cities_snappy.parquet"),
+        ("parquet", "categories.parquet"),
         ("parquet", "int96.parquet"),
         ("parquet", "nested.parquet"),
         ("parquet", "polars.parquet"),

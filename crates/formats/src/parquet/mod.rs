@@ -16,6 +16,7 @@ mod flatbuffers;
 mod footer;
 mod in_place;
 mod leaf;
+mod levels;
 mod pandas;
 mod remarks;
 mod thrift;
@@ -117,7 +118,7 @@ impl Reader {
         }
         let (chunks, groups, length) =
             (self.chunks(origin)?, &self.footer.groups, self.source.len());
-        let (mut start, mut height, mut types) = (0, 0, None::<Vec<ColumnType>>);
+        let (mut start, mut height, mut types) = (0, 0, None::<Vec<(ColumnType, bool)>>);
         for (end, group) in (1..).zip(groups) {
             height += group.height;
             if height == 0 || height < consumer.wanted_height() as u64 && end < groups.len() {
@@ -125,7 +126,9 @@ impl Reader {
             }
             let batch = self.read_groups(&chunks, start..end, origin)?;
             origin.drop_repeated_notices();
-            let found: Vec<_> = batch.columns().map(|(_, column)| column.column_type()).collect();
+            let type_of =
+                |(_, column): (_, &Column)| (column.column_type(), column.levels().is_some());
+            let found: Vec<_> = batch.columns().map(type_of).collect();
             if *types.get_or_insert_with(|| found.clone()) != found
                 || consumer.take(batch).is_none()
             {
@@ -170,7 +173,9 @@ impl Reader {
                 .zip(chunks.iter().map(|chunks| chunks.get(groups.clone()).unwrap_or_default()))
         };
         let directly = |((name, source), chunks): (&(String, Source), &[Chunk])| match *source {
-            Source::Leaf(position) if self.remark(name, position).is_none() => {
+            Source::Leaf(position)
+                if let None | Some(Remark::Ordered(_)) = self.remark(name, position) =>
+            {
                 let read = || {
                     Ok(direct::read(&self.footer.schema.column(position), chunks, &|chunk| {
                         self.pages(chunk)
@@ -182,7 +187,8 @@ impl Reader {
         };
         let decoded = parallel::each_if_large(self.footer.height as usize, columns(), directly);
         let mut batch = Vec::new();
-        for (((name, source), chunks), decoded) in columns().zip(decoded) {
+        for ((((name, source), chunks), decoded), all_chunks) in columns().zip(decoded).zip(chunks)
+        {
             let column = match (decoded, *source) {
                 (Some(column), _) => column,
                 (None, Source::Range { start, step }) => {
@@ -192,9 +198,30 @@ impl Reader {
                     contained(file_name, || self.read_leaf(name, position, chunks, origin))?
                 }
             };
-            batch.push((name.clone(), column));
+            batch.push((name.clone(), self.in_order(name, *source, column, all_chunks, origin)?));
         }
         Batch::new(batch)
+    }
+
+    /// Makes a factor of a column that is marked as ordered. `chunks` are those of every row group.
+    fn in_order(
+        &self,
+        name: &str,
+        source: Source,
+        column: Column<'static>,
+        chunks: &[Chunk],
+        origin: &mut Origin,
+    ) -> Outcome<Column<'static>> {
+        let Source::Leaf(position) = source else { return Ok(column) };
+        let Some(Remark::Ordered(order)) = self.remark(name, position) else { return Ok(column) };
+        let pages = chunks.iter().map(|chunk| self.pages(chunk));
+        let factor = contained(&origin.name, || Ok(order.apply(&column, pages)))?;
+        if factor.is_none() {
+            origin.notice(format!(
+                "the column `{name}` holds ordered categories, which were read without their order"
+            ));
+        }
+        Ok(factor.unwrap_or(column))
     }
 
     /// The general path, which takes any column and words every error.

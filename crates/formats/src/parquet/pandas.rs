@@ -62,6 +62,9 @@ fn remark(column: &Json) -> Option<Remark> {
     if let Some(zone) = column["metadata"]["timezone"].as_str() {
         return Remark::zone(zone);
     }
+    if column["metadata"]["ordered"] == true {
+        return Some(Remark::Ordered(Default::default()));
+    }
     let unit = match column["numpy_type"].as_str()?.strip_prefix("timedelta64")? {
         "[ns]" => "nanoseconds",
         "[us]" => "microseconds",

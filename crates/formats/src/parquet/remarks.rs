@@ -1,11 +1,13 @@
 //! What a writer meant by a column, where Parquet's own schema does not say.
 
+use super::levels::Order;
+
 pub enum Remark {
     Zone(String),
     /// The name of the unit, in the plural.
     Duration(&'static str),
     /// Categories with an order of their own.
-    Ordered,
+    Ordered(Order),
     /// The name of a library's own type that is stored as whole numbers, such as pandas' periods.
     Extension(String),
     /// Whole numbers of 128 bits, which Polars stores as bytes, the lowest first.
@@ -27,11 +29,10 @@ impl Remark {
         Some(match self {
             Self::Zone(zone) => format!("is in the time zone {zone}, and was read in UTC"),
             Self::Duration(unit) => format!("holds durations, which were read as {unit}"),
-            Self::Ordered => "holds ordered categories, which were read without their order".into(),
             Self::Extension(name) => {
                 format!("has the type `{name}`, and was read as the Ints that store it")
             }
-            Self::Wide { .. } => return None,
+            Self::Ordered(_) | Self::Wide { .. } => return None,
         })
     }
 }

@@ -82,6 +82,33 @@ fn moment(serial: &ExcelDateTime) -> Option<Datum<'static>> {
     Date::new(elapsed.checked_sub(day_of_1970 * Date::DAY)?, kind).map(Datum::Date)
 }
 
+/// Whether the cell is a date whose number has no time of day.
+pub fn is_midnight(data: &Data) -> bool {
+    matches!(data, Data::DateTime(serial) if serial.as_f64().fract() == 0.0)
+}
+
+/// A date that [`is_midnight`], in a form that is read as a time.
+pub fn as_time(data: &Data) -> Option<Data> {
+    let Datum::Date(date) = value(data).ok()? else { return None };
+    Some(Data::DateTimeIso(date.civil().to_string()))
+}
+
+/// Whether a number format has hours or seconds. An `m` may be a month, and quotes, brackets and
+/// backslashes set off what is shown as it is.
+pub fn shows_time(format: &str) -> bool {
+    let mut characters = format.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            'h' | 'H' | 's' | 'S' => return true,
+            '"' => drop(characters.find(|&closing| closing == '"')),
+            '[' => drop(characters.find(|&closing| closing == ']')),
+            '\\' | '_' | '*' => drop(characters.next()),
+            _ => {}
+        }
+    }
+    false
+}
+
 /// A time of day or a duration, as `36:00:05`.
 fn clock<'a>(elapsed: SignedDuration) -> Datum<'a> {
     let sign = if elapsed.is_negative() { "-" } else { "" };
@@ -92,4 +119,15 @@ fn clock<'a>(elapsed: SignedDuration) -> Datum<'a> {
     };
     let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
     Datum::Text(format!("{sign}{hours:02}:{minutes:02}:{:02}{fraction}", seconds % 60).into())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_hours_and_seconds_that_are_not_quoted_show_a_time() {
+        let times = ["yyyy-mm-dd hh:mm", "m/d/yy H:mm", "[$-409]d mmm\\ mm:ss"];
+        let days = ["mm-dd-yy", "d\"th\" mmmm", "[$-x-sysdate]dddd", "d\\h yyyy"];
+        assert_eq!(times.map(super::shows_time), [true; 3]);
+        assert_eq!(days.map(super::shows_time), [false; 4]);
+    }
 }

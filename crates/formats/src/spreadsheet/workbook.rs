@@ -7,12 +7,13 @@ use calamine::{
     Data, DataRef, Dimensions, Ods, OdsError, Reader, SheetType, SheetVisible, Sheets, Xls,
     XlsError, XlsOptions, Xlsb, Xlsx, XlsxError,
 };
+use foldhash::HashMap;
 use jme_base::wording::{counted, listed};
 use jme_base::{Fault, Outcome, fail};
 
 use super::Choice;
 use super::claims::{self, Container, locked};
-use super::values::{UNCALCULATED, unknown_error};
+use super::values::{UNCALCULATED, as_time, is_midnight, shows_time, unknown_error};
 use crate::damage::{check_expansion, damaged};
 
 pub struct Workbook<'a> {
@@ -115,7 +116,10 @@ impl<'a> Workbook<'a> {
     }
 
     fn sheet(&mut self, name: &str) -> Outcome<Sheet> {
-        let cells = self.cells(name, usize::MAX)?;
+        let mut cells = self.cells(name, usize::MAX)?;
+        if let Sheets::Xlsx(workbook) = &mut self.sheets {
+            mark_times(workbook, name, &mut cells).ok_or_else(|| damaged_sheet(self.name, name))?;
+        }
         let merged = match &mut self.sheets {
             Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name).ok(),
             Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name).ok(),
@@ -211,6 +215,31 @@ fn places(workbook: &mut Xlsx<Source>, name: &str) -> Option<Vec<(u32, u32)>> {
     let mut reader = workbook.worksheet_cells_reader(name).ok()?;
     let cells = from_fn(|| reader.next_formula().transpose());
     cells.map(|cell| Some(cell.ok()?.get_position())).collect()
+}
+
+/// A sheet stores a day and its midnight as the same number, and only the cell's format tells them
+/// apart. Reading the formats takes another pass. Gives `None` if the sheet is damaged.
+fn mark_times(workbook: &mut Xlsx<Source>, name: &str, cells: &mut [Cell]) -> Option<()> {
+    let midnights = cells.iter_mut().filter(|(_, data)| is_midnight(data));
+    let mut midnights: HashMap<_, _> = midnights.map(|(place, data)| (*place, data)).collect();
+    let mut reader = workbook.worksheet_cells_reader(name).ok()?;
+    let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
+    let have_time =
+        Vec::from_iter(formats.map(|it| it.is_some_and(|it| shows_time(&it.format_code))));
+    if !have_time.contains(&true) {
+        return Some(());
+    }
+    while !midnights.is_empty()
+        && let Some((row, column, style)) = reader.next_style_id().ok()?
+    {
+        if let Some(data) = midnights.remove(&(row, column))
+            && have_time.get(style) == Some(&true)
+            && let Some(time) = as_time(data)
+        {
+            *data = time;
+        }
+    }
+    Some(())
 }
 
 fn damaged_sheet(file: &str, sheet: &str) -> Fault {
