@@ -31,6 +31,7 @@ mod math;
 mod mixing;
 mod native;
 mod patterns;
+mod periods;
 mod plots;
 mod positions;
 mod rounding;
@@ -46,6 +47,7 @@ mod text;
 mod types;
 mod vectors;
 mod world;
+mod zones;
 
 use std::rc::Rc;
 
@@ -68,6 +70,8 @@ const TOPICS: &[&[Native]] = &[
     conversions::NATIVES,
     date_kinds::NATIVES,
     dates::NATIVES,
+    periods::NATIVES,
+    zones::NATIVES,
     extremes::NATIVES,
     factors::NATIVES,
     files::NATIVES,
@@ -103,6 +107,7 @@ const TOPICS: &[&[Native]] = &[
     tables::rows::NATIVES,
     tables::splitting::NATIVES,
     tables::reading::NATIVES,
+    tables::chunks::NATIVES,
     tables::writing::NATIVES,
     types::NATIVES,
     vectors::NATIVES,

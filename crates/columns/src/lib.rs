@@ -12,6 +12,7 @@
 mod batch;
 mod column;
 mod date;
+pub mod date_summaries;
 mod datum;
 pub mod engine;
 pub mod fill;
@@ -26,6 +27,7 @@ pub mod select;
 pub mod separate;
 pub mod sort;
 mod texts;
+pub mod zones;
 
 pub use batch::Batch;
 pub use column::{Column, ColumnType, Lists, reserve_forecast};

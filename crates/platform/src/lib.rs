@@ -13,6 +13,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use files::{Files, InputFile, Progress, STANDARD_STREAM, StoredFile, folder_of};
+use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jme_base::CancelToken;
 
@@ -42,6 +43,9 @@ pub trait Platform {
 
     /// The reading of the local calendar and clock.
     fn now(&self) -> DateTime;
+
+    /// The present instant, which is the same in every zone.
+    fn instant(&self) -> Timestamp;
 
     /// The time since the session started, by a clock that never goes back.
     fn elapsed(&self) -> Duration;

@@ -6,6 +6,7 @@
 //! here return `None`, and the native returns `null`.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use jme_base::{Outcome, checkpoint};
 use jme_numerics::moments::Moments;
@@ -18,11 +19,35 @@ use crate::library::sorting::sorted_positions;
 use crate::library::sums::{as_integer, float_average};
 use crate::library::{Call, Native};
 
-pub const NATIVES: &[Native] = &[Native::new("_rolling", rolling)];
+pub const NATIVES: &[Native] = &[
+    Native::new("_rolling", |call| {
+        let width = call.number("n")? as usize;
+        rolling(call, Windows::Last(width))
+    }),
+    Native::new("_rolling_between", |call| match ranges(call)? {
+        Some(ranges) => rolling(call, Windows::Each(ranges)),
+        None => Ok(Value::Null),
+    }),
+];
 
-fn rolling(call: &mut Call) -> Outcome<Value> {
-    let series =
-        Series { elements: call.vector("v")?.snapshot(), width: call.number("n")? as usize };
+enum Windows {
+    /// So many values, up to each position.
+    Last(usize),
+    /// A range for each position, which holds that position.
+    Each(Vec<Range<usize>>),
+}
+
+/// Gives `None` unless the windows only ever move forward. Those of a month do not always, since the
+/// last days of a long month all reach back to the same day of a short one.
+fn ranges(call: &Call) -> Outcome<Option<Vec<Range<usize>>>> {
+    let [starts, ends] = [call.vector("starts")?.snapshot(), call.vector("ends")?.snapshot()];
+    let (Elements::Ints(starts), Elements::Ints(ends)) = (starts, ends) else { return Ok(None) };
+    let ranges = starts.iter().zip(ends.iter()).map(|(&start, &end)| start as usize..end as usize);
+    Ok((starts.is_sorted() && ends.is_sorted()).then(|| ranges.collect()))
+}
+
+fn rolling(call: &Call, windows: Windows) -> Outcome<Value> {
+    let series = Series { elements: call.vector("v")?.snapshot(), windows };
     let results = match call.text("name")?.as_str() {
         "count" => {
             series.fold(|value| usize::from(!value.is_null()), |a, b| a + b, |&n| Some(n.into()))
@@ -43,7 +68,7 @@ fn rolling(call: &mut Call) -> Outcome<Value> {
 
 struct Series {
     elements: Elements,
-    width: usize,
+    windows: Windows,
 }
 
 impl Series {
@@ -74,15 +99,28 @@ impl Series {
         finish: impl Fn(&State) -> Option<Value>,
     ) -> Option<Elements> {
         let state_at = |position| state_of(self.value(position));
-        let windows = windows::fold(self.elements.len(), self.width, state_at, merge);
-        let mut results = Elements::default();
-        for (position, window) in windows.enumerate() {
-            results.push(match window {
-                Some(state) if self.is_present(position) => finish(&state)?,
-                _ => Value::Null,
-            });
+        let result = |(position, window): (usize, Option<State>)| match window {
+            Some(state) if self.is_present(position) => finish(&state),
+            _ => Some(Value::Null),
+        };
+        match &self.windows {
+            &Windows::Last(width) => {
+                let states = windows::fold(self.elements.len(), width, state_at, merge);
+                states.enumerate().map(result).collect()
+            }
+            Windows::Each(ranges) => {
+                let states = windows::fold_ranges(ranges.iter().cloned(), state_at, merge);
+                states.map(Some).enumerate().map(result).collect()
+            }
         }
-        Some(results)
+    }
+
+    /// The positions in the window of this one, unless there are not yet enough.
+    fn window(&self, position: usize) -> Option<Range<usize>> {
+        match &self.windows {
+            &Windows::Last(width) => Some((position + 1).checked_sub(width)?..position + 1),
+            Windows::Each(ranges) => ranges.get(position).cloned(),
+        }
     }
 
     fn totals(&self, finish: fn(&Total) -> Option<Value>) -> Option<Elements> {
@@ -118,25 +156,21 @@ impl Series {
             return None;
         }
         let mut window = SortedWindow::new(sorted_positions(&self.elements, false).ok()?);
-        let mut results = Elements::default();
+        let (mut results, mut held) = (Elements::default(), 0..0);
         for position in 0..self.elements.len() {
             checkpoint();
-            let is_present = self.is_present(position);
-            if is_present {
-                window.insert(position);
-            }
-            if let Some(leaving) = position.checked_sub(self.width)
-                && self.is_present(leaving)
-            {
-                window.remove(leaving);
-            }
+            let Some(range) = self.window(position).filter(|_| self.is_present(position)) else {
+                results.push(Value::Null);
+                continue;
+            };
+            let present = |positions: Range<usize>| positions.filter(|&it| self.is_present(it));
+            present(held.end..range.end).for_each(|entering| window.insert(entering));
+            present(held.start..range.start).for_each(|leaving| window.remove(leaving));
+            held = range;
             let nth = |n| self.value(window.nth(n));
-            results.push(match is_present && position + 1 >= self.width {
-                false => Value::Null,
-                // NaN is sorted after every number, so the largest value tells if there is one.
-                true if nth(window.count() - 1).as_number()?.is_nan() => f64::NAN.into(),
-                true => finish(window.count(), &nth)?,
-            });
+            // NaN is sorted after every number, so the largest value tells if there is one.
+            let has_nan = nth(window.count() - 1).as_number()?.is_nan();
+            results.push(if has_nan { f64::NAN.into() } else { finish(window.count(), &nth)? });
         }
         Some(results)
     }

@@ -49,7 +49,7 @@ const USUAL: &[(&str, &str)] = &[
     ("^groups:", "rows().k"),
     (r"^\w+: (\(|Function)", "(*values) => 1"),
     (r"^[\w*]+: (Each<)?String", r#""a""#),
-    (r"^\w+: Each<Date>", "date(2024, 1, 31)"),
+    (r"^\w+: (Each<)?Date", "date(2024, 1, 31)"),
     (r"^\w+: Table", "rows()"),
     (r"^\w+: Matrix", "[2, 1; 1, 3]"),
     (r"^[\w*]+: Vector", "numbers()"),

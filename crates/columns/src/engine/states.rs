@@ -9,6 +9,7 @@ use jme_numerics::order_statistics::select;
 use jme_numerics::summation::Sum;
 
 use super::blocks::Item;
+use crate::date_summaries::{Times, Total};
 use crate::{Nullable, Truth};
 
 /// The default is the state of no rows.
@@ -259,5 +260,31 @@ impl State for Values {
 
     fn merge(&mut self, later: Self) {
         self.0.extend(later.0);
+    }
+}
+
+impl State for Total {
+    type Item = i64;
+
+    #[inline(always)]
+    fn add(&mut self, time: i64, _: i64) {
+        self.push(time);
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.absorb(later);
+    }
+}
+
+impl State for Times {
+    type Item = i64;
+
+    #[inline(always)]
+    fn add(&mut self, time: i64, _: i64) {
+        self.push(time);
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.absorb(later);
     }
 }
