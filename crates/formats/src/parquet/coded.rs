@@ -3,6 +3,10 @@
 //!
 //! The `parquet` crate finds the distinct values by hashing every cell. But a column of text already
 //! has a number for each, and Ints that lie close together are their own numbers.
+//!
+//! A factor is always written in this way, because its page must have every level, in order.
+
+use std::borrow::Cow;
 
 use jme_base::checkpoint;
 use jme_columns::{Code, Nullable, Texts};
@@ -33,26 +37,40 @@ pub struct Coded {
 }
 
 impl Coded {
-    /// These two give `None` if the values repeat too little.
+    /// This and [`Coded::of_ints`] give `None` if the values repeat too little.
     pub fn of_texts(texts: &Texts, codes: &[Code]) -> Option<Self> {
+        if let Some(levels) = texts.levels() {
+            let chunk = Texts { codes: codes.into(), dictionary: Cow::Borrowed(levels) };
+            let used = Vec::from_iter(chunk.used().flatten());
+            return Some(Self::of_entries(levels.texts(), used.into_iter(), codes.to_vec()));
+        }
         let (positions, used) =
             renumbered(codes.iter().map(|code| code.0 as usize), texts.dictionary.len())?;
         let used = || used.iter().filter_map(|&code| texts.dictionary.text(Code(code as u32)));
         if used().map(str::len).sum::<usize>() > LARGEST_DICTIONARY {
             return None;
         }
-        let mut entries = Vec::new();
-        for text in used() {
+        Some(Self::of_entries(used(), used(), positions))
+    }
+
+    fn of_entries<'a>(
+        texts: impl Iterator<Item = &'a str>,
+        used: impl Iterator<Item = &'a str> + Clone,
+        positions: Vec<Code>,
+    ) -> Self {
+        let (mut entries, mut count) = (Vec::new(), 0);
+        for text in texts {
             entries.extend_from_slice(&(text.len() as u32).to_le_bytes());
             entries.extend_from_slice(text.as_bytes());
+            count += 1;
         }
-        let bounds = used().min().zip(used().max());
+        let bounds = used.clone().min().zip(used.max());
         let bounds =
             bounds.filter(|(least, greatest)| least.len().max(greatest.len()) <= LONGEST_BOUND);
         let (least, greatest) =
             bounds.map(|(least, greatest)| (ByteArray::from(least), greatest.into())).unzip();
         let statistics = Statistics::byte_array(least, greatest, None, nulls(&positions), false);
-        Some(Self { entries, count: used().count(), positions, statistics })
+        Self { entries, count, positions, statistics }
     }
 
     pub fn of_ints(ints: &[i64]) -> Option<Self> {

@@ -14,10 +14,12 @@ use parquet::data_type::{
     BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int32Type, Int64Type,
 };
 use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::Type;
 
+use super::arrow;
 use super::coded::Coded;
 
 const GROUP_HEIGHT: usize = 1 << 20;
@@ -69,10 +71,11 @@ impl Writer {
             let fields = first.columns().map(|(name, column)| field(name, column).map(Arc::new));
             let fields = fields.collect::<Result<Vec<_>>>()?;
             let schema = Type::group_type_builder("schema").with_fields(fields.clone()).build()?;
-            Ok(Self {
-                file: SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?,
-                fields,
-            })
+            let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?;
+            if let Some(schema) = arrow::schema(first) {
+                file.append_key_value_metadata(KeyValue::new(arrow::KEY.into(), schema));
+            }
+            Ok(Self { file, fields })
         };
         start().map_err(unstorable)
     }
