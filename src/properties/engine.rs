@@ -26,7 +26,7 @@ const COLUMNS: [(&str, &[&str]); 10] = [
     ("k", &["a", "b", "c c", "long enough to be hashed", " a"]),
     ("c", &["DE", "ZA", "NA", "NA", "Peru"]),
     ("b", &["true", "false", "true"]),
-    ("d", &["2024-01-31", "2023-12-01", "2024-02-29", "2024-03-01 12:30"]),
+    ("d", &["2024-01-31", "2023-12-01", "2024-02-29", "2024-03-01 00:00Z"]),
     ("p", &["1.234", "5.678", "12", "1.5"]),
     ("m", &["$12.50", "3 kg", "(4)", "7", "none", "2024-03-01", "tbd", "?", "1.2.3"]),
 ];
@@ -78,15 +78,18 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
 
 /// `#k` is a key.
 #[rustfmt::skip]
-const STEPS: [&str; 15] = [
+const STEPS: [&str; 21] = [
+    "filter(.j > 3 && .k <= \"b\" || 7.75 == .x)", "filter(.i == 40 && #b)", "filter(g => offset * 9 < g.i)",
     "filter(#b)", "filter(#b)", "filter(g => g.j > offset)", "mutate(x: #n)", "mutate(z: #n, i: #n)",
     "mutate(k: #t, b: #b)", "mutate(z: #s)", "mutate(z: g => g.i / 2)", "group_by(#k)", "group_by(#k, #k)",
     "group_by(key: #n)", "drop_missing(.x)", "drop(.p)", "select(.j, .x, .k, .b, .i, .y, .m)",
-    "mutate(k: factor(.k))",
+    "mutate(d: #b ? .d : add_seconds(.d, .j))", "mutate(d: #s > 2 ? .d : date(2024, 1, 1, 0))",
+    "filter(.c > \"NA\")", "mutate(k: factor(.k))",
 ];
 
 #[rustfmt::skip]
-const ENDINGS: [&str; 16] = [
+const ENDINGS: [&str; 20] = [
+    "height",    "head(3)", "head(0)", "filter(.d > \"2024-02-01\" && .y < 0) |> head",
     "summarize(s: #s)", "group_by(#k) |> summarize(n: height, s: #s, u: #s)",
     "group_by(#k) |> summarize(s: #s, u: .s * 2)", "group_by(#k, #k) |> summarize(s: #s, t: first(#t))",
     "group_by(#k) |> summarize(s: g => mean(g.x * offset), t: total, e: max(.d))",
@@ -154,7 +157,9 @@ fn program(folder: &str, random: &mut Rng) -> String {
         "t" => {
             r#"t = mutate(read_csv(folder + "/t.csv"), y: where(is_missing(.y) && .b, 0.0 / 0, .y));"#
         }
-        "read_table(copied)" => r#"write_parquet(read_csv(folder + "/t.csv"), copied);"#,
+        "read_table(copied)" => {
+            r#"write_parquet(mutate(read_csv(folder + "/t.csv"), c: factor(.c, concat(["ZA", "NA"], .c))), copied);"#
+        }
         _ => "",
     };
     let edition = random.u8(1..=2);
@@ -173,6 +178,7 @@ fn program(folder: &str, random: &mut Rng) -> String {
           print(group_keys(result));
           for (name in columns(result)) {{
             exact = x => is_Float(x) ? format(x, ".17e") : repr(x);
+            if (column_type(result, name) == "Date") write_json(result[name], "-");
             print(name, column_type(result, name), levels(result[name]), join_text(map(result[name], exact), " "));
           }}
         }}"#,
@@ -235,7 +241,7 @@ fn the_engine_changes_nothing() {
                 explains: true,
                 fewest_rows: 0,
                 fewest_bytes: 0,
-                batch_height: random.usize(1..20),
+                batch_height: [1, 1, 2, 5, 19][random.usize(..5)],
                 sizes: Sizes { block: random.usize(40..300), tail: 400, ..Sizes::default() },
                 tuning: Tuning {
                     block: random.usize(1..9),
@@ -249,7 +255,7 @@ fn the_engine_changes_nothing() {
                 .1
                 .lines()
                 .find(|line| line.contains(" columns of "))
-                .and_then(|line| line.rsplit(": ").next());
+                .and_then(|line| line.split(" are read ").next());
             if (&found.0, comparable(&found.1, parsed))
                 != (&expected.0, comparable(&expected.1, parsed))
             {
@@ -278,6 +284,8 @@ fn the_engine_changes_nothing() {
         "read whole, because",
         "is called",
         "` found no ",
+        "the filter rules out",
+        "reading stops",
     ];
     let counts = ways.map(|words| explained.matches(words).count() as u64);
     assert!(

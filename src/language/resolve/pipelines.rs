@@ -26,8 +26,8 @@ const READERS: [&str; 3] = ["read_csv", "read_parquet", "read_table"];
 /// The verbs that can work on a batch of rows at a time.
 const STEPS: [&str; 6] = ["filter", "mutate", "select", "drop", "drop_missing", "group_by"];
 
-/// Those that take in every batch, and so end a plan.
-const ENDINGS: [&str; 4] = ["summarize", "count_by", "with", "write_parquet"];
+/// Those that make one result of all the batches, and so end a plan.
+const ENDINGS: [&str; 6] = ["summarize", "count_by", "with", "height", "head", "write_parquet"];
 
 /// The natives that are common in a path, and only compute.
 const HARMLESS: [&str; 5] = ["args", "str", "_edition_2_str", "format", "_format_part"];
@@ -87,7 +87,11 @@ impl<'a> Resolver<'a, '_> {
             if is_reader {
                 return Some((stages, stage));
             }
-            stage = *arguments.first()?;
+            stage = match (name, arguments.first()?.kind) {
+                // It warns of a grouped table, for which the engine makes no plan.
+                ("head", &ResolvedKind::Watch { value, others: [], .. }) => value,
+                _ => *arguments.first()?,
+            };
         }
         None
     }
@@ -150,6 +154,9 @@ impl<'a> Resolver<'a, '_> {
         let kind = match *stage.kind {
             _ if std::ptr::eq(stage.kind, reader.kind) => return source,
             ResolvedKind::Pipeline { plain, .. } => return inside(plain),
+            ResolvedKind::Watch { pitfall, value, others } => {
+                ResolvedKind::Watch { pitfall, value: inside(value), others }
+            }
             ResolvedKind::Let { local, value, body } => {
                 ResolvedKind::Let { local, value: inside(value), body: inside(body) }
             }

@@ -2,6 +2,7 @@
 
 mod cell_values;
 mod chunks;
+mod column_types;
 mod compressed;
 mod csv;
 mod layouts;

@@ -26,7 +26,10 @@ fn a_pipeline_parses_only_the_columns_that_it_uses() {
     let pipeline = r#"read_csv("t.csv") |> filter(.x >= 3) |> count_by(.k) |> with(.n)"#;
     let run = explained(&folder_with(""), pipeline);
     assert_eq!(run.stdout, "[99999, 99999, 99999]\n");
-    assert!(run.stderr.contains("2 of 3 columns of `t.csv` are read a batch at a time"), "{run:?}");
+    assert!(
+        run.stderr.contains("2 of 3 columns of `t.csv` (`k`, `x`) are read a batch at a time"),
+        "{run:?}"
+    );
 }
 
 #[test]
@@ -89,4 +92,76 @@ fn a_function_of_the_programs_own_is_not_taken_for_the_librarys() {
             && run.stderr.contains("`b` runs in the engine"),
         "{run:?}"
     );
+}
+
+/// Adds `t.parquet`, in which `x` counts 2,500,000 rows, so that it has three row groups.
+fn folder_with_parquet() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let run = explained(&folder, r#"write_parquet(table(x: 0..2500000), "t.parquet")"#);
+    assert_eq!(run.stderr, "");
+    folder
+}
+
+#[test]
+fn row_groups_are_left_unread_only_where_that_cannot_show() {
+    let folder = folder_with_parquet();
+    let after =
+        |stages: &str| explained(&folder, &format!(r#"read_parquet("t.parquet") |> {stages}"#));
+
+    let run = after("filter(.x >= 1048575 && .x <= 1048577) |> with(sum(.x))");
+    assert_eq!(run.stdout, format!("{}\n", 3 * 1_048_576));
+    assert!(run.stderr.contains("rules out 1 of 3 row groups"), "{run:?}");
+
+    let run = after("filter(.x != 1) |> head(2) |> with(.x)");
+    assert_eq!(run.stdout, "[0, 2]\n");
+    assert!(run.stderr.contains("reading stops once `head` has its rows"), "{run:?}");
+
+    // The cube overflows only in the last row group.
+    for stages in ["filter(.x < 5 && .x * .x * .x > 0)", "mutate(cube: .x * .x * .x) |> head(2)"] {
+        let run = after(stages);
+        assert!(run.stderr.contains("overflow"), "{run:?}");
+    }
+}
+
+#[test]
+fn a_column_that_starts_with_many_blanks_is_still_read_in_batches() {
+    let folder = tempfile::tempdir().unwrap();
+    let blanks = "padding-padding-padding,\n".repeat(ROWS as usize);
+    fs::write(folder.path().join("t.csv"), format!("note,late\n{blanks}a,3\nb,4\n")).unwrap();
+    let run = explained(&folder, r#"read_csv("t.csv") |> with(mean(.late))"#);
+    assert_eq!(run.stdout, "3.5\n");
+    assert!(run.stderr.contains("a batch at a time"), "{run:?}");
+}
+
+#[test]
+fn the_functions_on_values_run_once_for_all_the_groups() {
+    let columns = [
+        r#"cases(.x < 9, "low", otherwise: .k)"#,
+        r#"recode(.k, {a: 1}, otherwise: 0) + count_matches(squish(title_case(.k)), "(?=A)")"#,
+        "coalesce(null_if(.x / 1, 5), 0) + least(.x, greatest(2.0, mean(.x)))",
+        "between(.x, min(.x), 7) && sd(.x) > 1",
+        "ntile(.x, 2) + run_number(.k) + interpolate(.x)",
+        "count_distinct(.k) + nth(.x, -1) + .x[which_max(.x)] + which_min(.x) + round(sd(.x))",
+    ];
+    let definitions: String =
+        (0..).zip(columns).map(|(number, column)| format!(", z{number}: {column}")).collect();
+    // The last group has one row, and so no `sd`.
+    let table = r#"group_by(table(x: 0..5001, k: "a"), g: div(.x, 2))"#;
+    let run =
+        explained(&tempfile::tempdir().unwrap(), &format!("mutate({table}{definitions}).z5[0]"));
+    assert_eq!(run.stdout, "4\n", "{run:?}");
+    assert!(!run.stderr.contains("is called"), "{run:?}");
+    assert_eq!(run.stderr.matches("runs in the engine").count(), columns.len() + 1, "{run:?}");
+}
+
+#[test]
+fn distinct_texts_and_unread_cells_are_counted_over_all_the_batches() {
+    let pipeline = r#"read_csv("t.csv") |> filter(.x > 0) |> mutate(n: parse_number(.k))
+        |> with(count_distinct(.k) * 1000000 + which_max(.x) + count(.n))"#;
+    let run = explained(&folder_with("7,1,z"), pipeline);
+    assert_eq!(run.stdout, format!("{}\n", 4_000_000 + (ROWS - 2) + 1));
+    assert!(run.stderr.contains("are read a batch at a time"), "{run:?}");
+    let notices: Vec<_> = run.stderr.lines().filter(|line| line.contains("found no")).collect();
+    let expected = r#"found no number in 299999 cells, and gave null: "a", "b", "c""#;
+    assert!(matches!(notices[..], [only] if only.ends_with(expected)), "{run:?}");
 }

@@ -6,18 +6,24 @@
 //! The `parquet` crate decodes the pages, but it trusts the sizes that a file claims. So `footer`
 //! and `chunks` read the metadata themselves, through `thrift`, and `claims` checks it first.
 //! `types` then chooses each column's type, helped by what `arrow` and `pandas` find beside the schema.
-//! `direct` is a fast path for the commonest columns, which decodes their pages itself.
+//! `levels` makes factors of ordered categories.
+//! `direct` is a fast path for the commonest columns, which decodes their pages itself, as `coded`
+//! encodes them. `bounds` reads the statistics by which a pipeline may skip a row group.
 
 mod arrow;
+mod bounds;
 mod chunks;
 mod claims;
+mod coded;
 mod direct;
 mod flatbuffers;
 mod footer;
 mod in_place;
 mod leaf;
+mod levels;
 mod pandas;
 mod remarks;
+mod runs;
 mod thrift;
 mod types;
 mod write;
@@ -100,6 +106,12 @@ impl Reader {
         self.columns.retain(|(name, _)| is_wanted(name));
     }
 
+    /// Leaves out the row groups for which `are_wanted` has `false`.
+    pub fn keep_groups(&mut self, are_wanted: &[bool]) {
+        let mut are_wanted = are_wanted.iter();
+        self.footer.groups.retain(|_| are_wanted.next() != Some(&false));
+    }
+
     pub fn read(&self, origin: &mut Origin) -> Outcome<Batch<'static>> {
         let chunks = self.chunks(origin)?;
         self.read_groups(&chunks, 0..self.footer.groups.len(), origin)
@@ -117,7 +129,7 @@ impl Reader {
         }
         let (chunks, groups, length) =
             (self.chunks(origin)?, &self.footer.groups, self.source.len());
-        let (mut start, mut height, mut types) = (0, 0, None::<Vec<ColumnType>>);
+        let (mut start, mut height, mut types) = (0, 0, None::<Vec<(ColumnType, bool)>>);
         for (end, group) in (1..).zip(groups) {
             height += group.height;
             if height == 0 || height < consumer.wanted_height() as u64 && end < groups.len() {
@@ -125,7 +137,9 @@ impl Reader {
             }
             let batch = self.read_groups(&chunks, start..end, origin)?;
             origin.drop_repeated_notices();
-            let found: Vec<_> = batch.columns().map(|(_, column)| column.column_type()).collect();
+            let type_of =
+                |(_, column): (_, &Column)| (column.column_type(), column.levels().is_some());
+            let found: Vec<_> = batch.columns().map(type_of).collect();
             if *types.get_or_insert_with(|| found.clone()) != found
                 || consumer.take(batch).is_none()
             {
@@ -170,7 +184,9 @@ impl Reader {
                 .zip(chunks.iter().map(|chunks| chunks.get(groups.clone()).unwrap_or_default()))
         };
         let directly = |((name, source), chunks): (&(String, Source), &[Chunk])| match *source {
-            Source::Leaf(position) if self.remark(name, position).is_none() => {
+            Source::Leaf(position)
+                if let None | Some(Remark::Ordered(_)) = self.remark(name, position) =>
+            {
                 let read = || {
                     Ok(direct::read(&self.footer.schema.column(position), chunks, &|chunk| {
                         self.pages(chunk)
@@ -182,7 +198,8 @@ impl Reader {
         };
         let decoded = parallel::each_if_large(self.footer.height as usize, columns(), directly);
         let mut batch = Vec::new();
-        for (((name, source), chunks), decoded) in columns().zip(decoded) {
+        for ((((name, source), chunks), decoded), all_chunks) in columns().zip(decoded).zip(chunks)
+        {
             let column = match (decoded, *source) {
                 (Some(column), _) => column,
                 (None, Source::Range { start, step }) => {
@@ -192,9 +209,30 @@ impl Reader {
                     contained(file_name, || self.read_leaf(name, position, chunks, origin))?
                 }
             };
-            batch.push((name.clone(), column));
+            batch.push((name.clone(), self.in_order(name, *source, column, all_chunks, origin)?));
         }
         Batch::new(batch)
+    }
+
+    /// Makes a factor of a column that is marked as ordered. `chunks` are those of every row group.
+    fn in_order(
+        &self,
+        name: &str,
+        source: Source,
+        column: Column<'static>,
+        chunks: &[Chunk],
+        origin: &mut Origin,
+    ) -> Outcome<Column<'static>> {
+        let Source::Leaf(position) = source else { return Ok(column) };
+        let Some(Remark::Ordered(order)) = self.remark(name, position) else { return Ok(column) };
+        let pages = chunks.iter().map(|chunk| self.pages(chunk));
+        let factor = contained(&origin.name, || Ok(order.apply(&column, pages)))?;
+        if factor.is_none() {
+            origin.notice(format!(
+                "the column `{name}` holds ordered categories, which were read without their order"
+            ));
+        }
+        Ok(factor.unwrap_or(column))
     }
 
     /// The general path, which takes any column and words every error.

@@ -3,7 +3,7 @@
 //! Only the values leave. The evidence and the dictionary stay, so that at the end of the file the
 //! verdict and the notices are those of a column that was kept whole.
 
-use jme_columns::{Column, DateKind};
+use jme_columns::{Column, ColumnType, DateKind};
 
 use super::store::Store;
 use super::{ColumnBuilder, State};
@@ -66,6 +66,11 @@ impl ColumnBuilder {
             && self.handed.as_ref().is_none_or(|handed| {
                 (handed.reading, handed.date_kind) == (self.plan.reading, self.date_kind)
             })
+    }
+
+    /// Whether no cell has had a value so far.
+    pub fn is_blank(&self) -> bool {
+        self.plan.reading.column_type() == ColumnType::Null
     }
 
     /// Whether it holds an Int that a flat array cannot.
