@@ -92,6 +92,9 @@ fn keeps_type(tree: &Tree, choice: &Operand) -> bool {
             Tree::Column(_) | Tree::Constant(_) | Tree::Capture(_) | Tree::Global(_) => true,
             Tree::Unary(_, operand) => is_typed(operand),
             Tree::Binary(_, sides) => sides.iter().all(is_typed),
+            Tree::Call(call) if call.name.as_str() == "null_if" => {
+                call.arguments.iter().take(1).all(is_typed)
+            }
             Tree::Call(call) => matches!(call.name.as_str(), "parse_number" | "interpolate"),
             _ => false,
         }
