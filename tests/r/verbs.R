@@ -119,6 +119,17 @@ same(
   summarise(by_k, across(c(day, wk1), list(mean = ~ mean(.x, na.rm = TRUE), sd = ~ sd(.x, na.rm = TRUE))))
 )
 same("group_by(full, .k) |> summarize(day: [.day]) |> unnest(.day)", unnest(summarise(by_k, day = list(day)), day))
+ordered_code <- 'mutate(full, code: factor(.code, ["z", "unused", "y-2", "x-", "-"]))'
+with_levels <- mutate(full, code = factor(code, c("z", "unused", "y-2", "x-", "-")))
+same(paste(ordered_code, "|> complete(.code, .day)"), complete(with_levels, code, day))
+same(paste(ordered_code, "|> group_by(.k) |> complete(.code)"), complete(group_by(with_levels, k), code))
+same(
+  paste(ordered_code, "|> drop_missing(.code) |> select(.k, .code, .day) |> pivot_wider(.code, .day, f: sum)"),
+  pivot_wider(
+    select(drop_na(with_levels, code), k, code, day),
+    names_from = code, values_from = day, values_fn = sum, names_sort = TRUE
+  )
+)
 case("duplicated(full.wk1)", duplicated(full$wk1))
 
 # With nothing to add, R gives 0 or NaN, and JME gives null.

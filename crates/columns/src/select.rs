@@ -41,3 +41,37 @@ pub fn item_or_null<T: Nullable>(items: &[T], position: u32) -> T {
 pub fn gather<T: Nullable + Send + Sync>(items: &[T], positions: &[u32]) -> Vec<T> {
     parallel::map(positions.len(), |row| item_or_null(items, positions[row]))
 }
+
+/// Each position, as many times as takes the list up to its end. So `[2, 2, 3]` gives `[0, 0, 2]`.
+pub fn repeated_positions(ends: &[u32]) -> Vec<u32> {
+    let mut positions = vec![0; ends.last().map_or(0, |&end| end as usize)];
+    parallel::each_part(&mut positions, WORTH_THREADS, |start, part| {
+        // Counting the ends at each place and then summing has no branch on the lengths.
+        let first = ends.partition_point(|&end| end as usize <= start);
+        for &end in &ends[first..] {
+            let Some(place) = part.get_mut(end as usize - start) else { break };
+            *place += 1;
+        }
+        part.iter_mut().fold(first as u32, |position, place| {
+            *place += position;
+            *place
+        });
+    });
+    positions
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_are_repeated_across_the_edges_of_morsels() {
+        let lengths = [0, 2, 0, 0, WORTH_THREADS - 2, 0, 1, 2 * WORTH_THREADS, 3, 0];
+        let (mut ends, mut expected) = (Vec::new(), Vec::new());
+        for (position, length) in (0..).zip(lengths) {
+            expected.resize(expected.len() + length, position);
+            ends.push(expected.len() as u32);
+        }
+        assert!(repeated_positions(&ends) == expected);
+    }
+}

@@ -1,9 +1,12 @@
 //! Splitting cells: a text into several columns, and a vector into several rows.
 
 use jme_base::{Fault, Outcome, checkpoint, fail};
+use jme_columns::select::repeated_positions;
 use jme_columns::separate::separated;
-use jme_vm::value::{Elements, Table, Value, check_length};
+use jme_columns::{Dictionary, MAX_ELEMENTS, Texts};
+use jme_vm::value::{Code, Elements, Nullable, Table, Text, Value, check_length, check_words};
 
+use crate::library::mixing::chosen_from;
 use crate::library::{Call, Native};
 
 pub const NATIVES: &[Native] =
@@ -28,18 +31,6 @@ fn unnest(call: &mut Call) -> Outcome<Value> {
     let (table, name, keeps_empty) =
         (call.table("t")?, call.text("name")?, call.bool("keep_empty")?);
     let column = table.column(&name)?;
-    let (mut items, mut rows) = (Elements::default(), Vec::with_capacity(table.height()));
-    let mut add = |row: usize, more: &Elements| {
-        checkpoint();
-        let more = if more.is_empty() && keeps_empty { &Elements::Nulls(1) } else { more };
-        let length = items.len() + more.len();
-        if length > rows.capacity() {
-            check_length(length as u128)?;
-        }
-        append(&mut items, more);
-        rows.resize(length, row as u32);
-        Ok::<_, Fault>(())
-    };
     let Elements::Values(cells) = column else {
         if let Some((row, cell)) = column.iter().enumerate().find(|(_, cell)| !cell.is_null()) {
             let cell = cell.describe();
@@ -50,32 +41,172 @@ fn unnest(call: &mut Call) -> Outcome<Value> {
         }
         return Ok(if keeps_empty { Value::Table(table) } else { table.gather(&[]).into() });
     };
-    for (row, cell) in cells.iter().enumerate() {
-        match cell {
-            Value::Vector(vector) => add(row, &vector.elements())?,
-            Value::Null => add(row, &Elements::Nulls(0))?,
-            Value::Matrix(_) | Value::Table(_) => {
-                fail!("the column `{name}` has {} at index {row}, not a Vector", cell.describe())
-            }
-            single => add(row, &Elements::filled(single, 1))?,
-        }
-    }
+    let lists = Lists::new(&name, cells, keeps_empty)?;
+    let items = lists.items().into();
+    let items = match lists.factors[..] {
+        [] => items,
+        _ => chosen_from(&mut call.world.console, items, &lists.factors)?,
+    };
     // The vectors are taken out first, so that they are not repeated along with the other columns.
     let mut others = Table::clone(&table);
     others.set_column(name.clone(), Elements::Nulls(table.height()))?;
-    let mut long = others.gather(&rows);
-    long.set_column(name, items)?;
+    let mut long = others.gather(&repeated_positions(&lists.ends));
+    long.assign_column(name, &items)?;
     Ok(long.into())
 }
 
-/// Text goes into a dictionary from the start, so that no value is kept for each piece. An empty
-/// vector has no say in the type.
-fn append(items: &mut Elements, more: &Elements) {
-    let is_undecided = matches!(items, Elements::Nulls(_));
-    if !more.is_empty() {
-        items.extend(more);
+/// The cells of a column, each taken as a list. `null` is an empty one, and any other single value
+/// is a list of itself.
+struct Lists<'a> {
+    cells: &'a [Value],
+    /// Whether an empty list counts as a list of one `null`.
+    keeps_empty: bool,
+    /// Where each list ends among the items of all.
+    ends: Vec<u32>,
+    factors: Vec<&'a Value>,
+}
+
+impl<'a> Lists<'a> {
+    fn new(name: &Text, cells: &'a [Value], keeps_empty: bool) -> Outcome<Self> {
+        let (mut ends, mut factors, mut end) = (Vec::with_capacity(cells.len()), Vec::new(), 0);
+        for (row, cell) in cells.iter().enumerate() {
+            let length = match cell {
+                Value::Vector(vector) => {
+                    let elements = vector.elements();
+                    factors.extend(elements.levels().map(|_| cell));
+                    elements.len()
+                }
+                Value::Matrix(_) | Value::Table(_) => {
+                    fail!(
+                        "the column `{name}` has {} at index {row}, not a Vector",
+                        cell.describe()
+                    )
+                }
+                single => usize::from(!single.is_null()),
+            };
+            end += length.max(keeps_empty.into());
+            ends.push(end.min(MAX_ELEMENTS) as u32);
+        }
+        check_words(end as u128)?;
+        Ok(Self { cells, keeps_empty, ends, factors })
     }
-    if is_undecided {
-        *items = std::mem::take(items).narrowed();
+
+    /// The items of all the lists, end to end, without the levels of any factor.
+    fn items(&self) -> Elements {
+        let ints = || {
+            self.flat(|list, items: &mut Vec<i64>| {
+                let Elements::Ints(ints) = list else { return None };
+                items.extend_from_slice(ints);
+                Some(())
+            })
+        };
+        let floats = || {
+            self.flat(|list, items: &mut Vec<f64>| {
+                let Elements::Floats(floats) = list else { return None };
+                items.extend_from_slice(floats);
+                Some(())
+            })
+        };
+        (ints().map(Elements::from))
+            .or_else(|| floats().map(Elements::from))
+            .or_else(|| self.texts())
+            .unwrap_or_else(|| self.values())
+    }
+
+    /// The plain way, for items of any types.
+    fn values(&self) -> Elements {
+        let mut items = Elements::default();
+        self.each(|list| {
+            list.iter().for_each(|item| items.push(item));
+            Some(())
+        });
+        items
+    }
+
+    /// Text goes straight into a dictionary, so that no value is kept for each piece.
+    fn texts(&self) -> Option<Elements> {
+        let mut dictionary = Dictionary::default();
+        let codes = self.flat(|list, codes: &mut Vec<Code>| {
+            match list {
+                Elements::Texts(texts) => codes.extend(dictionary.recode(&texts.borrowed())),
+                Elements::Values(values) => {
+                    for value in values.iter() {
+                        codes.push(match value {
+                            Value::String(text) => dictionary.intern(text),
+                            Value::Null => Code::NULL,
+                            _ => return None,
+                        });
+                    }
+                }
+                _ => return None,
+            }
+            Some(())
+        })?;
+        Some(Elements::Texts(Texts::new(codes, dictionary).into()))
+    }
+
+    /// The fast path for items of one type. `append` declines a list of any other.
+    fn flat<T: Nullable>(
+        &self,
+        mut append: impl FnMut(&Elements, &mut Vec<T>) -> Option<()>,
+    ) -> Option<Vec<T>> {
+        let mut items = Vec::with_capacity(self.ends.last().map_or(0, |&end| end as usize));
+        let mut has_type = false;
+        self.each(|list| {
+            let Elements::Nulls(length) = list else {
+                has_type = true;
+                return append(list, &mut items);
+            };
+            items.resize(items.len() + length, T::NULL);
+            Some(())
+        })?;
+        has_type.then_some(items)
+    }
+
+    /// An empty list is not visited as it is, so that it has no say in the type.
+    fn each(&self, mut visit: impl FnMut(&Elements) -> Option<()>) -> Option<()> {
+        let empty = Elements::Nulls(self.keeps_empty.into());
+        self.cells.iter().try_for_each(|cell| {
+            checkpoint();
+            match cell {
+                Value::Vector(vector) => {
+                    let elements = vector.elements();
+                    visit(if elements.is_empty() { &empty } else { &elements })
+                }
+                Value::Null => visit(&empty),
+                single => visit(&Elements::filled(single, 1)),
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_paths_give_the_items_that_the_plain_way_does() {
+        let texts = Elements::from_iter([Some("b"), None, Some("a")].map(Value::from));
+        let samples: [Value; 9] = [
+            Value::Null,
+            Value::Int(7),
+            Elements::default().into(),
+            Elements::Nulls(2).into(),
+            Elements::from(vec![1_i64, 2]).into(),
+            Elements::from(Vec::<f64>::new()).into(),
+            Elements::from(vec![0.5, f64::NULL]).into(),
+            texts.clone().narrowed().into(),
+            texts.into(),
+        ];
+        for (first, second) in
+            samples.iter().flat_map(|first| samples.iter().map(move |it| (first, it)))
+        {
+            for keeps_empty in [false, true] {
+                let cells = [first.clone(), second.clone(), first.clone()];
+                let lists = Lists::new(&"x".into(), &cells, keeps_empty).unwrap();
+                assert_eq!(lists.items().len(), lists.ends[2] as usize);
+                assert_eq!(Value::from(lists.items()).repr(), Value::from(lists.values()).repr());
+            }
+        }
     }
 }

@@ -57,6 +57,16 @@ const PIPELINES: &[&str] = &[
     "g |> pivot_wider(.x, .y) |> summarize(n: height)",
     "crosstab(g, .k, .x) |> summarize(n: height)",
     "t |> with(select(., .y))",
+    "g |> relocate(.k, before: .x) |> select(.y)",
+    "t |> complete(.y, x: 0..3)",
+    "g |> complete(.y)",
+    "t |> select(.x, .k) |> separate(.k, \"-\", [\"p\", null, \"q\"])",
+    "g |> mutate(x: [[1], [2]][.x - 1]) |> unnest(.x) |> select(.x)",
+    "g |> count_by(.x, sort: true, weights: .y)",
+    "t |> rename(a_b: .x) |> pivot_longer(.a_b, names_to: [\"p\", null], names_sep: \"_\")",
+    "join(t, u, how: \"cross\")",
+    "join_nearest(t, u, on: .x, by: .k)",
+    "join_nearest(g, u, on: {y: .x})",
 ];
 
 /// Both the checker and a run list a table's columns when it is asked for one that it lacks.

@@ -78,3 +78,43 @@ fn a_function_of_the_programs_own_is_not_taken_for_the_librarys() {
         "{run:?}"
     );
 }
+
+#[test]
+fn across_runs_in_the_engine_and_gives_what_its_calls_do() {
+    let script = |functions: &str| {
+        format!(
+            r#"halved(by) {{ return x => sum(x) / by }}
+               g = table(k: (0..90) % 7, x: (0..90) ^ 2, y: sqrt(0..90)) |> group_by(.k)
+               print(summarize(g, across(of_type("Num"), {functions})))"#
+        )
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let planned =
+        explained(&folder, &script("{a: mean, b: max, c: quantile(_, 0.9), d: halved(2)}"));
+    assert_eq!(planned.stderr.matches("runs in the engine").count(), 8, "{planned:?}");
+    let calls =
+        "{a: mean, b: max, c: quantile(_, 0.9), d: halved(2)} |> map_values(f => x => f(x))";
+    let called = explained(&folder, &script(calls));
+    assert_eq!(called.stderr.matches("is called for each").count(), 8, "{called:?}");
+    assert_eq!(planned.stdout, called.stdout);
+
+    let own = r#"mean(v) { return -1 }
+                 print(summarize(group_by(table(k: 1, x: 5), .k), across(.x, mean)).x)"#;
+    assert_eq!(explained(&folder, own).stdout, "[-1]\n");
+}
+
+#[test]
+fn a_pipeline_does_not_misread_a_selector_or_an_option() {
+    let folder = folder_with("");
+    for (stages, expected) in [
+        (r#"count_by(starts_with(_, "k")) |> columns"#, r#"["k", "n"]"#),
+        (r#"group_by([.k, matches(_, "te")]) |> summarize(n: height) |> width"#, "3"),
+        (r#"drop(chosen) |> columns"#, r#"["k", "note"]"#),
+        (r#"summarize(totals, n: height) |> columns"#, r#"["x", "n"]"#),
+        (r#"filter(.x < 5) |> count_by(.k, weights: .x, sort: true) |> with(.n)"#, "[5, 3, 2]"),
+    ] {
+        let names = r#"chosen = of_type("Int"); totals = across(chosen, sum)"#;
+        let run = explained(&folder, &format!(r#"{names}; read_csv("t.csv") |> {stages}"#));
+        assert_eq!(run.stdout.trim_end(), expected, "{run:?}");
+    }
+}
