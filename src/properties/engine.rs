@@ -39,6 +39,9 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
         "div(.i, .j)", "abs(#n)", "sqrt(#n)", "log(#n)", "round(#n)", "round(#n, 1)", "floor(#n)",
         "(#n + offset)", "(#n * settings.scale)", "(#b ? #n : #n)", "(#b ? #n : 0)", "where(#b, #n, null)",
         "(#n - #s)", "(#n / #s)", "own(#n)", "int(#b)", "cumsum(#n)",
+        "(quarter(.d) + iso_week(.d) - iso_year(.d))", "day_of_year(round_date(.d, \"2 months\"))",
+        "hour(convert_zone(.d, to: #b ? \"Asia/Tokyo\" : \"UTC\"))", "months_between(min(.d), .d)",
+        "minute(floor_date(convert_zone(.d, from: \"+05:45\", ambiguous: null), \"10 minutes\"))",
     ]),
     ('b', &[".b", "(.k == \"a\")", "(.x != null)", "(.d >= \"2024-01-31\")", "is_in(.j, [1, 5])", "(.j > 1)"], &[
         "(#n > #n)", "(#n <= 2)", "(#n == #n)", "(#n == null)", "(#b && #b)", "(#b || #b)", "(!#b)",
@@ -49,7 +52,8 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
         "sum(#n)", "mean(#n)", "min(#n)", "max(#n)", "sd(#n)", "variance(#n)", "stdev(#n)", "median(#n)",
         "quantile(#n, 0.3)", "count(#n)", "cor(#n, #n)", "cov(#n, #n)", "sum(#b)", "mean(#b)", "first(#n)",
         "last(#n)", "sum(.j[#b])", "mean(.x[#b])", "len(.k[#b])", "(#s - #s)", "(#s / #s)", "(#s * offset)",
-        "mad(#n)", "(any(#b) ? 1 : 0.5)", "int(all(#b))",
+        "mad(#n)", "(any(#b) ? 1 : 0.5)", "int(all(#b))", "seconds_between(mean(.d), median(.d[#b]))",
+        "seconds_between(min(.d), quantile(.d, 0.3))",
     ]),
 ];
 
@@ -119,8 +123,8 @@ fn file(random: &mut Rng) -> String {
 }
 
 fn program(folder: &str, random: &mut Rng) -> String {
-    let source =
-        [r#"read_csv(folder + "/t.csv")"#, "read_table(copied)", "t", "t"][random.usize(..4)];
+    let readers = [r#"read_csv(folder + "/t.csv")"#, r#"read_csv(folder + "/*t.csv")"#];
+    let source = [readers[0], readers[1], "read_table(copied)", "t", "t"][random.usize(..5)];
     let mut stages = vec![source];
     stages.extend((0..random.usize(..3)).map(|_| STEPS[random.usize(..STEPS.len())]));
     stages.push(ENDINGS[random.usize(..ENDINGS.len())]);
@@ -195,6 +199,7 @@ fn the_engine_changes_nothing() {
         let random = &mut Rng::with_seed(seed);
         let (data, source) = (file(random), program(folder.path().to_str().unwrap(), random));
         fs::write(folder.path().join("t.csv"), &data).unwrap();
+        fs::write(folder.path().join("next.csv"), file(&mut Rng::with_seed(!seed))).unwrap();
         let expected =
             outcome(&source, EngineSettings { is_on: false, ..EngineSettings::default() });
         errors += u64::from(expected.1.contains("error: "));
@@ -244,6 +249,7 @@ fn the_engine_changes_nothing() {
     let ways = [
         "` runs in the engine",
         "a batch at a time",
+        "of 2 files are read a batch at a time",
         "read again",
         "read whole, because",
         "is called",
