@@ -112,6 +112,16 @@ impl Period {
     }
 }
 
+/// Reads an argument such as `"5 minutes"`, as microseconds.
+pub fn fixed_length(call: &Call, parameter: &str) -> Outcome<u64> {
+    let period = call.text(parameter).ok().and_then(|text| Period::parse(&text));
+    match period {
+        Some(Period::Fixed { length, .. }) => Ok(length as u64),
+        _ => Err((call.wrong(parameter, r#"a length of time, such as "5 minutes""#))
+            .with_help("the units are seconds, minutes, hours, days and weeks")),
+    }
+}
+
 fn rounded(call: &mut Call, round: fn(Period, Date) -> Option<Date>) -> Outcome<Value> {
     let period = Period::of(call, "unit")?;
     let kind = |given| if period.has_time() { given } else { DateKind::Day };

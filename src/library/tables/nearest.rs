@@ -11,6 +11,8 @@ use jme_vm::value::{Elements, Table, Text, Value};
 
 use super::joins::{check_types, matching};
 use super::names;
+use crate::library::date_kinds::check_same_clock;
+use crate::library::periods::fixed_length;
 use crate::library::{Call, Native};
 
 pub const NATIVES: &[Native] = &[Native::new("_nearest_rows", nearest_rows)];
@@ -21,26 +23,28 @@ fn nearest_rows(call: &mut Call) -> Outcome<Value> {
     let (left_name, right_name) = (call.text("a_on")?, call.text("b_on")?);
     let (left, right) = (points(&a, &left_name)?, points(&b, &right_name)?);
     check_types((&left_name, left), (&right_name, right))?;
-    let groups = (!names(call, "a_keys")?.is_empty()).then(|| matching(call)).transpose()?;
-    let (groups, within) = (groups.as_ref(), call.optional("within", Call::number)?);
-    let whole_within = match *call.value("within")? {
-        Value::Int(within) => Some(within as u64),
-        _ => within.map(|within| within as u64),
+    let sides = [left, right].map(|side| Value::from(side.clone()));
+    check_same_clock(call.world, "join_nearest", sides.each_ref());
+    let direction = match call.text("direction")?.as_str() {
+        "backward" => Direction::Backward,
+        "forward" => Direction::Forward,
+        "nearest" => Direction::Nearest,
+        _ => return Err(call.wrong("direction", r#""backward", "forward" or "nearest""#)),
     };
+    let groups = (!names(call, "a_keys")?.is_empty()).then(|| matching(call)).transpose()?;
+    let join = Join { groups, direction, morsel: call.world.engine.tuning.morsel };
     let rows = match (left.as_column(), right.as_column()) {
         (Ok(Column::Nulls(_)), _) | (_, Ok(Column::Nulls(_))) => vec![NO_POSITION; a.height()],
         (Ok(Column::Ints(left)), Ok(Column::Ints(right))) => {
-            partners(call, [&left, &right], groups, whole_within)?
+            join.partners([&left, &right], call.optional("within", whole_distance)?)
         }
-        (Ok(Column::Dates(left, ..)), Ok(Column::Dates(right, ..))) => {
-            partners(call, [&left, &right], groups, whole_within)?
+        (Ok(Column::Dates(left, _)), Ok(Column::Dates(right, _))) => {
+            join.partners([&left, &right], call.optional("within", fixed_length)?)
         }
-        _ => partners(
-            call,
-            [&floats(left, &left_name)?, &floats(right, &right_name)?],
-            groups,
-            within,
-        )?,
+        _ => {
+            let (left, right) = (floats(left, &left_name)?, floats(right, &right_name)?);
+            join.partners([&left, &right], call.optional("within", distance)?)
+        }
     };
     Ok(Table::view(&b, rows).into())
 }
@@ -68,21 +72,35 @@ fn floats<'a>(numbers: &'a Elements, name: &Text) -> Outcome<Cow<'a, [f64]>> {
     numbers.to_floats().or_else(|row| fail!("the column `{name}` has no number at index {row}"))
 }
 
-fn partners<T: Point>(
-    call: &Call,
-    [left, right]: [&[T]; 2],
-    groups: Option<&Matching>,
-    within: Option<T::Distance>,
-) -> Outcome<Vec<u32>> {
-    let direction = match call.text("direction")?.as_str() {
-        "backward" => Direction::Backward,
-        "forward" => Direction::Forward,
-        "nearest" => Direction::Nearest,
-        _ => return Err(call.wrong("direction", r#""backward", "forward" or "nearest""#)),
-    };
-    let (numbers, count) = groups.map(Matching::numbers).unzip();
-    let side = |points, side: usize| Side { points, numbers: numbers.map(|both| both[side]) };
-    let morsel = call.world.engine.tuning.morsel;
-    let search = Search { direction, within, count: count.unwrap_or(1), morsel };
-    Ok(search.partners(side(left, 0), side(right, 1)))
+fn distance(call: &Call, parameter: &str) -> Outcome<f64> {
+    let distance = call.value(parameter)?.as_number().filter(|&distance| distance >= 0.0);
+    distance.ok_or_else(|| call.wrong(parameter, "a number that is not negative"))
+}
+
+/// Ints are a whole number apart, so a fraction can be dropped.
+fn whole_distance(call: &Call, parameter: &str) -> Outcome<u64> {
+    match *call.value(parameter)? {
+        Value::Int(whole @ 0..) => Ok(whole as u64),
+        _ => Ok(distance(call, parameter)? as u64),
+    }
+}
+
+/// The options that do not depend on the type of the points.
+struct Join {
+    groups: Option<Matching>,
+    direction: Direction,
+    morsel: usize,
+}
+
+impl Join {
+    fn partners<T: Point>(
+        &self,
+        [left, right]: [&[T]; 2],
+        within: Option<T::Distance>,
+    ) -> Vec<u32> {
+        let (numbers, count) = self.groups.as_ref().map(Matching::numbers).unzip();
+        let side = |points, side: usize| Side { points, numbers: numbers.map(|both| both[side]) };
+        let (direction, morsel, count) = (self.direction, self.morsel, count.unwrap_or(1));
+        Search { direction, within, count, morsel }.partners(side(left, 0), side(right, 1))
+    }
 }
