@@ -165,18 +165,23 @@ impl<'a> TreeBuilder<'a, '_> {
                 let parts = arguments.iter().chain([&callee]).copied().map(below).collect();
                 Tree::Opaque { reason: "it calls a function of the program's own".into(), parts }
             }
-            ResolvedKind::Function(id) if self.captures_nothing(id) => {
+            ResolvedKind::Function(id) if !self.may_see_table(id) => {
                 Tree::Opaque { reason: "it passes on a function".into(), parts: Vec::new() }
             }
             _ => unknown(),
         }
     }
 
-    /// Only such a function is sure not to see the table.
-    fn captures_nothing(&self, id: FunctionId) -> bool {
+    /// A function can see the table only by capturing it.
+    fn may_see_table(&self, id: FunctionId) -> bool {
         let function = &self.resolved.functions[id.0 as usize];
-        function.signature.name.is_some()
-            || matches!(&function.body, Body::Code(routine) if routine.captures.is_empty())
+        match &function.body {
+            _ if function.signature.name.is_some() => false,
+            Body::Code(inner) => {
+                inner.captures.iter().any(|it| !self.routine.captures.contains(it))
+            }
+            _ => true,
+        }
     }
 
     fn column(&mut self, name: &str) -> Tree {
