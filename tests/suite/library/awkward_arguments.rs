@@ -46,6 +46,9 @@ const USUAL: &[(&str, &str)] = &[
     ("^unit:", r#""week""#),
     ("^specification:", r#"">9""#),
     ("^(values_from|across):", r#""b""#),
+    ("^name:", r#""k""#),
+    ("^into:", r#"["p", "q"]"#),
+    (r"^[\w*]+: Names", r#""a""#),
     ("^groups:", "rows().k"),
     (r"^\w+: (\(|Function)", "(*values) => 1"),
     (r"^[\w*]+: (Each<)?String", r#""a""#),
@@ -59,7 +62,7 @@ const USUAL: &[(&str, &str)] = &[
 
 /// Most of these need a file of their own kind.
 const ALWAYS_REFUSED: &[&str] =
-    &["error", "read_excel", "sheet_names", "read_json", "read_parquet"];
+    &["error", "of_type", "read_excel", "sheet_names", "read_json", "read_parquet"];
 
 struct Function {
     name: String,
@@ -95,6 +98,8 @@ impl Function {
                 true if name.starts_with("**") => Some("a: x".into()),
                 true if name == "*pairs" => Some("x, x".into()),
                 true => Some("x".into()),
+                // Only a cross join can do without this.
+                false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
                 false if is_optional || name.starts_with("**") => None,
                 false => Some(usual.iter().find(|(kind, _)| kind.is_match(parameter))?.1.into()),
             }
