@@ -100,7 +100,7 @@ impl Function {
                 true => Some("x".into()),
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
-                false if is_optional || name.starts_with("**") => None,
+                false if is_optional || name == "*spread" || name.starts_with("**") => None,
                 false => Some(usual.iter().find(|(kind, _)| kind.is_match(parameter))?.1.into()),
             }
         };
