@@ -70,11 +70,16 @@ pub(super) struct Fitting<'f> {
     pub outside: Verdict<()>,
 }
 
+const NAMES: &str = "a name or a selector";
+
 /// An annotation as a noun for a message, such as "a Vector<Num>" or "an Int or a String".
 fn described(annotation: Annotation) -> String {
     match annotation {
         ast::Type::Either([others @ .., last]) => {
-            let others: Vec<_> = others.iter().map(described).collect();
+            let others: Vec<_> = others
+                .iter()
+                .map(|each| described(each).replace(NAMES, "a name, a selector"))
+                .collect();
             format!("{} or {}", others.join(", "), described(last))
         }
         ast::Type::Function { .. } => format!("a function `{}`", type_text(annotation)),
@@ -82,9 +87,7 @@ fn described(annotation: Annotation) -> String {
             format!("{} or a Vector of them", with_stack(|| described(one)))
         }
         ast::Type::Named { name, .. } if name.text == "Column" => "a column expression".into(),
-        ast::Type::Named { name, .. } if name.text == "Names" => {
-            "a column's name or a selector".into()
-        }
+        ast::Type::Named { name, .. } if name.text == "Names" => NAMES.into(),
         ast::Type::Named { name, .. } if name.text == "Null" => "null".into(),
         _ => with_article(&type_text(annotation)),
     }
