@@ -13,6 +13,8 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 use jme_base::wording::{counted, quote};
 use jme_base::{Fault, Outcome, checkpoint, fail};
 use jme_columns::choice::{self, Rule};
@@ -292,7 +294,7 @@ fn key_positions(cells: &Elements, map: &Map) -> Outcome<Vec<u32>> {
             .collect());
     }
     let example = cells.iter().find(|cell| !cell.is_null()).unwrap_or_default();
-    let mut keys = HashMap::default();
+    let mut keys = IndexMap::<_, _, RandomState>::default();
     for (key, position) in map.keys().zip(0..) {
         keys.insert(ByValue(key.clone().into()), position);
         keys.insert(ByValue(key_like(&example, key)?), position);

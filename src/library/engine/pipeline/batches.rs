@@ -236,6 +236,9 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
     pub fn finish(self) -> Planned<Value> {
         // The verbs know best what to make of no rows, and any one batch leaves them none.
         let Some(keys) = self.keys else {
+            if self.world.unread.count() > 0 {
+                return Err("the verbs must count the unread cells of every batch".into());
+            }
             return self.fruitless.map(Value::Table).ok_or_else(|| "it has no rows".into());
         };
         let mut steps = self.plan.steps.iter().zip(self.types);
