@@ -52,7 +52,7 @@ case("weekday_name(date(turns))", as.character(wday(ymd(turns), label = TRUE)))
 case("levels(weekday_name(date(turns)))", levels(wday(ymd(turns), label = TRUE, week_start = 1)))
 case("levels(month_name(date(turns)))", levels(month(ymd(turns), label = TRUE)))
 
-given(ends = c("2024-01-31", "2024-02-28", "2024-02-29", "2024-03-30", "2024-03-31", "2025-02-28", "2025-03-01"))
+ends <- c("2024-01-31", "2024-02-28", "2024-02-29", "2024-03-30", "2024-03-31", "2025-02-28", "2025-03-01")
 for (start in ends[1:3]) {
   later <- ends[ends >= start]
   count_case(sprintf('months_between(date("%s"), date(%s))', start, literal(later)), floor(time_length(interval(ymd(start), ymd(later)), "month")))

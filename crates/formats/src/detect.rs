@@ -60,6 +60,8 @@ pub fn detect(file: &mut Opened, origin: &mut Origin) -> Outcome<Readable> {
         }
         () if start.is_empty() => Err(origin.fault("it is empty")),
         () if *found == JSON && is_json() => Ok(Readable::Json),
+        // What stands above the records is an error in JSON, and does not make them delimited text.
+        () if *named == JSON && text.lines().any(opens_json_record) => Ok(Readable::Json),
         () if *found == MARKUP && (*named == MARKUP || opens_markup(&text)) => unreadable(&MARKUP),
         () if *found == OTHER && named.reader.is_none() && !named.is_text => unreadable(named),
         () => {
@@ -91,7 +93,7 @@ mod tests {
     #[test]
     fn the_bytes_decide_and_the_name_breaks_ties() {
         use Readable::*;
-        let cases: [(&str, &[u8], _); 12] = [
+        let cases: [(&str, &[u8], _); 13] = [
             ("-", b"a,b\n1,2\n", Some(Delimited)),
             ("-", b"[id],[name]\n1,x\n", Some(Delimited)),
             ("-", b"<DATE>,<OPEN>\n1,2\n", Some(Delimited)),
@@ -100,6 +102,7 @@ mod tests {
             ("x.csv", b"[1]\n2\n", Some(Delimited)),
             ("x.csv", b"[{\"a\": 1}]", Some(Json)),
             ("x.json", b"[oops", Some(Json)),
+            ("x.jsonl", b"// rows\n{\"a\": 1}\n", Some(Json)),
             ("x.xls", b"a\tb\n", Some(Delimited)),
             ("x.csv", b"PK\x03\x04", Some(Workbook)),
             ("x.csv", b"<!DOCTYPE html>", None),

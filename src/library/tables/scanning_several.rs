@@ -1,8 +1,8 @@
 //! Scans several files one after another, as if they were the table that `stacking` makes of them.
 //!
 //! Each batch is given all of the table's columns, in the types that fit the batches so far. If a
-//! later file widens a type, the scan goes on only to learn the types, and is then done again. Where
-//! `stacking` would read a file for a second time, this stops, and leaves the work to that.
+//! later file sets or widens a type, the scan goes on only to learn the types, and is then done again.
+//! Where `stacking` would read a file for a second time, this stops, and leaves the work to that.
 
 use std::rc::Rc;
 
@@ -18,6 +18,7 @@ use jme_vm::value::Text;
 use super::any_format::Readers;
 use super::digest::Digest;
 use super::scanning::Source;
+use super::stacking::look_alikes;
 
 pub struct Several {
     paths: Vec<String>,
@@ -29,6 +30,8 @@ pub struct Several {
     source: Option<Text>,
     pub origin: Origin,
     pub is_in_doubt: bool,
+    /// Whether a scan has been through all of the files, so that the types are final.
+    has_seen_all: bool,
 }
 
 /// What the batches so far have shown of a column.
@@ -54,8 +57,9 @@ impl Several {
             columns.extend(names.into_iter().map(|name| (name, unknown)));
         }
         let is_taken = source.as_ref().is_some_and(|name| columns.contains_key(name.as_str()));
+        let needs_notice = look_alikes(columns.keys().map(String::as_str)).next().is_some();
         let origin = Origin::new(counted(paths.len(), "file"), "row");
-        (!is_taken).then(|| Self {
+        (!is_taken && !needs_notice).then(|| Self {
             paths,
             readers,
             files,
@@ -63,6 +67,7 @@ impl Several {
             source,
             origin,
             is_in_doubt: false,
+            has_seen_all: false,
         })
     }
 
@@ -94,6 +99,7 @@ impl Several {
             source: self.source.as_deref(),
             path: "",
             batches: 0,
+            has_seen_all: self.has_seen_all,
             is_stale: false,
         };
         for path in &self.paths {
@@ -125,6 +131,7 @@ impl Several {
         if relay.columns.keys().any(depends_on_others) {
             return Some(Scan::Stopped);
         } else if relay.is_stale {
+            self.has_seen_all = true;
             return Some(Scan::Again);
         }
         self.origin.keep_notices(digest.notices());
@@ -139,7 +146,8 @@ struct Relay<'a> {
     source: Option<&'a str>,
     path: &'a str,
     batches: usize,
-    /// Whether a type has changed since a batch was passed on.
+    has_seen_all: bool,
+    /// Whether some batch came before one of its types was known. No more are then passed on.
     is_stale: bool,
 }
 
@@ -156,6 +164,7 @@ impl Consumer for Relay<'_> {
             let before = typing.column_type;
             let column = typing.admit(given.remove(name).unwrap_or(Column::Nulls(height)))?;
             self.is_stale |= self.batches > 0 && typing.column_type != before;
+            self.is_stale |= !self.has_seen_all && typing.column_type == ColumnType::Null;
             columns.push((name.clone(), column));
         }
         columns.extend(self.source.map(|name| (name.into(), repeated(self.path, height))));

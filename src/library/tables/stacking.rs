@@ -15,7 +15,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use jme_base::wording::listed;
 use jme_base::{Fault, Outcome};
-use jme_columns::ColumnType;
+use jme_columns::{ColumnType, DateKind};
 use jme_formats::cells::Convention;
 use jme_formats::detect::Readable;
 use jme_formats::options::{ReadOptions, Types};
@@ -64,7 +64,7 @@ pub fn add_source(table: &mut Table, name: &Text, path: &str) -> Outcome<()> {
     table.set_column(name.clone(), once.gather(&vec![0; table.height()]))
 }
 
-/// Reads the files until their columns can be joined. Gives a notice for each that became text.
+/// Reads the files until their columns can be joined. Gives notices on how they differed.
 fn read_alike(parts: &mut [Part], read: impl Fn(&mut Part) -> Outcome<()>) -> Outcome<Vec<String>> {
     parts.iter_mut().try_for_each(&read)?;
     if parts.len() == 1 {
@@ -94,7 +94,46 @@ fn read_alike(parts: &mut [Part], read: impl Fn(&mut Part) -> Outcome<()>) -> Ou
         read(part)?;
     }
     let notice = |(_, problem)| format!("{problem}, so it was read as text from every file");
-    Ok(clashes.into_iter().map(notice).collect())
+    let clocks = names.iter().filter_map(|name| mixed_clocks(parts, name));
+    Ok(clashes.into_iter().map(notice).chain(clocks).chain(respelled(parts, &names)).collect())
+}
+
+/// A notice for a column that has UTC instants in one file and local times in another.
+fn mixed_clocks(parts: &[Part], name: &Text) -> Option<String> {
+    let first_with = |kind| {
+        let mut holders = parts.iter().filter(|part| part.table.has_column(name));
+        holders.find(|part| part.table.column(name).is_ok_and(|it| it.date_kind() == Some(kind)))
+    };
+    let (utc, local) = (first_with(DateKind::Utc)?, first_with(DateKind::Local)?);
+    Some(format!(
+        "the column `{name}` has UTC instants in {} but local times in {}, and no time was changed; \
+         read the files apart to use `convert_zone`",
+        utc.origin.name, local.origin.name
+    ))
+}
+
+/// A notice for the first two columns that are probably one, spelled differently in two files.
+fn respelled(parts: &[Part], names: &IndexSet<Text>) -> Option<String> {
+    let first_with = |name: &str| parts.iter().find(|part| part.table.has_column(name));
+    look_alikes(names.iter().map(Text::as_str)).find_map(|[name, other]| {
+        let (file, other_file) = (first_with(name)?, first_with(other)?);
+        (!file.table.has_column(other) && !other_file.table.has_column(name)).then(|| {
+            format!(
+                "`{name}` in {} and `{other}` in {} are two columns, since their names differ; \
+                 `coalesce` makes one of them",
+                file.origin.name, other_file.origin.name
+            )
+        })
+    })
+}
+
+/// The pairs of names that differ only in their capitals, or in how they part words.
+pub fn look_alikes<'a>(names: impl Iterator<Item = &'a str>) -> impl Iterator<Item = [&'a str; 2]> {
+    let mut firsts = foldhash::HashMap::default();
+    names.filter_map(move |name| {
+        let first = *firsts.entry(name.to_lowercase().replace([' ', '_'], "")).or_insert(name);
+        (first != name).then_some([first, name])
+    })
 }
 
 fn all_names(parts: &[Part]) -> IndexSet<Text> {

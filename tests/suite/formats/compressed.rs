@@ -65,9 +65,11 @@ fn streams_may_follow_one_another() {
 fn a_file_that_is_cut_or_changed_never_gives_another_table() {
     for name in STREAMS[..3].iter().chain(&ARCHIVES) {
         let (folder, bytes) = (Folder::with(&[]), packed(name));
-        // The first four bytes are what shows that a file is compressed at all.
-        for position in 4..bytes.len() {
-            folder.write(&format!("cut/{position}"), &bytes[..position]);
+        for length in 0..bytes.len() {
+            folder.write(&format!("cut/{length}_{name}"), &bytes[..length]);
+        }
+        // The first ten bytes are what shows that a file is compressed at all.
+        for position in 10..bytes.len() {
             let mut changed = bytes.clone();
             changed[position] ^= 0x10;
             folder.write(&format!("changed/{position}"), changed);

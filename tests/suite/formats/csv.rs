@@ -279,7 +279,12 @@ fn errors_name_the_place_and_a_remedy() {
         ("a\n1\n", r#"sep: "::""#, "`sep` must be", "one ASCII character"),
         ("a\n1\n", "skip: 5", "standard input", "`skip:` leaves nothing"),
         ("\n", "", "standard input", "it is empty"),
-        ("PK\x03\x04\x14\0 and the rest of a zip file", "", "not text", "`read_excel`"),
+        (
+            "PK\x03\x04\x14\0 and the rest of a zip file",
+            "",
+            "damaged or cut short",
+            "download it again",
+        ),
     ];
     check_all(&cases, |&(input, options, problem, remedy)| {
         let Run { status, stderr, .. } = read(input, options);

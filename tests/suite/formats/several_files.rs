@@ -104,7 +104,12 @@ fn a_type_is_decided_over_all_the_files() {
     for (files, expected) in cases {
         assert_eq!(stacked(files).output().trim_end(), expected);
     }
-    let noticed: [(&[&[&str]], _, _); 4] = [
+    let noticed: [(&[&[&str]], _, _); 5] = [
+        (
+            &[&["2024-01-02T03:00Z"], &["2024-01-02T04:00"]],
+            "[2024-01-02T03:00:00, 2024-01-02T04:00:00]",
+            "UTC instants in `0.tsv` but local times in `1.tsv`",
+        ),
         (&[&["1.50"], &["N/A"], &["A12"]], r#"["1.50", "N/A", "A12"]"#, "Float in `0.tsv` but"),
         (&[&["1.250"], &["2.000,5"]], "[1250.0, 2000.5]", "which was read as 1250"),
         (&[&["DE"], &["NA"]], r#"["DE", "NA"]"#, "in `1.tsv`, `NA` on line 2 was kept"),
@@ -121,6 +126,15 @@ fn a_type_is_decided_over_all_the_files() {
 }
 
 #[test]
+fn a_name_that_is_spelled_in_two_ways_draws_a_notice() {
+    let folder =
+        Folder::with(&[("a.csv", "id,ID,unit_price\n1,2,3\n"), ("b.csv", "Unit Price\n4\n")]);
+    let run = script(&folder, r#"width(read_csv("*.csv"))"#);
+    let notice = "notice: `unit_price` in `a.csv` and `Unit Price` in `b.csv` are two columns";
+    assert!(run.stdout == "4\n" && run.stderr.starts_with(notice), "{run:?}");
+}
+
+#[test]
 fn many_files_give_one_notice_of_each_kind() {
     let folder = Folder::with(&[]);
     for day in 100..200 {
@@ -131,7 +145,7 @@ fn many_files_give_one_notice_of_each_kind() {
     let expected = "notice: in `100.csv`, 1 line above the table was skipped: `Day 100`; `skip: 0` \
                     keeps it (likewise in `101.csv` and 98 more files)\n";
     assert_eq!((&*run.stdout, &*run.stderr), ("300\n", expected));
-    let notices = script(&folder, r#"read_csv("*.csv", skip: 1); null"#).stderr;
+    let notices = script(&folder, r#"height(read_csv("*.csv", skip: 1))"#).stderr;
     assert_eq!(notices.lines().count(), 4, "{notices}");
     assert!(notices.contains("in `199.csv`, the column `b` is text"), "{notices}");
     let chunked = script(&folder, r#"each_chunk("*.csv", t => 0, types: "String")"#).stderr;

@@ -8,7 +8,7 @@ use crate::registry::{Format, Hint, PARQUET, TEXT};
 /// These extensions stand for compression or an archive.
 const PACKED: &[&str] = &[
     "7z", "bgz", "brotli", "bz2", "bzip2", "gz", "gzip", "lz4", "lzma", "lzo", "rar", "snappy",
-    "tar", "tbz", "tbz2", "tgz", "txz", "tzst", "xz", "zip", "zst", "zstd",
+    "tar", "tbz", "tbz2", "tgz", "txz", "tzst", "xz", "zip", "zipx", "zlib", "zst", "zstd",
 ];
 
 /// These stand for compression only after a format, as in `x.csv.br`, and not in `shop.com.br`.

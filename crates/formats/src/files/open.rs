@@ -72,8 +72,18 @@ pub fn open(files: &dyn Files, path: &str) -> Outcome<Opened> {
     match Method::of(&start) {
         Some(method) => file.unpacked(|packed| Unpacked::new(method, packed)),
         None if zipped::is_zip(&start) => file.unzipped(),
+        None if file.inner_name != path && is_stump(&start) => {
+            Err(read_fault(&file.name, &ErrorKind::UnexpectedEof.into()))
+        }
         None => Ok(file),
     }
+}
+
+/// Whether a file ends partway through the signature of some compression. It could also be a very
+/// short text, so this counts only if its name promises compression.
+fn is_stump(whole: &[u8]) -> bool {
+    let signatures: [&[u8]; 5] = [b"\x1f", b"BZh", b"\xfd7z", b"\x28\xb5\x2f", b"PK\x03"];
+    !whole.is_empty() && signatures.iter().any(|signature| signature.starts_with(whole))
 }
 
 impl Opened {
