@@ -12,11 +12,12 @@ use jme_base::{Fault, Outcome};
 use jme_columns::ColumnType;
 use jme_formats::cells::Finding;
 use jme_formats::delimited::{Chunks, CsvOptions, Reader};
+use jme_formats::origin::Origin;
 use jme_platform::Files;
 use jme_vm::value::{Elements, Handle, Table, Text, Value};
 
 use super::digest::Digest;
-use super::stacking::{add_source, type_of, would_round};
+use super::stacking::{add_source, look_alikes, type_of, would_round};
 use super::{options, reading};
 use crate::library::{Call, Native};
 
@@ -89,7 +90,7 @@ impl Series {
                 self.finish(chunks.reader);
                 continue;
             };
-            let mut table = self.conformed(&Table::try_from(batch)?, &origin.name)?;
+            let mut table = self.conformed(&Table::try_from(batch)?, origin)?;
             self.source.iter().try_for_each(|name| add_source(&mut table, name, &path))?;
             self.current = Some(chunks);
             return Ok(Some(table));
@@ -116,11 +117,23 @@ impl Series {
     }
 
     /// The chunk with all the columns so far, in their order and of their types.
-    fn conformed(&mut self, chunk: &Table, file: &str) -> Outcome<Table> {
+    fn conformed(&mut self, chunk: &Table, origin: &mut Origin) -> Outcome<Table> {
+        let known = self.types.len();
         for name in chunk.names() {
             let set = self.types.entry(name.clone()).or_default();
             *set = set.or_else(|| type_of(chunk, name));
         }
+        if self.types.len() > known {
+            let is_new = |name: &str| self.types.get_index_of(&Text::from(name)) >= Some(known);
+            let mut pairs = look_alikes(self.types.keys().map(Text::as_str));
+            if let Some([old, new]) =
+                pairs.find(|&[old, new]| is_new(new) && !chunk.has_column(old))
+            {
+                origin
+                    .notice(format!("`{new}` is a new column, and not the earlier files' `{old}`"));
+            }
+        }
+        let file = &origin.name;
         let column = |(name, &set): (&Text, &Option<ColumnType>)| {
             if !chunk.has_column(name) {
                 return Ok((name.clone(), Elements::Nulls(chunk.height())));

@@ -132,6 +132,8 @@ fn a_name_that_is_spelled_in_two_ways_draws_a_notice() {
     let run = script(&folder, r#"width(read_csv("*.csv"))"#);
     let notice = "notice: `unit_price` in `a.csv` and `Unit Price` in `b.csv` are two columns";
     assert!(run.stdout == "4\n" && run.stderr.starts_with(notice), "{run:?}");
+    let run = script(&folder, r#"each_chunk("*.csv", t => 0)"#);
+    assert!(run.stderr.starts_with("notice: in `b.csv`, `Unit Price` is a new column"), "{run:?}");
 }
 
 #[test]
