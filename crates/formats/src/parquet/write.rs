@@ -1,7 +1,7 @@
 //! Writes a table as Parquet, compressed with Snappy, which every reader knows.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use jme_base::{Fault, Outcome, checkpoint, fail};
@@ -14,9 +14,13 @@ use parquet::data_type::{
     BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int32Type, Int64Type,
 };
 use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::Type;
+
+use super::arrow;
+use super::coded::Coded;
 
 const GROUP_HEIGHT: usize = 1 << 20;
 /// How many cells are encoded between two chances to stop.
@@ -67,10 +71,11 @@ impl Writer {
             let fields = first.columns().map(|(name, column)| field(name, column).map(Arc::new));
             let fields = fields.collect::<Result<Vec<_>>>()?;
             let schema = Type::group_type_builder("schema").with_fields(fields.clone()).build()?;
-            Ok(Self {
-                file: SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?,
-                fields,
-            })
+            let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?;
+            if let Some(schema) = arrow::schema(first) {
+                file.append_key_value_metadata(KeyValue::new(arrow::KEY.into(), schema));
+            }
+            Ok(Self { file, fields })
         };
         start().map_err(unstorable)
     }
@@ -94,10 +99,7 @@ impl Writer {
 
     /// The columns of a row group are encoded side by side, each into a buffer of its own.
     fn write_groups(&mut self, batch: &Batch) -> Result<()> {
-        let dictionaries =
-            parallel::each_if_large(batch.height(), batch.columns(), |(_, column)| {
-                dictionary(column)
-            });
+        let dictionaries = vec![OnceLock::new(); batch.width()];
         let (descriptors, properties) =
             (self.file.schema_descr().columns().to_vec(), self.file.properties().clone());
         for rows in parallel::runs(0..batch.height(), GROUP_HEIGHT) {
@@ -107,15 +109,26 @@ impl Writer {
                 columns,
                 |(((_, column), descriptor), dictionary)| {
                     let mut buffer = TrackedWrite::new(Vec::new());
-                    let pages = Box::new(SerializedPageWriter::new(&mut buffer));
-                    let writer = get_column_writer(descriptor.clone(), properties.clone(), pages);
-                    let closed = write_chunk(
-                        writer,
-                        column,
-                        rows.clone(),
-                        descriptor.physical_type(),
-                        dictionary,
-                    )?;
+                    let mut pages = SerializedPageWriter::new(&mut buffer);
+                    let coded = match column {
+                        Column::Texts(texts) => Coded::of_texts(texts, &texts.codes[rows.clone()]),
+                        Column::Ints(ints) => Coded::of_ints(&ints[rows.clone()]),
+                        _ => None,
+                    };
+                    let closed = match coded {
+                        Some(coded) => coded.write(&mut pages, descriptor.clone())?,
+                        None => write_chunk(
+                            get_column_writer(
+                                descriptor.clone(),
+                                properties.clone(),
+                                Box::new(pages),
+                            ),
+                            column,
+                            rows.clone(),
+                            descriptor.physical_type(),
+                            dictionary.get_or_init(|| shared_texts(column)),
+                        )?,
+                    };
                     Result::<_>::Ok((Bytes::from(buffer.into_inner()?), closed))
                 },
             );
@@ -147,7 +160,7 @@ fn field(name: &str, column: &Column) -> Result<Type> {
     Type::primitive_type_builder(name, physical).with_logical_type(logical).build()
 }
 
-fn dictionary(column: &Column) -> Vec<ByteArray> {
+fn shared_texts(column: &Column) -> Vec<ByteArray> {
     let Column::Texts(texts) = column else { return Vec::new() };
     texts.used().inspect(|_| checkpoint()).map(|text| text.unwrap_or_default().into()).collect()
 }
