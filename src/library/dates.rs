@@ -37,13 +37,13 @@ pub const NATIVES: &[Native] = &[
     Native::new("add_seconds", |call| add(call, Date::SECOND)),
     Native::new("add_days", |call| add(call, Date::DAY)),
     Native::new("add_months", add_months),
-    Native::new("months_between", |call| between(call, "months_between", whole_months)),
+    Native::new("months_between", |call| between("months_between", call, whole_months)),
     Native::new("days_between", |call| {
         let day = |date: Date| date.microseconds().div_euclid(Date::DAY);
-        between(call, "days_between", |start, end| day(end) - day(start))
+        between("days_between", call, |start, end| day(end) - day(start))
     }),
     Native::new("seconds_between", |call| {
-        between(call, "seconds_between", |start, end| {
+        between("seconds_between", call, |start, end| {
             (end.microseconds() - start.microseconds()) as f64 / Date::SECOND as f64
         })
     }),
@@ -252,8 +252,8 @@ fn whole_months(start: Date, end: Date) -> i64 {
 }
 
 fn between<T: Into<Value>>(
-    call: &mut Call,
     name: &str,
+    call: &mut Call,
     measure: impl Fn(Date, Date) -> T,
 ) -> Outcome<Value> {
     let (start, end) = (call.take("start")?, call.take("end")?);

@@ -141,7 +141,7 @@ fn refusal(date: Date, zone: &Value, obstacle: Obstacle) -> Fault {
 #[cfg(test)]
 mod tests {
     use jiff::Timestamp;
-    use jiff::tz::{AmbiguousOffset, TimeZone};
+    use jiff::tz::TimeZone;
 
     use super::*;
 
@@ -155,42 +155,40 @@ mod tests {
         Conversion { from, to, ambiguity, kind: DateKind::Local }.apply(dates).unwrap()
     }
 
-    /// The plain way is to ask jiff about each time.
+    /// The plain way is to ask jiff for the offset at each instant.
     #[test]
     fn every_zone_agrees_with_its_rules_around_each_change() {
         let (utc, mut ambiguous) = (TimeZone::UTC, 0);
         for name in database::names() {
             let zone = zone_named(name).unwrap();
-            let mut dates = vec![Date::from_microseconds(0).unwrap()];
+            let offset_at = |instant: i64| {
+                let offset = zone.to_offset(Timestamp::from_microsecond(instant).unwrap());
+                i64::from(offset.seconds()) * Date::SECOND
+            };
             let changes = zone.following(Timestamp::from_second(-4_000_000_000).unwrap());
-            for change in changes.map(|it| it.timestamp()).take_while(|it| it.as_second() < 1 << 31)
-            {
-                let before = Timestamp::from_second(change.as_second() - 1).unwrap();
-                for offset in
-                    [utc.to_offset(change), zone.to_offset(before), zone.to_offset(change)]
-                {
-                    let edge = Date::from_civil(offset.to_datetime(change)).unwrap();
-                    dates.extend([edge.plus(-Date::SECOND).unwrap(), edge]);
+            let changes = changes.map(|change| change.timestamp().as_microsecond());
+            let mut cases = Vec::new();
+            for change in changes.take_while(|&change| change < 2_200_000_000 * Date::SECOND) {
+                let offsets = [offset_at(change - Date::SECOND), offset_at(change)];
+                for edge in [change, change + offsets[0], change + offsets[1]] {
+                    cases.extend([(edge - Date::SECOND, offsets), (edge, offsets)]);
                 }
             }
+            let dates = Vec::from_iter(cases.iter().filter_map(|it| Date::from_microseconds(it.0)));
             let shown = converted(&utc, &zone, Ambiguity::Refuse, &dates);
-            let [earlier, later, sure] = [Ambiguity::Earlier, Ambiguity::Later, Ambiguity::Null]
+            let results = [Ambiguity::Earlier, Ambiguity::Later, Ambiguity::Null]
                 .map(|ambiguity| converted(&zone, &utc, ambiguity, &dates));
-            for (row, date) in dates.iter().enumerate() {
-                let instant = |date: Date| Timestamp::from_microsecond(date.microseconds()).ok();
-                let reading = zone.to_ambiguous_timestamp(date.civil());
-                let is_sure = matches!(reading.offset(), AmbiguousOffset::Unambiguous { .. });
-                assert_eq!(shown[row].civil(), zone.to_datetime(instant(*date).unwrap()), "{name}");
-                assert_eq!(
-                    [earlier[row], later[row], sure[row]].map(instant),
-                    [
-                        reading.earlier().ok(),
-                        reading.later().ok(),
-                        reading.later().ok().filter(|_| is_sure)
-                    ],
-                    "{date} in {name}"
-                );
-                ambiguous += usize::from(!is_sure);
+            for (row, (time, offsets)) in cases.into_iter().enumerate() {
+                assert_eq!(shown[row].microseconds(), time + offset_at(time), "{name}");
+                let [a, b] = offsets.map(|offset| time - offset);
+                let expected = match [a, b].map(|instant| instant + offset_at(instant) == time) {
+                    [true, is_too] if a == b || !is_too => [a; 3],
+                    [false, true] => [b; 3],
+                    _ => [a.min(b), a.max(b), i64::NULL],
+                };
+                let found = results.each_ref().map(|dates| dates[row].microseconds());
+                assert_eq!(found, expected, "{} in {name}", dates[row]);
+                ambiguous += usize::from(expected[2].is_null());
             }
         }
         assert!(ambiguous > 10_000, "{ambiguous}");
