@@ -168,3 +168,11 @@ fn parquet_keeps_every_level_of_a_factor() {
     );
     assert_eq!(run.output(), "true [\"z;\", \"\", \"é\", \"a\"] [\"2\", \"1\"]\n".repeat(3));
 }
+
+#[test]
+fn a_utc_instant_that_is_said_to_be_in_another_zone_draws_a_warning() {
+    let statements = r#"convert_zone(date("2024-07-01T12:00Z"), "Asia/Tokyo")"#;
+    let run = crate::support::run(&["-E", statements], "");
+    assert_eq!(run.stdout, "2024-07-01T03:00:00\n");
+    assert!(run.stderr.starts_with("warning: `convert_zone` was given a UTC instant"), "{run:?}");
+}

@@ -471,6 +471,10 @@ impl<'a> Rules<'_, 'a> {
             fits.enumerate().filter(|&(_, fit)| fit != Fit::No).collect();
         match candidates[..] {
             [(only, _)] | [(only, Fit::Yes), ..] => Verdict::Known(only),
+            // If no alternative takes any type, the guess is the usual one, which is written first.
+            [(first, Fit::Waiting), .., (_, Fit::Waiting)] if self.guess().is_some() => {
+                Verdict::Known(first)
+            }
             [(_, Fit::Waiting), .., (last, _)] if self.guess().is_some() => Verdict::Known(last),
             [(_, Fit::Waiting), ..] => Verdict::Waiting,
             _ => Verdict::Any,
