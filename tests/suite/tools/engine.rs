@@ -48,7 +48,10 @@ fn several_files_are_scanned_with_the_types_of_them_all() {
         |> summarize(n: height, x: max(.x), e: count(.extra)) |> write_csv("-")"#;
     let run = explained(&folder, pipeline);
     assert_eq!(run.stdout, "file,n,x,e\nt.csv,300000,299999.0,0\nu.csv,1,0.5,1\nv.csv,2,,0\n");
-    assert!(run.stderr.contains("3 of 5 columns of 3 files are read a batch at a time"), "{run:?}");
+    assert!(
+        run.stderr.contains("of 3 files (`x`, `extra`, `file`) are read a batch at a time"),
+        "{run:?}"
+    );
 }
 
 #[test]
