@@ -256,7 +256,7 @@ fn the_engine_changes_nothing() {
     let ways = [
         "` runs in the engine",
         "a batch at a time",
-        "of 2 files are read a batch at a time",
+        "columns of 2 files",
         "read again",
         "read whole, because",
         "is called",
