@@ -96,7 +96,7 @@ impl Function {
             match chosen.contains(&position) {
                 true if is_optional => Some(format!("{name}: x")),
                 true if name.starts_with("**") => Some("a: x".into()),
-                true if name == "*pairs" => Some("x, x".into()),
+                true if matches!(name, "*pairs" | "*choices") => Some("x, x".into()),
                 true => Some("x".into()),
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),

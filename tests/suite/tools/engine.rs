@@ -194,7 +194,7 @@ fn the_functions_on_values_run_once_for_all_the_groups() {
         explained(&tempfile::tempdir().unwrap(), &format!("mutate({table}{definitions}).z5[0]"));
     assert_eq!(run.stdout, "4\n", "{run:?}");
     assert!(!run.stderr.contains("is called"), "{run:?}");
-    assert_eq!(run.stderr.matches("runs in the engine").count(), columns.len() + 1, "{run:?}");
+    assert_eq!(run.stderr.matches("runs in the engine").count(), columns.len(), "{run:?}");
 }
 
 #[test]
