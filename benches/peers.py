@@ -14,6 +14,7 @@ import platform
 
 from harness import (
     checking,
+    cleaning,
     compilation,
     matrices,
     programs,
@@ -33,6 +34,7 @@ SECTIONS = {
     "programs": programs.SECTION,
     "startup": startup.SECTION,
     "queries": queries.SECTION,
+    "cleaning": cleaning.SECTION,
     "streaming": streaming.SECTION,
     "tables": tables.SECTION,
     "vectors": vectors.SECTION,

@@ -1,25 +1,12 @@
 """The twin of queries.jme, as lazy queries on categorical keys."""
 
 import sys
-import time
-from collections.abc import Callable
 
 import polars as pl
+from asking_polars import ask
 
 folder = sys.argv[1]
 v1, v2, v3 = (pl.col(name) for name in ("v1", "v2", "v3"))
-
-
-def ask(name: str, compared: list[str], question: Callable[[], pl.LazyFrame]) -> None:
-    """Each of the two turns tries one of Polars' engines."""
-    times = []
-    for engine in ("in-memory", "streaming"):
-        answer = pl.DataFrame()
-        start = time.perf_counter()
-        answer = question().collect(engine=engine)
-        times.append(time.perf_counter() - start)
-    totals = (f"{answer[column].sum():.12e}" for column in compared)
-    print(name, min(times), answer.height, *totals)
 
 
 def loaded(name: str, keys: list[str]) -> pl.LazyFrame:
