@@ -14,7 +14,7 @@ use crate::language::syntax::Specification;
 
 pub const NATIVES: &[Native] = &[
     Native::new("format", |call| format(call, Edition::One)).only_reads(),
-    Native::new("_edition_2_interpolate", interpolate).only_reads(),
+    Native::new("_format_part", interpolate).only_reads(),
 ];
 
 /// The formatted cells of a vector or a matrix are no strings to the reader, and so get no quotes.

@@ -15,6 +15,7 @@
 mod broadcast;
 mod by_row;
 mod call;
+mod choices;
 mod classic;
 mod console;
 mod conversions;
@@ -36,6 +37,7 @@ mod plots;
 mod positions;
 mod rounding;
 mod searching;
+mod series;
 mod sorting;
 mod statistics;
 mod sums;
@@ -45,6 +47,7 @@ mod tables;
 mod tests;
 mod text;
 mod types;
+mod unread;
 mod vectors;
 mod world;
 mod zones;
@@ -67,6 +70,7 @@ use crate::language::compile::NativeTraits;
 const TOPICS: &[&[Native]] = &[
     classic::NATIVES,
     by_row::NATIVES,
+    choices::NATIVES,
     conversions::NATIVES,
     date_kinds::NATIVES,
     dates::NATIVES,
@@ -83,6 +87,7 @@ const TOPICS: &[&[Native]] = &[
     plots::NATIVES,
     rounding::NATIVES,
     searching::NATIVES,
+    series::NATIVES,
     sorting::NATIVES,
     statistics::chance::NATIVES,
     statistics::contingency::NATIVES,

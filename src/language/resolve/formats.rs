@@ -12,7 +12,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn format(&mut self, parts: &[FormatPart<'a>], span: Span) -> Expression<'a> {
         let formatter = match self.edition {
             Edition::One => "format",
-            Edition::Two => "_edition_2_interpolate",
+            Edition::Two => "_format_part",
         };
         let arena = self.arena;
         let parts = parts.iter().map(|part| match self.format_part(part, span) {

@@ -172,3 +172,36 @@ fn a_column_that_starts_with_many_blanks_is_still_read_in_batches() {
     assert_eq!(run.stdout, "3.5\n");
     assert!(run.stderr.contains("a batch at a time"), "{run:?}");
 }
+
+#[test]
+fn the_functions_on_values_run_once_for_all_the_groups() {
+    let columns = [
+        r#"cases(.x < 9, "low", otherwise: .k)"#,
+        r#"recode(.k, {a: 1}, otherwise: 0) + count_matches(squish(title_case(.k)), "(?=A)")"#,
+        "coalesce(null_if(.x / 1, 5), 0) + least(.x, greatest(2.0, mean(.x)))",
+        "between(.x, min(.x), 7) && sd(.x) > 1",
+        "ntile(.x, 2) + run_number(.k) + interpolate(.x)",
+        "count_distinct(.k) + nth(.x, -1) + .x[which_max(.x)] + which_min(.x) + round(sd(.x))",
+    ];
+    let definitions: String =
+        (0..).zip(columns).map(|(number, column)| format!(", z{number}: {column}")).collect();
+    // The last group has one row, and so no `sd`.
+    let table = r#"group_by(table(x: 0..5001, k: "a"), g: div(.x, 2))"#;
+    let run =
+        explained(&tempfile::tempdir().unwrap(), &format!("mutate({table}{definitions}).z5[0]"));
+    assert_eq!(run.stdout, "4\n", "{run:?}");
+    assert!(!run.stderr.contains("is called"), "{run:?}");
+    assert_eq!(run.stderr.matches("runs in the engine").count(), columns.len() + 1, "{run:?}");
+}
+
+#[test]
+fn distinct_texts_and_unread_cells_are_counted_over_all_the_batches() {
+    let pipeline = r#"read_csv("t.csv") |> filter(.x > 0) |> mutate(n: parse_number(.k))
+        |> with(count_distinct(.k) * 1000000 + which_max(.x) + count(.n))"#;
+    let run = explained(&folder_with("7,1,z"), pipeline);
+    assert_eq!(run.stdout, format!("{}\n", 4_000_000 + (ROWS - 2) + 1));
+    assert!(run.stderr.contains("are read a batch at a time"), "{run:?}");
+    let notices: Vec<_> = run.stderr.lines().filter(|line| line.contains("found no")).collect();
+    let expected = r#"found no number in 299999 cells, and gave null: "a", "b", "c""#;
+    assert!(matches!(notices[..], [only] if only.ends_with(expected)), "{run:?}");
+}
