@@ -48,7 +48,9 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
         "null_if(#n, #s)", "recode(.j, {\"1\": 0.5, \"2\": 4})", "recode(#t, {a: 1, b: 2}, otherwise: #n)",
         "parse_number(#t, decimal: \",\")", "int(.m, invalid: null)", "float(#t, invalid: null)",
         "count_matches(#t, \"[a-e]\")", "ntile(#n, 3)", "ntile(#t, 2)", "interpolate(#n)", "run_number(#t)",
-        "run_number(#b)",
+        "run_number(#b)", "lag(#n)", "lead(#n)", "lag(#n, 2, fill: 0)", "lead(#n, 2)", "diff(#n)", "cummax(#n)",
+        "cummin(#n)", "rank(#n)", "rank(#t, ties: \"dense\", desc: true)", "rank(#n, ties: \"first\")",
+        "year(lag(.d))", "fill_missing(#n, 0)", "fill_missing(#n, #s)", "(.[chosen] * pi())",
     ]),
     ('b', &[".b", "(.k == \"a\")", "(.x != null)", "(.d >= \"2024-01-31\")", "is_in(.j, [1, 5])", "(.j > 1)"], &[
         "(#n > #n)", "(#n <= 2)", "(#n == #n)", "(#n == null)", "(#b && #b)", "(#b || #b)", "(!#b)",
@@ -61,7 +63,7 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
         "upper(#t)", "f\"{.j}-{.k}\"", "str(#n)", "(#b ? #t : \"other\")", "squish(#t)", "title_case(#t)",
         "substring(#t, -2)", "cases(#b, \"yes\", #b, #t)", "coalesce(#t, #t, \"none\")", "least(#t, #t)",
         "recode(#t, {a: \"DE\", ZA: null})", "null_if(#t, \"a\")", "coalesce(#t, nth(#t, 1))",
-        "extract(#t, \"(.)(.)\", group: 2)", "str(coalesce(#n, 1))",
+        "extract(#t, \"(.)(.)\", group: 2)", "str(coalesce(#n, 1))", "lag(#t)",
     ]),
     ('s', &["height(.)", "max(.j)", "mean(.x)", "count(.k)", "median(.i)"], &[
         "sum(#n)", "mean(#n)", "min(#n)", "max(#n)", "sd(#n)", "variance(#n)", "stdev(#n)", "median(#n)",
@@ -88,8 +90,8 @@ const STEPS: [&str; 21] = [
 ];
 
 #[rustfmt::skip]
-const ENDINGS: [&str; 20] = [
-    "height",    "head(3)", "head(0)", "filter(.d > \"2024-02-01\" && .y < 0) |> head",
+const ENDINGS: [&str; 21] = [
+    "group_by(#k) |> mutate(z: #n)", "height", "head(3)", "head(0)", "filter(.d > \"2024-02-01\" && .y < 0) |> head",
     "summarize(s: #s)", "group_by(#k) |> summarize(n: height, s: #s, u: #s)",
     "group_by(#k) |> summarize(s: #s, u: .s * 2)", "group_by(#k, #k) |> summarize(s: #s, t: first(#t))",
     "group_by(#k) |> summarize(s: g => mean(g.x * offset), t: total, e: max(.d))",
@@ -169,7 +171,7 @@ fn program(folder: &str, random: &mut Rng) -> String {
         own(v) {{ return v + 1; }}
         total(g) {{ return sum(g.j) + offset; }}
         main() {{
-          offset = 2; settings = {{scale: 0.5}}; folder = {folder:?};
+          offset = 2; chosen = "x"; settings = {{scale: 0.5}}; folder = {folder:?};
           copied = folder + "/t.parquet"; written = folder + "/written.parquet";
           {preparation}
           result = {pipeline};

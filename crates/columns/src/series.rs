@@ -1,11 +1,15 @@
 //! Kernels whose result for a row depends on the other rows of its group.
 //!
-//! Each makes one or two passes over all the rows, and keeps a little state for every group, so the
+//! Most make one or two passes over all the rows, and keep a little state for every group, so the
 //! rows of a group are never gathered. Without `groups`, all the rows are one group.
 
-use crate::Nullable;
+use std::sync::atomic::Ordering::Relaxed;
+
+use jme_numerics::ranks::{Rank, Ranking};
+
 use crate::group::Groups;
 use crate::sort::{NULL_KEY, sorted_rows};
+use crate::{NO_POSITION, Nullable, WORTH_THREADS, parallel};
 
 /// A state for each group, which is found by any of the group's rows.
 struct States<'a, S> {
@@ -22,6 +26,62 @@ impl<'a, S: Clone + Default> States<'a, S> {
     fn of(&mut self, row: usize) -> &mut S {
         &mut self.states[self.numbers.get(row).map_or(0, |&number| number as usize)]
     }
+}
+
+/// For each value, what `step` gives for it and for its group's state. A gap stays one.
+pub fn running<T: Nullable + Copy, S: Clone + Default>(
+    items: &[T],
+    groups: &Groups,
+    mut step: impl FnMut(&mut S, T) -> T,
+) -> Vec<T> {
+    let mut states = States::new(Some(groups));
+    let result =
+        |(row, &item): (usize, &T)| if item.is_null() { item } else { step(states.of(row), item) };
+    items.iter().enumerate().map(result).collect()
+}
+
+/// For each row, the one that is `distance` further on in its group, or else [`NO_POSITION`].
+pub fn shifted_rows(groups: &Groups, distance: isize) -> Vec<u32> {
+    if distance.unsigned_abs() != 1 {
+        let partner = |rows: &[u32], at: usize| {
+            *rows.get(at.wrapping_add_signed(distance)).unwrap_or(&NO_POSITION)
+        };
+        return by_group(groups, |rows| (0..rows.len()).map(|at| partner(rows, at)).collect());
+    }
+    let (mut latest, mut partners) = (vec![NO_POSITION; groups.count()], groups.numbers().to_vec());
+    let mut visit = |(row, number): (usize, &mut u32)| {
+        *number = std::mem::replace(&mut latest[*number as usize], row as u32)
+    };
+    match distance {
+        -1 => partners.iter_mut().enumerate().for_each(&mut visit),
+        _ => partners.iter_mut().enumerate().rev().for_each(&mut visit),
+    }
+    partners
+}
+
+/// For each row, what `choose` makes of the rank of its sort key in its group. `null` gets 0.
+pub fn ranks(keys: &[u64], groups: &Groups, choose: impl Fn(Rank) -> usize + Sync) -> Vec<u32> {
+    by_group(groups, |rows| {
+        let keys: Vec<_> = rows.iter().map(|&row| keys[row as usize]).collect();
+        let mut present: Vec<_> =
+            keys.iter().copied().zip(0..).filter(|&(key, _)| key != NULL_KEY).collect();
+        present.sort_unstable();
+        let order = present.into_iter().map(|(_, position)| position).collect();
+        Ranking::new(keys, order).ranks(0, |rank| choose(rank) as u32)
+    })
+}
+
+/// Gives `work` the rows of each group, on every core, and puts its results in the order of the rows.
+fn by_group(groups: &Groups, work: impl Fn(&[u32]) -> Vec<u32> + Sync) -> Vec<u32> {
+    let (buckets, results) = (groups.buckets(), parallel::shared_zeros(groups.height()));
+    parallel::each(buckets.runs(WORTH_THREADS), |numbers| {
+        for rows in numbers.map(|number| buckets.get(number as u32)) {
+            rows.iter()
+                .zip(work(rows))
+                .for_each(|(&row, result)| results[row as usize].store(result, Relaxed));
+        }
+    });
+    parallel::unshared(results)
 }
 
 /// Deals the rows of each group into `tiles` parts, in the order of their sort keys, and numbers

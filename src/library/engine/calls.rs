@@ -4,8 +4,8 @@ use jme_columns::ColumnType;
 use jme_columns::engine::{Binary, Unary};
 use jme_vm::value::{LibraryCall, Tree, Value};
 
-use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk, failed, shared};
-use crate::library::{self, series};
+use super::planner::{Caveats, Operand, Planned, WOULD_REPORT, Walk};
+use crate::library;
 
 /// The natives for which each element of the result depends only on the elements in its place. So
 /// one call on whole columns gives what a call for each group would.
@@ -28,19 +28,20 @@ const TAKE_MISSING: &[&str] = &["_text_by_row", "null_if", "between"];
 impl Walk<'_, '_> {
     pub(super) fn call(&mut self, call: &LibraryCall, is_guarded: bool) -> Planned<Operand> {
         if let Some(planned) =
-            self.summary(call).or_else(|| self.series(call)).or_else(|| self.choices(call))
+            self.summary(call).or_else(|| self.window(call)).or_else(|| self.choices(call))
         {
             return planned;
         }
         let name = call.name.as_str();
         let trees = match (name, &call.arguments[..]) {
             ("_missing_by_row", [operation]) => return self.convert(operation, true),
+            ("pi", []) => return Ok(Operand::Constant(std::f64::consts::PI.into())),
             ("_text_by_row", [Tree::Vector(pieces), edition, _]) => {
                 pieces.iter().chain([edition]).collect()
             }
             ("where" | "is_missing", arguments) => Vec::from_iter(arguments),
             (_, arguments) if ELEMENT_BY_ELEMENT.contains(&name) => Vec::from_iter(arguments),
-            _ => return Err(format!("it calls `{name}`, which the engine does not know")),
+            _ => return Err(format!("the engine does not know this call of `{name}`")),
         };
         let Some(operands) = self.operands(trees)? else { return Ok(Operand::Pending) };
         match (name, &operands[..]) {
@@ -89,32 +90,6 @@ impl Walk<'_, '_> {
         // Only the cells of a column are counted the same number of times here as in the function.
         let counts_others = self.world.unread.count() > unread && !operands[0].is_rows();
         if counts_others { Err(WOULD_REPORT.into()) } else { result }
-    }
-
-    /// Plans a function whose result for a row depends on the rest of its group, or gives `None`.
-    fn series(&mut self, call: &LibraryCall) -> Option<Planned<Operand>> {
-        let name = call.name.as_str();
-        matches!(name, "ntile" | "interpolate" | "run_number").then(|| {
-            let Some(operands) = self.operands(&call.arguments)? else {
-                return Ok(Operand::Pending);
-            };
-            let ([column @ Operand::Rows(rows, _), options @ ..], false) =
-                (&operands[..], self.planner.is_partial)
-            else {
-                return Err(format!("`{name}` needs the whole of a column"));
-            };
-            column.check_plain()?;
-            let (elements, groups) = (self.planner.stored(rows)?, self.planner.groups.as_deref());
-            let results = match (name, options) {
-                ("ntile", &[Operand::Constant(Value::Int(tiles @ 1..))]) => {
-                    series::ntile(&elements, tiles, groups)
-                }
-                ("interpolate", _) => series::interpolate(&elements, groups),
-                ("run_number", _) => series::run_number(&elements, groups),
-                _ => return Err("the number of tiles is not one Int for every group".into()),
-            };
-            Ok(Operand::Rows(Rows::Stored(shared(results.map_err(failed)?)), Caveats::default()))
-        })
     }
 
     /// Adds a step to the program, if the engine has a loop for the function and its operands.

@@ -22,10 +22,34 @@ impl Walk<'_, '_> {
             ("recode", [of, replacements, Tree::Constant(Value::Absent)]) => {
                 vec![of, replacements, of]
             }
+            ("fill_missing", [of, filler, Tree::Map(named)]) if named.is_empty() => {
+                return Some(self.fill_missing([of, filler]));
+            }
             ("recode" | "coalesce" | "least" | "greatest", arguments) => Vec::from_iter(arguments),
             _ => return None,
         };
         Some(self.choose_among(name, &trees))
+    }
+
+    /// It is `coalesce`, as long as the filler is sure to be there and has the column's type.
+    fn fill_missing(&mut self, trees: [&Tree; 2]) -> Planned<Operand> {
+        let Some(operands) = self.operands(trees)? else { return Ok(Operand::Pending) };
+        let (column, filler) = (&operands[0], &operands[1]);
+        filler.check_present()?;
+        match (self.type_of(column), self.type_of(filler)) {
+            (ColumnType::Int, ColumnType::Int) | (ColumnType::Float, ColumnType::Float)
+                if column.is_rows() =>
+            {
+                self.choose_among("coalesce", &trees)
+            }
+            (ColumnType::Float, ColumnType::Int) if column.is_rows() => {
+                let Operand::Rows(rows, _) = self.choose_among("coalesce", &trees)? else {
+                    return Err(WOULD_REPORT.into());
+                };
+                Ok(Operand::Rows(rows, Caveats { has_widened_ints: true, has_repeats: false }))
+            }
+            _ => Err("the engine fills in only numbers".into()),
+        }
     }
 
     fn choose_among(&mut self, name: &str, trees: &[&Tree]) -> Planned<Operand> {

@@ -18,6 +18,7 @@ mod operators;
 mod pipeline;
 mod planner;
 mod summaries;
+mod windows;
 
 use jme_base::Outcome;
 use jme_columns::parallel::Tuning;

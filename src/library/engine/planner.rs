@@ -26,7 +26,8 @@ use crate::library::World;
 /// The error says why the engine declines, as the end of a sentence.
 pub type Planned<T> = Result<T, String>;
 
-pub const WOULD_REPORT: &str = "some row would raise an error or a warning, or needs special care";
+pub const WOULD_REPORT: &str =
+    "it leads to an error or a warning, or has values that need special care";
 
 /// For an operator or a native that has failed. The function will fail too, and say where.
 pub fn failed(_: Fault) -> String {
@@ -50,7 +51,34 @@ impl Definition {
             let pair = pair.as_cells()?.snapshot();
             pair.get(0)?.is(value).then_some(pair.get(1)?.as_cells()?.snapshot())
         });
-        Self { value: value.clone(), globals: globals.unwrap_or_default(), tree: None }
+        let mut definition =
+            Self { value: value.clone(), globals: globals.unwrap_or_default(), tree: None };
+        // In `.[name]`, the column is known once the variable is.
+        if let Some(mut tree) =
+            definition.tree().filter(|tree| tree.add_columns(&mut Vec::new()).is_none()).cloned()
+        {
+            definition.name_columns(&mut tree);
+            definition.tree = Some(tree.into());
+        }
+        definition
+    }
+
+    fn name_columns(&self, tree: &mut Tree) {
+        if let Tree::Index(sides) = tree
+            && let [Tree::Table, variable] = &**sides
+            && let Some(Value::String(name)) = self.variable(variable)
+        {
+            *tree = Tree::Column(name);
+        }
+        tree.parts_mut().iter_mut().for_each(|part| self.name_columns(part));
+    }
+
+    fn variable(&self, tree: &Tree) -> Option<Value> {
+        match *tree {
+            Tree::Capture(position) => self.value.capture(position as usize),
+            Tree::Global(position) => self.globals.get(position as usize),
+            _ => None,
+        }
     }
 
     /// How many rows each group has.
@@ -255,7 +283,7 @@ impl Planner {
         match (&definition.value, definition.tree()) {
             (_, Some(tree)) => Walk { planner: self, world, definition, number }.operand(tree),
             (Value::Function(_), None) => {
-                Err("it is more than one expression, or is not a function of a table".into())
+                Err("it is not one expression that the engine can read".into())
             }
             (value, None) => Ok(Operand::Constant(value.clone())),
         }
@@ -389,18 +417,17 @@ impl Walk<'_, '_> {
 
     /// An operation that `is_guarded` gives `null` for a missing summary. Any other would refuse it.
     pub fn convert(&mut self, tree: &Tree, is_guarded: bool) -> Planned<Operand> {
-        let constant =
-            |value: Option<Value>| value.map(Operand::Constant).ok_or_else(|| WOULD_REPORT.into());
         let parts: &[Tree] = match tree {
             Tree::Table => return Err("it uses the table as a whole".into()),
             Tree::Opaque { reason, .. } => return Err(reason.to_string()),
             Tree::Column(name) => return self.column(name),
             Tree::Constant(value) => return Ok(Operand::Constant(value.clone())),
-            Tree::Capture(position) => {
-                return constant(self.definition.value.capture(*position as usize));
-            }
-            Tree::Global(position) => {
-                return constant(self.definition.globals.get(*position as usize));
+            Tree::Capture(_) | Tree::Global(_) => {
+                return self
+                    .definition
+                    .variable(tree)
+                    .map(Operand::Constant)
+                    .ok_or_else(|| WOULD_REPORT.into());
             }
             Tree::Call(call) => return self.call(call, is_guarded),
             Tree::Map(entries) => return self.map(entries),

@@ -80,6 +80,19 @@ impl Tree {
         })
     }
 
+    /// The operands of an operator or a call.
+    pub fn parts_mut(&mut self) -> &mut [Self] {
+        match self {
+            Self::Vector(parts) | Self::Call(LibraryCall { arguments: parts, .. }) => parts,
+            Self::Field(only, _) | Self::Unary(_, only) => std::slice::from_mut(only),
+            Self::Index(sides) | Self::Binary(_, sides) | Self::RowComparison { sides, .. } => {
+                &mut sides[..]
+            }
+            Self::Choice(parts) => &mut parts[..],
+            _ => &mut [],
+        }
+    }
+
     /// Adds the name of each column that it reads. Gives `None` if it may read others too.
     pub fn add_columns(&self, names: &mut Vec<Text>) -> Option<()> {
         let parts: &[Self] = match self {
