@@ -106,8 +106,8 @@ fn an_argument_offers_the_parameters_that_are_left() {
     check(&[
         ("sort_by(t, .x, desc", "desc|desc: |describe"),
         ("join(t, prices, ", "expect: |how: |on: |suffix: "),
-        ("t |> join(prices, how: f(1, 2), ", "on: |suffix: "),
-        ("t |> join(", "b: |how: |on: |suffix: "),
+        ("t |> join(prices, how: f(1, 2), ", "expect: |on: |suffix: "),
+        ("t |> join(", "b: |expect: |how: |on: |suffix: "),
         ("t |> join(prices, _, ", "expect: |how: |on: |suffix: "),
         ("scale([1, 2], fact", "factor: |factorial"),
         ("scale(1,\n  offset: 2,\n  ", "factor: "),
