@@ -7,6 +7,7 @@ use jme_platform::{Files, Platform};
 
 use super::patterns::Patterns;
 use super::searching::ChoiceSets;
+use super::unread::Unread;
 use super::{Console, EngineSettings};
 
 pub struct World<'a> {
@@ -14,6 +15,7 @@ pub struct World<'a> {
     pub engine: EngineSettings,
     pub patterns: Patterns,
     pub choice_sets: ChoiceSets,
+    pub unread: Unread,
     generator: Option<Generator>,
     /// How often the generator has been drawn from or seeded.
     pub generator_uses: u64,
@@ -26,6 +28,7 @@ impl<'a> World<'a> {
             engine: EngineSettings::default(),
             patterns: Patterns::default(),
             choice_sets: ChoiceSets::default(),
+            unread: Unread::default(),
             generator: None,
             generator_uses: 0,
         }

@@ -30,7 +30,7 @@ const STEPS: [&str; 6] = ["filter", "mutate", "select", "drop", "drop_missing", 
 const ENDINGS: [&str; 6] = ["summarize", "count_by", "with", "height", "head", "write_parquet"];
 
 /// The natives that are common in a path, and only compute.
-const HARMLESS: [&str; 5] = ["args", "str", "_edition_2_str", "format", "_edition_2_interpolate"];
+const HARMLESS: [&str; 5] = ["args", "str", "_edition_2_str", "format", "_format_part"];
 
 /// Each stage looks back at those before it, so this keeps a very long pipeline from taking long.
 const MOST_STAGES: usize = 32;
