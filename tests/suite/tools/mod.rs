@@ -1,5 +1,6 @@
 //! The command line, the prompt, the help and the support for editors.
 
+mod coming_from;
 mod command_line;
 mod editions;
 mod editors;
