@@ -2,8 +2,8 @@
 //!
 //! Each argument is a vector or a matrix, or one value that stands for every element. A `null` that
 //! stands alone is treated as an element would be. The type of the result follows from the choices
-//! that are offered, and not from which are taken: if any has Floats, Ints become Floats. Likewise
-//! a choice among factors and single texts is a factor, whose levels are all of theirs.
+//! that are offered, and not from which are taken: if any has Floats, Ints become Floats. For
+//! factors and Dates, [`mixing`] has the rules.
 //!
 //! [`jme_columns::choice`] does the work if the choices are of one type. Otherwise, and to word any
 //! error, it is done an element at a time.
@@ -18,20 +18,22 @@ use jme_base::{Fault, Outcome, checkpoint, fail};
 use jme_columns::choice::{self, Rule};
 use jme_columns::{Code, Column, Dictionary, NO_POSITION, each_text};
 use jme_vm::operators::{Comparison, Logic, truths};
-use jme_vm::value::{Elements, Levels, Map, Nullable, Texts, Truth, Value};
+use jme_vm::value::{Elements, Levels, Map, Nullable, Texts, Truth, Value, shared_order};
 
 use super::by_row::{combine_with_missing, compare_with_missing};
 use super::extremes::extreme_of;
 use super::searching::ByValue;
-use super::{Call, Native, dates};
+use super::{Call, Console, Native, dates, mixing};
 
 pub const NATIVES: &[Native] = &[
     Native::new("_cases", |call| {
-        cases(&Vec::from_iter(call.vector("pairs")?.elements().iter()), call.value("otherwise")?)
+        let pairs = Vec::from_iter(call.vector("pairs")?.elements().iter());
+        let otherwise = call.take("otherwise")?;
+        cases(&mut call.world.console, &pairs, &otherwise)
     }),
-    Native::new("coalesce", |call| among(call.take_rest()?, Rule::FirstPresent)),
-    Native::new("least", |call| among(call.take_rest()?, Rule::Least)),
-    Native::new("greatest", |call| among(call.take_rest()?, Rule::Greatest)),
+    Native::new("coalesce", |call| among_arguments(call, Rule::FirstPresent)),
+    Native::new("least", |call| among_arguments(call, Rule::Least)),
+    Native::new("greatest", |call| among_arguments(call, Rule::Greatest)),
     Native::new("_recode", |call| {
         recode(call.value("v")?, &*call.map("replacements")?, call.value("otherwise")?)
     }),
@@ -39,7 +41,7 @@ pub const NATIVES: &[Native] = &[
     Native::new("between", between),
 ];
 
-pub fn cases(pairs: &[Value], otherwise: &Value) -> Outcome<Value> {
+pub fn cases(console: &mut Console, pairs: &[Value], otherwise: &Value) -> Outcome<Value> {
     let (pairs @ [_, ..], []) = pairs.as_chunks::<2>() else {
         let given = counted(pairs.len(), "argument");
         return Err(Fault::new(format!(
@@ -52,7 +54,8 @@ pub fn cases(pairs: &[Value], otherwise: &Value) -> Outcome<Value> {
     let conditions: Vec<_> = (1..).zip(&conditions).map(as_condition).collect::<Outcome<_>>()?;
     let choices: Vec<_> =
         pairs.iter().map(|[_, value]| value).chain([otherwise]).cloned().collect();
-    choose(Rule::FirstTrue(&conditions), &choices, shape)
+    let chosen = choose(Rule::FirstTrue(&conditions), &choices, shape)?;
+    mixing::chosen_from(console, chosen, &Vec::from_iter(&choices))
 }
 
 fn as_condition((number, condition): (usize, &Elements)) -> Outcome<Cow<'_, [Truth]>> {
@@ -72,7 +75,12 @@ fn as_condition((number, condition): (usize, &Elements)) -> Outcome<Cow<'_, [Tru
     truths(condition)
 }
 
-pub fn among(choices: &[Value], rule: Rule) -> Outcome<Value> {
+fn among_arguments(call: &mut Call, rule: Rule) -> Outcome<Value> {
+    let choices = call.take_rest()?;
+    among(&mut call.world.console, choices, rule)
+}
+
+pub fn among(console: &mut Console, choices: &[Value], rule: Rule) -> Outcome<Value> {
     if choices.len() < 2 {
         let help = match rule {
             Rule::Least => "`min(v)` gives the smallest element of one vector",
@@ -82,7 +90,8 @@ pub fn among(choices: &[Value], rule: Rule) -> Outcome<Value> {
         let problem = format!("expected at least 2 arguments, but was given {}", choices.len());
         return Err(Fault::new(problem).with_help(help));
     }
-    choose(rule, choices, common_shape(choices)?)
+    let chosen = choose(rule, choices, common_shape(choices)?)?;
+    mixing::chosen_from(console, chosen, &Vec::from_iter(choices))
 }
 
 /// The first vector or matrix among the arguments. Any others must be of its shape.
@@ -128,10 +137,14 @@ fn place(row: usize, cells: usize) -> usize {
 
 fn choose(rule: Rule, choices: &[Value], shape: Option<&Value>) -> Outcome<Value> {
     let height = shape.and_then(Value::as_cells).map_or(1, |cells| cells.elements().len());
-    let levels = common_levels(rule, choices);
+    // Only these two need the order of a factor. The others choose among its texts.
+    let levels = match rule {
+        Rule::Least | Rule::Greatest => shared_order(choices)?,
+        Rule::FirstTrue(_) | Rule::FirstPresent => None,
+    };
     let operand = |choice| match &levels {
         Some(levels) => level_positions(choice, levels),
-        None => Ok(cells(choice)),
+        None => Ok(cells(choice).without_levels()),
     };
     let choices = choices.iter().map(operand).collect::<Outcome<Vec<_>>>()?;
     let chosen = match (choose_unboxed(rule, &choices, height), levels) {
@@ -143,28 +156,6 @@ fn choose(rule: Rule, choices: &[Value], shape: Option<&Value>) -> Outcome<Value
         (None, _) => choose_each(rule, &choices, height, shape.is_some())?,
     };
     Ok(in_shape(chosen, shape))
-}
-
-/// The levels of the result, if it is a factor. A new level has no place in the order that the user
-/// gave, so `least` and `greatest` take none.
-fn common_levels(rule: Rule, choices: &[Value]) -> Option<Levels> {
-    let factors: Vec<_> = choices.iter().filter_map(Value::levels).collect();
-    let first = factors.first()?;
-    if matches!(rule, Rule::Least | Rule::Greatest) {
-        return Some(first.clone());
-    }
-    let mut texts: Vec<_> = factors[1..].iter().flat_map(|levels| levels.texts()).collect();
-    for choice in choices {
-        match choice {
-            Value::String(text) => texts.push(text),
-            _ if choice.is_null() || choice.levels().is_some() => {}
-            _ => return None,
-        }
-    }
-    Some(match texts.iter().all(|text| first.find(text).is_some()) {
-        true => first.clone(),
-        false => Rc::new(Dictionary::of_levels(first.texts().chain(texts)).into()),
-    })
 }
 
 fn level_positions(choice: &Value, levels: &Levels) -> Outcome<Elements> {

@@ -72,6 +72,11 @@ impl Dictionary {
         self.is_ordered
     }
 
+    /// The same texts under the same codes, as plain text.
+    pub fn unordered(&self) -> Self {
+        Self { is_ordered: false, ..self.clone() }
+    }
+
     /// Whether it has all the texts of `other`, in the same order among themselves.
     pub fn includes_in_order(&self, other: &Self) -> bool {
         let mut own = self.texts();

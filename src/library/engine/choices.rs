@@ -38,22 +38,28 @@ impl Walk<'_, '_> {
                 operand.check_scalar()?;
             }
         }
-        // The function has one text for its group, which would become a level.
+        // Each group would add its own texts to the levels.
         let is_factor = |it: &Operand| matches!(it, Operand::Rows(Rows::Stored(it), _) if it.levels().is_some());
-        if operands.iter().any(is_factor)
-            && operands.iter().any(|it| matches!(it, Operand::Groups(..)))
-        {
-            return Err("it chooses between a factor and a summary".into());
+        let is_other_text = |it: &Operand| match it {
+            Operand::Rows(..) => !is_factor(it) && self.type_of(it) == ColumnType::String,
+            _ => matches!(it, Operand::Groups(..)),
+        };
+        if operands.iter().any(is_factor) && operands.iter().any(is_other_text) {
+            return Err("it chooses between a factor and other text".into());
         }
         let result = self.on_whole_vectors(
             &Vec::from_iter(&operands),
             Caveats::default(),
-            |_, values| match (name, &values[..]) {
-                ("cases", [pairs @ .., otherwise]) => choices::cases(pairs, otherwise),
+            |walk, values| match (name, &values[..]) {
+                ("cases", [pairs @ .., otherwise]) => {
+                    choices::cases(&mut walk.world.console, pairs, otherwise)
+                }
                 ("recode", [of, Value::Map(map), otherwise]) => choices::recode(of, map, otherwise),
-                ("coalesce", _) => choices::among(&values, Rule::FirstPresent),
-                ("least", _) => choices::among(&values, Rule::Least),
-                ("greatest", _) => choices::among(&values, Rule::Greatest),
+                ("coalesce", _) => {
+                    choices::among(&mut walk.world.console, &values, Rule::FirstPresent)
+                }
+                ("least", _) => choices::among(&mut walk.world.console, &values, Rule::Least),
+                ("greatest", _) => choices::among(&mut walk.world.console, &values, Rule::Greatest),
                 _ => jme_base::fail!("{WOULD_REPORT}"),
             },
         )?;

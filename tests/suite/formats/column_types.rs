@@ -46,6 +46,8 @@ fn a_date_has_its_kind_from_how_it_was_made() {
         ("max(t.u)", UTC),
         ("where([true], d, u)[0]", UTC),
         ("fill_missing([d], l)[0]", LOCAL),
+        ("coalesce(t.d, u)[0]", UTC),
+        ("cases([true, false], t.d, otherwise: l)[0]", LOCAL),
         ("mutate(t, x: .k > 0 ? .d : .l).x[0]", LOCAL),
         ("summarize(group_by(t, .k), x: min(.u)).x[0]", UTC),
         ("join(table(k: 1), t, on: .k).u[0]", UTC),

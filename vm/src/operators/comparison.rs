@@ -6,7 +6,7 @@ use jme_base::{Fault, Outcome};
 
 use super::Comparison;
 use super::elementwise::{Lane, Side, combine};
-use crate::value::{Elements, Nullable, Texts, Truth, Unboxed, Value, equal, order};
+use crate::value::{Elements, Nullable, Texts, Truth, Unboxed, Value, equal, order, shared_order};
 
 impl Comparison {
     #[inline(always)]
@@ -133,17 +133,8 @@ fn text_beside_date<'a>(left: &'a Value, right: &'a Value) -> Option<&'a Value> 
 
 /// If either side is a factor, gives both as Ints: their positions among its levels.
 fn level_positions(sides: [&Value; 2]) -> Outcome<Option<[Value; 2]>> {
-    let levels = match sides.map(Value::levels) {
-        _ if sides.iter().any(|side| side.is_null()) => return Ok(None),
-        [None, None] => return Ok(None),
-        [Some(only), None] | [None, Some(only)] => only,
-        [Some(first), Some(second)] if first.includes_in_order(&second) => first,
-        [Some(first), Some(second)] if second.includes_in_order(&first) => second,
-        _ => {
-            return Err(Fault::new("cannot put two factors in order, since their levels differ")
-                .with_help("give one the levels of the other: `factor(b, levels(a))`"));
-        }
-    };
+    let levels = shared_order(sides)?.filter(|_| !sides.iter().any(|side| side.is_null()));
+    let Some(levels) = levels else { return Ok(None) };
     let positions = |side: &Value| {
         let Some(cells) = side.as_cells() else {
             let code = levels.code_of(side).ok_or_else(|| levels.refusal(side))?;

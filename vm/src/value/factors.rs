@@ -54,7 +54,12 @@ impl Elements {
 
     /// The same elements as plain text, if they are a factor.
     pub fn without_levels(self) -> Self {
-        if self.levels().is_some() { self.iter().collect::<Self>().narrowed() } else { self }
+        match self {
+            Self::Texts(Texts { codes, dictionary }) if dictionary.is_ordered() => {
+                Self::Texts(Texts { codes, dictionary: Rc::new(dictionary.unordered().into()) })
+            }
+            plain => plain,
+        }
     }
 
     /// Fails if it is a factor, and the value is neither a level nor `null`.
@@ -77,6 +82,18 @@ impl Value {
     pub fn levels(&self) -> Option<Levels> {
         self.as_cells()?.elements().levels().cloned()
     }
+}
+
+/// The levels by which values are compared, if any is a factor. Fails unless one factor's levels
+/// include those of the others, in the same order.
+pub fn shared_order<'a>(values: impl IntoIterator<Item = &'a Value>) -> Outcome<Option<Levels>> {
+    let factors = Vec::from_iter(values.into_iter().filter_map(Value::levels));
+    let Some(longest) = factors.iter().max_by_key(|levels| levels.len()) else { return Ok(None) };
+    if !factors.iter().all(|other| longest.includes_in_order(other)) {
+        return Err(Fault::new("cannot put two factors in order, since their levels differ")
+            .with_help("give one the levels of the other: `factor(b, levels(a))`"));
+    }
+    Ok(Some(longest.clone()))
 }
 
 impl Dictionary {

@@ -35,7 +35,7 @@ pub use buffer::Buffer;
 pub(crate) use cycles::CycleCollector;
 pub use elements::Elements;
 pub use equality::{equal, order};
-pub use factors::Levels;
+pub use factors::{Levels, shared_order};
 pub use formula::Formula;
 pub use function::{Closure, FunctionId};
 pub use handle::Handle;
