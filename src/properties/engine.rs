@@ -150,7 +150,8 @@ fn file(random: &mut Rng) -> String {
 
 fn program(folder: &str, random: &mut Rng) -> String {
     let readers = [r#"read_csv(folder + "/t.csv")"#, r#"read_csv(folder + "/*t.csv")"#];
-    let source = [readers[0], readers[1], "read_table(copied)", "t", "t"][random.usize(..5)];
+    let source = [readers[0], readers[1], "read_table(copied)", "read_parquet(copied)", "t"]
+        [random.usize(..5)];
     let mut stages = vec![source];
     stages.extend((0..random.usize(..3)).map(|_| STEPS[random.usize(..STEPS.len())]));
     stages.push(ENDINGS[random.usize(..ENDINGS.len())]);
@@ -159,7 +160,8 @@ fn program(folder: &str, random: &mut Rng) -> String {
         "t" => {
             r#"t = mutate(read_csv(folder + "/t.csv"), y: where(is_missing(.y) && .b, 0.0 / 0, .y));"#
         }
-        "read_table(copied)" => {
+        "read_table(copied)" => r#"write_parquet(read_csv(folder + "/t.csv"), copied);"#,
+        "read_parquet(copied)" => {
             r#"write_parquet(mutate(read_csv(folder + "/t.csv"), c: factor(.c, concat(["ZA", "NA"], .c))), copied);"#
         }
         _ => "",
