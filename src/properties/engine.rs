@@ -50,7 +50,7 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
         "count_matches(#t, \"[a-e]\")", "ntile(#n, 3)", "ntile(#t, 2)", "interpolate(#n)", "run_number(#t)",
         "run_number(#b)", "lag(#n)", "lead(#n)", "lag(#n, 2, fill: 0)", "lead(#n, 2)", "diff(#n)", "cummax(#n)",
         "cummin(#n)", "rank(#n)", "rank(#t, ties: \"dense\", desc: true)", "rank(#n, ties: \"first\")",
-        "year(lag(.d))", "fill_missing(#n, 0)", "fill_missing(#n, #s)", "(.[chosen] * pi())",
+        "year(lag(.d))", "row_number(.)", "fill_missing(#n, 0)", "fill_missing(#n, #s)", "(.[chosen] * pi())",
     ]),
     ('b', &[".b", "(.k == \"a\")", "(.x != null)", "(.d >= \"2024-01-31\")", "is_in(.j, [1, 5])", "(.j > 1)"], &[
         "(#n > #n)", "(#n <= 2)", "(#n == #n)", "(#n == null)", "(#b && #b)", "(#b || #b)", "(!#b)",
@@ -90,13 +90,13 @@ const STEPS: [&str; 21] = [
 ];
 
 #[rustfmt::skip]
-const ENDINGS: [&str; 21] = [
+const ENDINGS: [&str; 22] = [
     "group_by(#k) |> mutate(z: #n)", "height", "head(3)", "head(0)", "filter(.d > \"2024-02-01\" && .y < 0) |> head",
     "summarize(s: #s)", "group_by(#k) |> summarize(n: height, s: #s, u: #s)",
     "group_by(#k) |> summarize(s: #s, u: .s * 2)", "group_by(#k, #k) |> summarize(s: #s, t: first(#t))",
     "group_by(#k) |> summarize(s: g => mean(g.x * offset), t: total, e: max(.d))",
     "group_by(#k) |> summarize(s: #s)", "group_by(#k) |> summarize(s: sum(#n), u: f\"{.s}\", m: mad(.x))",
-    "count_by(#k)", "count_by(#b, name: \"rows\")", "with(#s)", "select(.x, .k)", "filter(#b)",
+    "count_by(#k)", "count_by(#k, sort: true)", "count_by(#b, name: \"rows\")", "with(#s)", "select(.x, .k)", "filter(#b)",
     "group_by(#k) |> top(2, .x)", "write_parquet(written)", "group_by(#k) |> mutate(z: #n, w: #t)",
     "group_by(#k) |> summarize(s: g => sd(g.x) / 2)",
 ];

@@ -40,6 +40,16 @@ pub fn running<T: Nullable + Copy, S: Clone + Default>(
     items.iter().enumerate().map(result).collect()
 }
 
+/// Numbers the rows of each group, from 1.
+pub fn row_numbers(groups: &Groups) -> Vec<i64> {
+    let mut counts = States::new(Some(groups));
+    let next = |row| {
+        *counts.of(row) += 1;
+        *counts.of(row)
+    };
+    (0..groups.height()).map(next).collect()
+}
+
 /// For each row, the one that is `distance` further on in its group, or else [`NO_POSITION`].
 pub fn shifted_rows(groups: &Groups, distance: isize) -> Vec<u32> {
     if distance.unsigned_abs() != 1 {

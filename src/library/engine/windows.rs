@@ -6,7 +6,7 @@ use jme_columns::{NO_POSITION, Nullable, parallel, series as kernels};
 use jme_numerics::ranks::Rank;
 use jme_numerics::summation::Sum;
 use jme_vm::operators::BinaryOperator;
-use jme_vm::value::{Elements, LibraryCall, Unboxed, Value};
+use jme_vm::value::{Elements, LibraryCall, Tree, Unboxed, Value};
 
 use super::planner::{Caveats, Operand, Planned, Rows, Walk, failed, shared};
 use crate::library::series;
@@ -29,6 +29,12 @@ impl Walk<'_, '_> {
     /// Gives `None` if the function is not a window.
     pub(super) fn window(&mut self, call: &LibraryCall) -> Option<Planned<Operand>> {
         let name = call.name.as_str();
+        if let ("row_number", [Tree::Table], Some(groups), false) =
+            (name, &call.arguments[..], &self.planner.groups, self.planner.is_partial)
+        {
+            let numbers = shared(kernels::row_numbers(groups).into());
+            return Some(Ok(Operand::Rows(Rows::Stored(numbers), Caveats::default())));
+        }
         WINDOWS.contains(&name).then(|| {
             let Some(operands) = self.operands(&call.arguments)? else {
                 return Ok(Operand::Pending);

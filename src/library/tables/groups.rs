@@ -104,13 +104,7 @@ fn kinds(call: &mut Call) -> Outcome<Value> {
 
 /// The place of each row in its group, counted from 1.
 fn row_numbers(call: &mut Call) -> Outcome<Value> {
-    let groups = grouping(call, "grouping")?;
-    let mut counts = vec![0; groups.count()];
-    let next = |&number: &u32| {
-        counts[number as usize] += 1;
-        counts[number as usize]
-    };
-    Ok(Elements::Ints(groups.numbers().iter().map(next).collect()).into())
+    Ok(Elements::from(jme_columns::series::row_numbers(&*grouping(call, "grouping")?)).into())
 }
 
 fn named_groups(call: &Call) -> Outcome<Groups> {

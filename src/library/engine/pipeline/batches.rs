@@ -13,6 +13,7 @@ use jme_vm::value::{Elements, Table, Text, Value};
 use super::plan::{Ending, Plan, Step};
 use crate::library::World;
 use crate::library::engine::planner::{Definition, Planned, Planner, WOULD_REPORT, failed};
+use crate::library::sorting::{sort_keys, sorted_rows};
 use crate::library::tables::groups::groups_of;
 use crate::library::tables::nested::to_batch;
 
@@ -253,7 +254,7 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
                 table.groups = keys;
                 table.into()
             }
-            Sink::Summaries(summaries) => summaries.finish(self.world, keys, &self.plan.ending)?,
+            Sink::Summaries(summaries) => summaries.finish(self.world, keys, self.plan)?,
             Sink::Parquet { waiting, mut writer, output } => {
                 write(&waiting, &mut writer, output)?;
                 let ending = writer.ok_or(WOULD_REPORT)?.finish().map_err(failed)?;
@@ -320,7 +321,8 @@ impl Summaries {
         Ok(())
     }
 
-    fn finish(self, world: &mut World, keys: Vec<Text>, ending: &Ending) -> Planned<Value> {
+    fn finish(self, world: &mut World, keys: Vec<Text>, plan: &Plan) -> Planned<Value> {
+        let ending = &plan.ending;
         let (definitions, count, tuning) =
             (ending.summaries().unwrap_or_default(), self.running.count(), world.engine.tuning);
         let (mut planner, (key_columns, aggregates)) =
@@ -336,6 +338,10 @@ impl Summaries {
             Table::new(names.zip(key_columns.into_iter().map(Elements::from).chain(summaries)))
                 .map_err(failed)?;
         // Each row is a group of its own now, so this puts the rows in the order of their keys.
-        Ok(table.gather(groups_of(&table, &keys, tuning).map_err(failed)?.firsts()).into())
+        let table = table.gather(groups_of(&table, &keys, tuning).map_err(failed)?.firsts());
+        let Some((_, counts)) = table.columns().last().filter(|_| plan.sorts_counts) else {
+            return Ok(table.into());
+        };
+        Ok(table.gather(&sorted_rows(vec![sort_keys(counts, true).map_err(failed)?])).into())
     }
 }

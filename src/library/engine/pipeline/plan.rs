@@ -11,6 +11,8 @@ pub struct Plan {
     pub arguments: Vec<Value>,
     pub steps: Vec<Step>,
     pub ending: Ending,
+    /// Whether the ending is a `count_by` that gives the most frequent first.
+    pub sorts_counts: bool,
 }
 
 pub enum Step {
@@ -87,7 +89,13 @@ impl Plan {
         };
         let mut stages = elements(stages).into_iter().flatten().filter_map(stage);
         let (reader, arguments) = stages.next().ok_or("there is no reader")?;
-        let mut plan = Self { reader, arguments, steps: Vec::new(), ending: Ending::Table };
+        let mut plan = Self {
+            reader,
+            arguments,
+            steps: Vec::new(),
+            ending: Ending::Table,
+            sorts_counts: false,
+        };
         for (verb, arguments) in stages {
             let unknown = || format!("the engine does not know this form of `{}`", verb.label());
             plan.add(verb.label(), &arguments, globals).ok_or_else(unknown)?;
@@ -131,7 +139,8 @@ impl Plan {
                     self.keys(given, computed.iter(), globals).filter(|keys| !keys.is_empty())?;
                 self.steps.push(Step::GroupBy(keys));
             }
-            ("count_by", [given, Value::Bool(false), Value::Null, Value::Map(computed)]) => {
+            ("count_by", [given, Value::Bool(sorts), Value::Null, Value::Map(computed)]) => {
+                self.sorts_counts = *sorts;
                 let count = computed.iter().find_map(|(key, value)| match (key.as_str(), value) {
                     ("name", Value::String(name)) => Some(name.clone()),
                     _ => None,
