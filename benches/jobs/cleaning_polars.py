@@ -53,6 +53,8 @@ ask(
     lambda: t.select("store", gappy.forward_fill().over("store")),
 )
 ask("cases", ["band"], lambda: t.select(x, band=band()), lengths)
+fee = pl.when(x < 20).then(0.5).when(x < 70).then(x / 10).otherwise(x / 20)
+ask("cases_of_numbers", ["fee"], lambda: t.select(x, fee=fee))
 ask("parse_number", ["price"], lambda: t.select(price()))
 ask("separate", ["kind", "number"], lambda: t.select(pieces()), lengths)
 ask("unnest", ["items", "x"], lambda: t.select(x, "items").explode("items"))

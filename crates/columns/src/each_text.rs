@@ -2,7 +2,7 @@
 
 use crate::{Code, Nullable, Texts, WORTH_THREADS, parallel, select};
 
-/// What `compute` gives for each cell, and `null` for a missing one. Where texts repeat, each is
+/// What `compute` gives for each cell, and `null` for a missing one. Each distinct text is
 /// computed once, and so `compute` may also be given a text that no cell holds.
 pub fn each_text<T>(texts: &Texts, compute: impl Fn(&str) -> T + Sync) -> Vec<T>
 where
@@ -10,8 +10,8 @@ where
 {
     let (codes, dictionary) = (&texts.codes[..], &*texts.dictionary);
     let of_code = |code| dictionary.text(code).map_or(T::NULL, &compute);
-    // With few repeats, a table of the results would cost more than it saves.
-    if 2 * dictionary.len() > codes.len() {
+    // Going through the dictionary reads the texts in the order in which they lie in memory.
+    if dictionary.len() > codes.len() {
         return each_position(codes.len(), |row| of_code(codes[row]));
     }
     let results = each_position(dictionary.len(), |position| of_code(Code(position as u32)));

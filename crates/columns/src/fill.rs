@@ -29,8 +29,8 @@ pub fn carried<T: Nullable + Copy + Send + Sync>(
     let mut carries = parallel::each_part(&mut filled, share, |start, part| {
         let mut last = vec![T::NULL; count];
         match (numbers_from(start, part.len()), direction) {
-            (None, Direction::Down) => last[0] = carry(part.iter_mut()),
-            (None, Direction::Up) => last[0] = carry(part.iter_mut().rev()),
+            (None, Direction::Down) => last[0] = carry(part, 0..part.len()),
+            (None, Direction::Up) => last[0] = carry(part, (0..part.len()).rev()),
             (Some(numbers), Direction::Down) => carry_each(part.iter_mut().zip(numbers), &mut last),
             (Some(numbers), Direction::Up) => {
                 carry_each(part.iter_mut().zip(numbers).rev(), &mut last)
@@ -68,12 +68,15 @@ fn or_else<T: Nullable + Copy>(item: T, otherwise: T) -> T {
     std::hint::select_unpredictable(item.is_null(), otherwise, item)
 }
 
-/// Gives the last value.
-fn carry<'a, T: Nullable + Copy + 'a>(items: impl Iterator<Item = &'a mut T>) -> T {
-    items.fold(T::NULL, |last, item| {
-        *item = or_else(*item, last);
-        *item
-    })
+/// Gives the last value. It chooses between positions, because a choice between two Floats would be
+/// compiled as a branch.
+fn carry<T: Nullable + Copy>(items: &mut [T], mut rows: impl Iterator<Item = usize>) -> T {
+    let Some(mut latest) = rows.next() else { return T::NULL };
+    for row in rows {
+        latest = std::hint::select_unpredictable(items[row].is_null(), latest, row);
+        items[row] = items[latest];
+    }
+    items[latest]
 }
 
 fn carry_each<'a, T: Nullable + Copy + 'a>(

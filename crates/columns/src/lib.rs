@@ -25,6 +25,7 @@ mod limits;
 pub mod nearest;
 mod nullable;
 pub mod parallel;
+mod prefetch;
 pub mod preview;
 pub mod select;
 pub mod separate;

@@ -14,6 +14,7 @@ use super::{Job, Node, dates};
 use crate::column::Flat;
 use crate::date_summaries::{Times, Total};
 use crate::parallel::{self, Tuning};
+use crate::prefetch::prefetch;
 use crate::{Column, ColumnType, DateKind, Nullable};
 
 /// Each comment says which types its operands must have.
@@ -201,7 +202,13 @@ fn add_each<S: State>(
     numbers: &[u32],
     first: u32,
 ) {
-    for ((&item, &second), &number) in items.iter().zip(seconds).zip(numbers) {
+    // The processor looks ahead by itself only across a few rows if each takes much arithmetic.
+    const ROWS_AHEAD: usize = 12;
+    let looks_ahead = size_of::<S>() > 16 && size_of_val(states) > 1 << 18;
+    for (row, ((&item, &second), &number)) in items.iter().zip(seconds).zip(numbers).enumerate() {
+        if looks_ahead && let Some(&later) = numbers.get(row + ROWS_AHEAD) {
+            prefetch(&states[(later - first) as usize]);
+        }
         states[(number - first) as usize].add(item, second);
     }
 }

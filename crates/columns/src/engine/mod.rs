@@ -115,7 +115,7 @@ impl Job<'_> {
     ) -> Option<Vec<Box<dyn Accumulator>>> {
         // A share must have many more rows than states, or merging would cost more than it saves.
         // A power of two divides evenly among the usual numbers of cores.
-        let most_shares = self.height / self.tuning.morsel.max(16 * groups.count());
+        let most_shares = self.height / self.tuning.morsel.max(40 * groups.count());
         let shares = 1 << most_shares.clamp(1, 16).ilog2();
         let numbers = groups.numbers();
         let parts =

@@ -167,6 +167,13 @@ impl Program {
             (Negate | Absolute, number @ (Int | Float)) => (operand, number),
             (Not, Bool) | (IsMissing, _) => (operand, Bool),
             (ToInt, Bool) | (Floor | Ceiling | Round, Float) => (operand, Int),
+            // The 0 of `.x > 0` is converted here, and not again for every row.
+            (ToFloat | ToExactFloat, Int)
+                if let Step::Int(int) = self.steps[operand.0].0
+                    && int.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS =>
+            {
+                return self.add(Step::Float((int as f64).to_bits()), Float);
+            }
             (ToFloat | ToExactFloat, Int) => (operand, Float),
             (
                 SquareRoot | Exponential | Logarithm | Logarithm2 | Logarithm10 | Sine | Cosine,

@@ -38,21 +38,39 @@ pub fn decode(mut bytes: &[u8], width: usize, count: usize, numbers: &mut Vec<u3
         } else {
             let taken = wanted.min(8 * size);
             (taken * width <= 8 * bytes.len()).then_some(())?;
-            let end = numbers.len() + taken;
-            numbers.reserve(taken + 8);
-            for group in 0..taken.div_ceil(8) {
-                numbers.extend(unpacked(&bytes[group * width..], width, mask));
-            }
-            numbers.truncate(end);
+            let start = numbers.len();
+            numbers.resize(start + taken.next_multiple_of(8), 0);
+            unpack(bytes, width, numbers[start..].as_chunks_mut().0);
+            numbers.truncate(start + taken);
             bytes = bytes.get(size * width..).unwrap_or_default();
         }
     }
     Some(())
 }
 
+/// Each of the usual widths gets a loop of its own, in which every shift is a constant.
+fn unpack(bytes: &[u8], width: usize, groups: &mut [[u32; 8]]) {
+    #[inline(always)]
+    fn at_width(bytes: &[u8], width: usize, groups: &mut [[u32; 8]]) {
+        for (position, group) in groups.iter_mut().enumerate() {
+            *group = unpacked(&bytes[position * width..], width);
+        }
+    }
+    macro_rules! by_width {
+        ($($usual:literal)*) => {
+            match width {
+                $($usual => at_width(bytes, $usual, groups),)*
+                _ => at_width(bytes, width, groups),
+            }
+        };
+    }
+    by_width!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18)
+}
+
 /// The first eight numbers that are packed in `bytes`. Any bits that are not there count as zeros.
 #[inline(always)]
-fn unpacked(bytes: &[u8], width: usize, mask: u32) -> [u32; 8] {
+fn unpacked(bytes: &[u8], width: usize) -> [u32; 8] {
+    let mask = ((1_u64 << width) - 1) as u32;
     let mut padded = [0; 40];
     let window = bytes.first_chunk().unwrap_or_else(|| {
         padded[..bytes.len()].copy_from_slice(bytes);

@@ -18,7 +18,7 @@ use crate::library::tables::groups::groups_of;
 use crate::library::tables::nested::to_batch;
 
 /// A batch is made larger when it has many distinct texts or groups, but at most this many times.
-const MOST_GROWTH: usize = 8;
+const MOST_GROWTH: usize = 6;
 
 /// Rows are collected until they make a Parquet row group that is this many batches high.
 const BATCHES_PER_ROW_GROUP: usize = 4;
