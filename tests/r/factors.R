@@ -25,7 +25,7 @@ check("factor(v)", fct_inorder(v))
 check("factor([3, 1, null, 3])", fct_inorder(c("3", "1", NA, "3")))
 check("factor(f[0..0], fruits)", f[0])
 check("factor(f, reverse(levels(f)))", fct_rev(f))
-check('factor(f, concat(["fig"], levels(f)))', fct_relevel(f, "fig"))
+check("relevel(factor([2.0, 1.5]), 1.5)", fct_relevel(fct_inorder(c("2.0", "1.5")), "1.5"))
 check("factor(f, sorted(unique(f)))", fct_drop(f))
 check("reorder(f, f, f: len, desc: true)", fct_infreq(f))
 check("sorted(f)", sort(f, na.last = TRUE))
@@ -41,6 +41,8 @@ for (name in c("f", "v")) {
     sprintf("reorder(%s, x, desc: true)", name),
     fct_reorder(input, x, .na_rm = TRUE, .default = -Inf, .desc = TRUE)
   )
+  check(sprintf('relevel(%s, "fig")', name), fct_relevel(input, "fig"))
+  check(sprintf('relevel(%s, ["plum", "kiwi"])', name), fct_relevel(input, "plum", "kiwi"))
   for (n in 0:7) check(sprintf("lump(%s, %d)", name, n), fct_lump_n(input, n))
   check(sprintf('lump(%s, 1, other: "rest")', name), fct_lump_n(input, 1, other_level = "rest"))
 }

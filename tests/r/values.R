@@ -29,6 +29,10 @@ each_row("greatest(.x, .i, 2)", pmax(x, i, 2, na.rm = TRUE))
 each_row("between(.i, 2, 4)", between(i, 2, 4))
 for (n in c(1, 3, 4, 50)) each_row(sprintf("ntile(.i, %d)", n), ntile(i, n))
 each_row("ntile(.s, 3)", ntile(s, 3))
+# A value with no others has NaN in dplyr, and 0 in SQL.
+share_before <- function(v) { shares <- percent_rank(v); replace(shares, !is.na(v) & is.nan(shares), 0) }
+each_row("percent_rank(.i)", share_before(i))
+each_row("percent_rank(.x, desc: true)", share_before(desc(x)))
 line <- function(v) if (sum(!is.na(v)) < 2) v else approx(seq_along(v), v, seq_along(v))$y
 each_row("interpolate(.x)", line(x))
 runs <- function(v) with(rle(paste(v)), rep(seq_along(lengths), lengths))

@@ -86,6 +86,10 @@ for (name in c("full", "none")) {
       'separate(.code, "[-y]", into: [null, "a", "b"], regex: true)',
       separate(t, code, c(NA, "a", "b"), "[-y]", fill = "right")
     )
+    check(
+      'separate(.code, "([a-z])-([0-9]*)", into: ["a", "b"], groups: true)',
+      extract(t, code, c("a", "b"), "([a-z])-([0-9]*)")
+    )
     pieces <- function(v) lapply(regmatches(v, gregexpr("\\w", v)), function(found) found[!is.na(found)])
     for (keep in c(FALSE, TRUE)) {
       check(
