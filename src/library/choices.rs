@@ -243,6 +243,13 @@ fn widened(value: Value) -> Outcome<Value> {
 /// A factor stays one if its levels are recoded to text. Each new level takes the place of the first
 /// old one that it replaces.
 pub fn recode(value: &Value, replacements: &Map, otherwise: &Value) -> Outcome<Value> {
+    if let Some((key, _)) = replacements.iter().find(|(_, fresh)| fresh.as_cells().is_some()) {
+        return Err(Fault::new(format!(
+            "{} must be replaced by one value, but was given several",
+            quote(key)
+        ))
+        .with_help(r#"each key is an old value, so two are merged by `{a: "new", b: "new"}`"#));
+    }
     let recoded = recode_cells(value, replacements, otherwise)?;
     let renamed = |levels: Levels| {
         let old: Value = levels.texts().collect();

@@ -87,7 +87,8 @@ impl<'a> Resolver<'a, '_> {
             }
             Written::Binary { operator, left, right } => {
                 let operator = self.meaning(operator);
-                let sides @ [first, second] = [left, right].map(|side| self.expression(side));
+                let [first, second] = [left, right].map(|side| self.expression(side));
+                let sides = [first, self.watch_alternative(operator, left, second)];
                 let is_by_row =
                     needs_row_comparison(operator, first, second) && self.is_about_rows(expression);
                 let operation = |resolver: &mut Self, [left, right]: [_; 2]| {

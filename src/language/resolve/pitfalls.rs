@@ -17,7 +17,7 @@ use jme_vm::value::Value;
 use super::Resolver;
 use super::tree::{Expression, ResolvedKind};
 use crate::language::diagnostics::{Diagnostic, Origin, Span};
-use crate::language::syntax::ast::{Argument, BinaryOperator, Literal, UnaryOperator};
+use crate::language::syntax::ast::{self, Argument, BinaryOperator, Literal, UnaryOperator};
 
 #[derive(Clone)]
 pub struct Pitfall {
@@ -119,6 +119,40 @@ impl<'a> Resolver<'a, '_> {
         }
         let watched = self.watch_column_test(operation).or_else(|| self.watch_guard(operation));
         watched.unwrap_or(operation)
+    }
+
+    /// Gives the right side of an operator, which is watched if it is the 12 of `.month == 11 || 12`.
+    pub(super) fn watch_alternative(
+        &mut self,
+        operator: BinaryOperator,
+        left: &ast::Expression<'a>,
+        right: Expression<'a>,
+    ) -> Expression<'a> {
+        let (
+            BinaryOperator::Or,
+            ast::ExpressionKind::Binary {
+                operator: BinaryOperator::Equal,
+                left: tested,
+                right: first,
+            },
+            ResolvedKind::Literal(Literal::Int(_) | Literal::Float(_)),
+        ) = (operator, &left.kind, right.kind)
+        else {
+            return right;
+        };
+        if !self.is_about_rows(left) {
+            return right;
+        }
+        let [tested, first, second] =
+            [tested.span, first.span, right.span].map(|span| self.text_on_one_line(span));
+        let warning = Diagnostic::warning(
+            format!(
+                "`{second}` is taken as a condition of its own, and is not compared with `{tested}`"
+            ),
+            right.span,
+        )
+        .with_help(format!("write `is_in({tested}, [{first}, {second}])`"));
+        self.watch(&[(right, Sign::Anything)], warning, true)
     }
 
     /// `t.x != null`. It cannot be asking whether the column exists, since a missing one is an error.

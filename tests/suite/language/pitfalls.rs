@@ -61,6 +61,12 @@ fn are_silent(editions: &[&str], cases: &[&str]) {
 }
 
 #[test]
+fn a_number_that_was_meant_as_a_second_choice() {
+    warn_once(&[], BOTH, &[("print(filter(t, .y == 2 || 4))", "`is_in(.y, [2, 4])`")]);
+    are_silent(BOTH, &["print(filter(t, .y == 2 || .y == 4))", "print(len(v) == 2 || 1)"]);
+}
+
+#[test]
 fn testing_a_whole_column_for_null() {
     warn_and_are_seen(
         BOTH,
