@@ -5,8 +5,9 @@
 //! a vector is only a value.
 
 use jme_base::{Edition, Outcome, fail};
+use jme_columns::ColumnType;
 use jme_vm::operators::{BinaryOperator, Comparison, Logic, Semantics, condition, not};
-use jme_vm::value::{Elements, Value};
+use jme_vm::value::{Elements, Levels, Value};
 
 use super::format::Formatter;
 use super::{Call, Native, dates, mixing, vectors};
@@ -15,7 +16,7 @@ pub const NATIVES: &[Native] = &[
     Native::new("_compare_by_row", compare),
     Native::new("_may_choose", may_choose),
     Native::new("_choose_by_row", choose),
-    Native::new("_text_by_row", text),
+    Native::new("_text_by_row", text).gives(ColumnType::String),
     Native::new(
         "_has_columns",
         |call| Ok(matches!(call.value("subject")?, Value::Table(_)).into()),
@@ -45,8 +46,41 @@ fn compare(call: &mut Call) -> Outcome<Value> {
                 _ => Ok(Elements::Nulls(column.elements().len()).into()),
             }
         }
+        (_, _, Value::Table(_)) => {
+            let sources = [call.value("left_source")?, call.value("right_source")?];
+            compare_picked(comparison, [left, right], sources)
+        }
         _ => compare_reading_dates(comparison, left, right),
     }
+}
+
+/// A side that is one element of a factor, its source, is compared by that factor's levels.
+fn compare_picked(
+    comparison: Comparison,
+    sides: [Value; 2],
+    sources: [&Value; 2],
+) -> Outcome<Value> {
+    let levels =
+        [0, 1].map(|at| sources[at].levels().filter(|_| matches!(sides[at], Value::String(_))));
+    let has_dates_or_null = sides.iter().any(|side| side.is_null() || holds_dates(side));
+    let [left, right] = sides;
+    if levels.iter().all(Option::is_none)
+        || has_dates_or_null
+        || left.levels().or(right.levels()).is_some()
+    {
+        return compare_reading_dates(comparison, left, right);
+    }
+    let rows = left.as_cells().or(right.as_cells()).map(|cells| cells.elements().len());
+    let as_factor = |side: Value, levels: &Option<Levels>| match levels {
+        Some(levels) => {
+            let single = Elements::filled(&side, 1).with_levels(levels)?;
+            Outcome::Ok(single.gather(&vec![0; rows.unwrap_or(1)]).into())
+        }
+        None => Ok(side),
+    };
+    let answers = comparison.apply(as_factor(left, &levels[0])?, as_factor(right, &levels[1])?)?;
+    let only = answers.as_cells().filter(|_| rows.is_none()).and_then(|it| it.elements().get(0));
+    Ok(only.unwrap_or(answers))
 }
 
 /// Compares, with a `null` that stands alone as unknown, as an element would be.

@@ -7,6 +7,7 @@
 use std::num::IntErrorKind;
 
 use jme_base::{Edition, Fault, Outcome};
+use jme_columns::ColumnType;
 use jme_columns::amounts::parse_amount;
 use jme_vm::bytecode::Intrinsic;
 use jme_vm::operators::Numbers;
@@ -20,14 +21,16 @@ use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
     Native::new("str", |call| to_text(call, Edition::One))
+        .gives(ColumnType::String)
         .intrinsic(Intrinsic::ToText)
         .only_reads(),
     Native::new("_edition_2_str", |call| to_text(call, Edition::Two))
+        .gives(ColumnType::String)
         .intrinsic(Intrinsic::ToText)
         .only_reads(),
-    Native::new("int", int).intrinsic(Intrinsic::ToInt).only_reads(),
-    Native::new("float", float).intrinsic(Intrinsic::ToFloat),
-    Native::new("parse_number", parse_number),
+    Native::new("int", int).gives(ColumnType::Int).intrinsic(Intrinsic::ToInt).only_reads(),
+    Native::new("float", float).gives(ColumnType::Float).intrinsic(Intrinsic::ToFloat),
+    Native::new("parse_number", parse_number).gives(ColumnType::Float),
     Native::new("_gather_notices", unread::gather_notices),
     Native::new("_give_notices", unread::give_notices),
     Native::new("repr", |call| Ok(call.value("x")?.repr_in_full().into())),
@@ -104,7 +107,7 @@ fn parse_number(call: &mut Call) -> Outcome<Value> {
     let parse = |text: &str| parse_amount(text, decimal).unwrap_or(f64::NULL);
     let has_only_text =
         cells.as_cells().is_some_and(|cells| matches!(*cells.elements(), Elements::Texts(_)));
-    let mut numbers = match has_only_text {
+    let numbers = match has_only_text {
         true => measure_each(cells.clone(), parse)?,
         // A reader has made numbers of a column if all its cells were plain, and that is no mistake.
         false => each_value(cells.clone(), &|cell| match &cell {
@@ -118,10 +121,6 @@ fn parse_number(call: &mut Call) -> Outcome<Value> {
             }),
         })?,
     };
-    // The result is a column of Floats even if none of them is there.
-    if let Some(Elements::Nulls(length)) = numbers.as_cells().map(|cells| cells.snapshot()) {
-        numbers = numbers.shaped_alike(vec![f64::NULL; length].into());
-    }
     let reading = Reading { function: "parse_number", sought: "number", advice };
     reading.count_unread(call.world, &cells, &numbers);
     Ok(numbers)

@@ -10,6 +10,7 @@ use jiff::Span;
 use jiff::civil::{self, DateTime};
 use jiff::fmt::strtime;
 use jme_base::{Fault, Outcome, fail};
+use jme_columns::ColumnType;
 use jme_columns::date_summaries::{Times, Total};
 use jme_formats::dates::{kind_of_format, parse_iso, parse_with};
 use jme_vm::value::{Buffer, Date, DateKind, Elements, Nullable, Value};
@@ -21,33 +22,41 @@ use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
     Native::new("date", date),
-    Native::new("year", |call| part(call, |civil| civil.year().into())),
-    Native::new("quarter", |call| part(call, |civil| i64::from(civil.month() + 2) / 3)),
-    Native::new("month", |call| part(call, |civil| civil.month().into())),
-    Native::new("day", |call| part(call, |civil| civil.day().into())),
-    Native::new("day_of_year", |call| part(call, |civil| civil.day_of_year().into())),
-    Native::new("iso_year", |call| part(call, |civil| civil.date().iso_week_date().year().into())),
-    Native::new("iso_week", |call| part(call, |civil| civil.date().iso_week_date().week().into())),
+    Native::new("year", |call| part(call, |civil| civil.year().into())).gives(ColumnType::Int),
+    Native::new("quarter", |call| part(call, |civil| i64::from(civil.month() + 2) / 3))
+        .gives(ColumnType::Int),
+    Native::new("month", |call| part(call, |civil| civil.month().into())).gives(ColumnType::Int),
+    Native::new("day", |call| part(call, |civil| civil.day().into())).gives(ColumnType::Int),
+    Native::new("day_of_year", |call| part(call, |civil| civil.day_of_year().into()))
+        .gives(ColumnType::Int),
+    Native::new("iso_year", |call| part(call, |civil| civil.date().iso_week_date().year().into()))
+        .gives(ColumnType::Int),
+    Native::new("iso_week", |call| part(call, |civil| civil.date().iso_week_date().week().into()))
+        .gives(ColumnType::Int),
     Native::new("weekday", |call| {
         part(call, |civil| civil.weekday().to_monday_one_offset().into())
-    }),
-    Native::new("hour", |call| part(call, |civil| civil.hour().into())),
-    Native::new("minute", |call| part(call, |civil| civil.minute().into())),
-    Native::new("second", |call| part(call, |civil| civil.second().into())),
-    Native::new("format_date", format_date),
+    })
+    .gives(ColumnType::Int),
+    Native::new("hour", |call| part(call, |civil| civil.hour().into())).gives(ColumnType::Int),
+    Native::new("minute", |call| part(call, |civil| civil.minute().into())).gives(ColumnType::Int),
+    Native::new("second", |call| part(call, |civil| civil.second().into())).gives(ColumnType::Int),
+    Native::new("format_date", format_date).gives(ColumnType::String),
     Native::new("add_seconds", |call| add(call, Date::SECOND)),
     Native::new("add_days", |call| add(call, Date::DAY)),
     Native::new("add_months", add_months),
-    Native::new("months_between", |call| between("months_between", call, whole_months)),
+    Native::new("months_between", |call| between("months_between", call, whole_months))
+        .gives(ColumnType::Int),
     Native::new("days_between", |call| {
         let day = |date: Date| date.microseconds().div_euclid(Date::DAY);
         between("days_between", call, |start, end| day(end) - day(start))
-    }),
+    })
+    .gives(ColumnType::Int),
     Native::new("seconds_between", |call| {
         between("seconds_between", call, |start, end| {
             (end.microseconds() - start.microseconds()) as f64 / Date::SECOND as f64
         })
-    }),
+    })
+    .gives(ColumnType::Float),
     Native::new("_mean_date", mean),
     Native::new("_date_quantiles", quantiles),
 ];

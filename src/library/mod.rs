@@ -35,6 +35,7 @@ mod patterns;
 mod periods;
 mod plots;
 mod positions;
+mod result_types;
 mod rounding;
 mod searching;
 mod series;
@@ -85,6 +86,7 @@ const TOPICS: &[&[Native]] = &[
     math::NATIVES,
     patterns::NATIVES,
     plots::NATIVES,
+    result_types::NATIVES,
     rounding::NATIVES,
     searching::NATIVES,
     series::NATIVES,

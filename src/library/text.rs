@@ -5,6 +5,7 @@
 
 use jme_base::memory::check_room;
 use jme_base::{Fault, Outcome, checkpoint, fail};
+use jme_columns::ColumnType;
 use jme_vm::value::{Elements, MAX_ELEMENTS, Text, Truth, Unboxed, Value};
 
 use super::broadcast::{each_present, each_value};
@@ -15,39 +16,48 @@ const FEWEST_FOR_KERNEL: usize = 64;
 
 pub const NATIVES: &[Native] = &[
     Native::new("upper", |call| each_text(call.take("s")?, |text| Ok(text.to_uppercase().into())))
+        .gives(ColumnType::String)
         .only_reads(),
     Native::new("lower", |call| each_text(call.take("s")?, |text| Ok(text.to_lowercase().into())))
+        .gives(ColumnType::String)
         .only_reads(),
     Native::new("title_case", |call| {
         each_text(call.take("s")?, |text| Ok(title_case(text).into()))
-    }),
+    })
+    .gives(ColumnType::String),
     Native::new("squish", |call| {
         each_text(call.take("s")?, |text| {
             Ok(Vec::from_iter(text.split_whitespace()).join(" ").into())
         })
-    }),
-    Native::new("trim", |call| each_text(call.take("s")?, |text| Ok(text.trim().into()))),
+    })
+    .gives(ColumnType::String),
+    Native::new("trim", |call| each_text(call.take("s")?, |text| Ok(text.trim().into())))
+        .gives(ColumnType::String),
     Native::new("text_length", |call| {
         match call.take("s")? {
             // A long text remembers its length.
             Value::String(text) => Ok(text.character_count().into()),
             texts => measure_each(texts, |text| text.chars().count() as i64),
         }
-    }),
+    })
+    .gives(ColumnType::Int),
     Native::new("starts_with", |call| {
         test_pairs([call.value("s")?, call.value("prefix")?], |text, start| text.starts_with(start))
-    }),
+    })
+    .gives(ColumnType::Bool),
     Native::new("ends_with", |call| {
         test_pairs([call.value("s")?, call.value("suffix")?], |text, end| text.ends_with(end))
-    }),
+    })
+    .gives(ColumnType::Bool),
     Native::new("has_text", |call| {
         test_pairs([call.value("s")?, call.value("part")?], |text, part| text.contains(part))
-    }),
-    Native::new("substring", substring),
-    Native::new("pad", pad),
+    })
+    .gives(ColumnType::Bool),
+    Native::new("substring", substring).gives(ColumnType::String),
+    Native::new("pad", pad).gives(ColumnType::String),
     Native::new("split", split),
     Native::new("join_text", join_text),
-    Native::new("replace", replace),
+    Native::new("replace", replace).gives(ColumnType::String),
 ];
 
 /// Fails if a text of this many bytes would be too long.

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use jme_base::{Fault, Outcome, fail};
 use jme_vm::bytecode::Intrinsic;
 use jme_vm::operators::truths;
-use jme_vm::value::{Elements, Truth, Unboxed, Value, check_length, check_words};
+use jme_vm::value::{DateKind, Elements, Truth, Unboxed, Value, check_length, check_words};
 
 use super::{Call, Console, Native, broadcast, mixing};
 
@@ -124,7 +124,19 @@ fn joined(console: &mut Console, mut parts: Vec<Elements>) -> Outcome<Value> {
 
 fn append(result: &mut Elements, parts: &[Elements]) -> Outcome<()> {
     check_length(parts.iter().chain([&*result]).map(|part| part.len() as u128).sum())?;
+    let kind_of = |part: &Elements| match part {
+        Elements::Dates(_, kind) => Some(*kind),
+        _ => None,
+    };
+    let kind = parts.iter().chain([&*result]).filter_map(kind_of).reduce(DateKind::common);
     parts.iter().for_each(|part| result.extend(part));
+    // A part with no values has a say in the kind too, and only the other Dates can show that.
+    if let Some(kind) = kind
+        && result.date_kind().is_none_or(|shown| shown.common(kind) != shown)
+        && let Some(dates) = result.with_date_kind(kind)
+    {
+        *result = dates;
+    }
     Ok(())
 }
 

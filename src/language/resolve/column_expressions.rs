@@ -87,8 +87,8 @@ impl<'a> Resolver<'a, '_> {
             } else if self.has_free_column(&argument.value) {
                 let is_summary = matches!(callee.kind, Written::Name("summarize"));
                 let earlier = &arguments[..if is_summary { position } else { 0 }];
-                let names = earlier.iter().filter_map(|each| Some(each.name?.text)).collect();
-                let outer = std::mem::replace(&mut self.summaries.earlier, names);
+                let named = earlier.iter().filter_map(|each| Some((each.name?.text, each.value)));
+                let outer = std::mem::replace(&mut self.summaries.earlier, named.collect());
                 let expression = self.column_expression(argument.value);
                 self.summaries.earlier = outer;
                 expression

@@ -234,7 +234,7 @@ impl<'a> TreeBuilder<'a, '_> {
                 reason: format!("it calls the program's own `{name}`").into(),
                 parts: arguments.iter().copied().map(below).collect(),
             },
-            (rows::COMPARE, &[right, left, symbol, asks, _])
+            (rows::COMPARE, &[right, left, symbol, asks, ..])
                 if let ResolvedKind::Literal(Literal::String(symbol)) = symbol.kind
                     && let ResolvedKind::Literal(Literal::Bool(asks_for_null)) = *asks.kind
                     && let Some(operator) = BinaryOperator::from_symbol(symbol) =>

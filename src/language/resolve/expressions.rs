@@ -3,6 +3,7 @@
 use jme_base::{Edition, with_stack};
 
 use super::Resolver;
+use super::calls::Hoisted;
 use super::rows::needs_row_comparison;
 use super::tree::{Body, Dialect, Expression, ResolvedKind};
 use crate::language::diagnostics::{Diagnostic, Span};
@@ -90,15 +91,22 @@ impl<'a> Resolver<'a, '_> {
                 let sides @ [first, second] = [left, right].map(|side| self.expression(side));
                 let is_by_row =
                     needs_row_comparison(operator, first, second) && self.is_about_rows(expression);
+                let mut hoisted = Hoisted::default();
+                let (sides, sources) = match is_by_row {
+                    true => self.with_sources(&mut hoisted, operator, [left, right], sides),
+                    false => (sides, [None; 2]),
+                };
                 let operation = |resolver: &mut Self, [left, right]: [_; 2]| {
                     if is_by_row {
-                        return resolver.compare_by_row(operator, left, right, span);
+                        return resolver.compare_by_row(operator, [left, right], sources, span);
                     }
                     let operation =
                         resolver.node(ResolvedKind::Binary { operator, left, right }, span);
                     resolver.watch_operation(operation)
                 };
-                return self.guarded_operator(operator, [left, right], sides, span, operation);
+                let guarded =
+                    self.guarded_operator(operator, [left, right], sides, span, operation);
+                return self.after(hoisted, guarded);
             }
             Written::Conditional { condition, then, otherwise } => {
                 let is_about_rows = self.is_about_rows(condition);

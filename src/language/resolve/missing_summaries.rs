@@ -38,8 +38,8 @@ const SHOW_MISSING: [&str; 3] = ["str", "_edition_2_str", "format"];
 
 #[derive(Default)]
 pub(super) struct Summaries<'a> {
-    /// In an argument of `summarize`, the names of the arguments before it.
-    pub earlier: Vec<&'a str>,
+    /// In an argument of `summarize`, the named arguments before it.
+    pub earlier: Vec<(&'a str, ast::Expression<'a>)>,
     /// The operators that have been guarded, and so may give `null` themselves.
     guarded: foldhash::HashSet<Span>,
 }
@@ -92,7 +92,8 @@ impl<'a> Resolver<'a, '_> {
     /// Whether it may make one value of a column, and that may be `null`.
     fn is_summary(&mut self, operand: &ast::Expression<'a>) -> bool {
         let Some((callee, _)) = as_call(operand) else {
-            return matches!(operand.kind, Written::Column(Some(name)) if self.summaries.earlier.contains(&name));
+            let Written::Column(Some(name)) = operand.kind else { return false };
+            return self.summaries.earlier.iter().any(|&(earlier, _)| earlier == name);
         };
         let is_never_missing =
             |function: &Function| NEVER_MISSING.contains(&function.signature.label());
@@ -106,7 +107,7 @@ impl<'a> Resolver<'a, '_> {
         self.library_callee(callee).is_some_and(|function| is_named(function.result, wanted))
     }
 
-    fn library_callee(&mut self, callee: &ast::Expression<'a>) -> Option<&Function<'a>> {
+    pub(super) fn library_callee(&mut self, callee: &ast::Expression<'a>) -> Option<&Function<'a>> {
         let function = self.find_function(as_name(callee)?, callee.span)?;
         Some(self.function(function)).filter(|function| function.origin == Origin::Library)
     }
@@ -210,7 +211,7 @@ impl<'a> Resolver<'a, '_> {
         bindings.into_iter().flatten().zip(function.parameters).filter_map(position).collect()
     }
 
-    fn hoist_unless_inert(
+    pub(super) fn hoist_unless_inert(
         &mut self,
         hoisted: &mut Hoisted<'a>,
         value: Expression<'a>,

@@ -28,6 +28,7 @@ mod lost_work;
 mod missing_summaries;
 mod one_liner;
 mod patterns;
+mod picked_elements;
 mod pipelines;
 pub mod pitfalls;
 mod prompt;

@@ -37,10 +37,12 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn compare_by_row(
         &mut self,
         operator: BinaryOperator,
-        left: Expression<'a>,
-        right: Expression<'a>,
+        [left, right]: [Expression<'a>; 2],
+        sources: [Option<Expression<'a>>; 2],
         span: Span,
     ) -> Expression<'a> {
+        let [left_source, right_source] =
+            sources.map(|source| source.unwrap_or_else(|| self.literal(Literal::Null, span)));
         // `.x == null` asks which rows are missing, and so does a variable that holds `null`. But if
         // `.x == max(.x)` meets a `null`, the largest value is unknown, and so is each answer.
         let asks_for_null = left.only_reads() || right.only_reads();
@@ -51,6 +53,8 @@ impl<'a> Resolver<'a, '_> {
             self.literal(Literal::String(operator.symbol()), span),
             self.literal(Literal::Bool(asks_for_null), span),
             self.column(None, span),
+            right_source,
+            left_source,
         ];
         self.native_call(COMPARE, &arguments, span)
     }

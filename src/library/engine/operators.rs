@@ -290,6 +290,16 @@ impl Walk<'_, '_> {
         right: &Operand,
     ) -> Planned<Operand> {
         use Operand::Constant;
+        let is_text_summary = |side: &&Operand| {
+            matches!(side, Operand::Groups(..))
+                && matches!(self.type_of(side), ColumnType::String | ColumnType::Any)
+        };
+        if !matches!(operator, BinaryOperator::Equal | BinaryOperator::NotEqual)
+            && [left, right].iter().any(is_text_summary)
+            && self.planner.table.columns().any(|(_, column)| column.levels().is_some())
+        {
+            return Err("it may compare a summary of a factor, which has lost its levels".into());
+        }
         match (left, right) {
             (rows, Constant(Value::Null)) | (Constant(Value::Null), rows)
                 if asks_for_null && rows.is_rows() =>

@@ -95,6 +95,11 @@ impl Definition {
         self.tree.as_deref().or_else(|| Some(&self.value.table_function()?.tree))
     }
 
+    /// The function or the value, as the verb was given it.
+    pub fn given(&self) -> &Value {
+        &self.value
+    }
+
     /// The value, if it is not a function.
     pub fn constant(&self) -> Option<&Value> {
         Some(&self.value)

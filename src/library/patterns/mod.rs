@@ -9,6 +9,7 @@ mod pattern;
 use std::ops::Range;
 
 use jme_base::{Fault, Outcome, checkpoint};
+use jme_columns::ColumnType;
 use jme_vm::value::{Elements, Truth, Value};
 use pattern::Groups;
 pub use pattern::{Pattern, Patterns};
@@ -18,9 +19,9 @@ use super::text::{check_size, each_text, measure_each};
 use super::{Call, Native};
 
 pub const NATIVES: &[Native] = &[
-    Native::new("matches", matches),
-    Native::new("count_matches", count_matches),
-    Native::new("extract", extract),
+    Native::new("matches", matches).gives(ColumnType::Bool),
+    Native::new("count_matches", count_matches).gives(ColumnType::Int),
+    Native::new("extract", extract).gives(ColumnType::String),
     Native::new("extract_all", extract_all),
 ];
 

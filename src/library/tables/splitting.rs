@@ -51,7 +51,8 @@ fn unnest(call: &mut Call) -> Outcome<Value> {
     let mut others = Table::clone(&table);
     others.set_column(name.clone(), Elements::Nulls(table.height()))?;
     let mut long = others.gather(&repeated_positions(&lists.ends));
-    long.assign_column(name, &items)?;
+    long.assign_column(name.clone(), &items)
+        .map_err(|fault| lists.mixture(&name).unwrap_or(fault))?;
     Ok(long.into())
 }
 
@@ -89,6 +90,26 @@ impl<'a> Lists<'a> {
         }
         check_words(end as u128)?;
         Ok(Self { cells, keeps_empty, ends, factors })
+    }
+
+    /// The error for items that cannot share a column, which names the rows that they came from.
+    fn mixture(&self, name: &Text) -> Option<Fault> {
+        let items = self.cells.iter().enumerate().flat_map(|(row, cell)| {
+            let list =
+                cell.as_cells().map_or_else(|| Elements::filled(cell, 1), |it| it.snapshot());
+            (0..list.len()).filter_map(move |at| Some((row, list.get(at)?)))
+        });
+        let mut present = items.filter(|(_, item)| !item.is_null());
+        let (first_row, first) = present.next()?;
+        let (row, other) = present.find(|(_, other)| {
+            other.type_name() != first.type_name()
+                && first.as_number().and(other.as_number()).is_none()
+        })?;
+        let (first, other) = (first.describe(), other.describe());
+        let problem = format!(
+            "the column `{name}` mixes {first} at index {first_row} with {other} at index {row}"
+        );
+        Some(Fault::new(problem).with_help("a column has one type: `str(v)` makes text of any"))
     }
 
     /// The items of all the lists, end to end, without the levels of any factor.

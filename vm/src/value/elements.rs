@@ -13,7 +13,7 @@ use std::rc::Rc;
 use jme_base::Outcome;
 use jme_base::memory::{LARGE, check_room};
 use jme_columns::select::{gather, item_or_null};
-use jme_columns::{MAX_ELEMENTS, check_length};
+use jme_columns::{MAX_ELEMENTS, NO_POSITION, check_length};
 
 use super::{Buffer, Date, DateKind, Nullable, Texts, Truth, Unboxed, Value, release};
 
@@ -64,6 +64,11 @@ impl Elements {
     pub fn filled(value: &Value, length: usize) -> Self {
         let single = Self::from_iter([value.clone()]);
         rearranged!(&single, length, |items| repeated(&items[0], length))
+    }
+
+    /// So many `null`s, with the type, the kind of Date or the levels that these elements have.
+    pub fn nulls_alike(&self, length: usize) -> Self {
+        self.gather(&vec![NO_POSITION; length])
     }
 
     #[inline(always)]
@@ -203,6 +208,12 @@ impl Elements {
     pub fn extend(&mut self, more: &Elements) {
         match (&mut *self, more) {
             (Self::Nulls(0), _) => *self = more.clone(),
+            (Self::Nulls(length), Self::Nulls(more)) => *length += more,
+            // The type of `more` is taken even if it has no values to show it.
+            (&mut Self::Nulls(length), _) if more.as_column().is_ok() => {
+                *self = more.nulls_alike(length);
+                self.extend(more);
+            }
             (Self::Ints(items), Self::Ints(more)) => items.extend(more.iter().copied()),
             (Self::Floats(items), Self::Floats(more)) => items.extend(more.iter().copied()),
             (Self::Dates(items, kind), Self::Dates(more, other)) if kind == other => {

@@ -13,6 +13,7 @@ use jme_vm::value::{Elements, Table, Text, Value};
 use super::plan::{Ending, Plan, Step};
 use crate::library::World;
 use crate::library::engine::planner::{Definition, Planned, Planner, WOULD_REPORT, failed};
+use crate::library::result_types::as_defined;
 use crate::library::sorting::{sort_keys, sorted_rows};
 use crate::library::tables::groups::groups_of;
 use crate::library::tables::nested::to_batch;
@@ -333,6 +334,9 @@ impl Summaries {
         if let (Ending::With(_), [only]) = (ending, &summaries[..]) {
             return Ok(only.get(0).unwrap_or_default());
         }
+        let summaries = summaries.into_iter().zip(definitions).map(|(column, (_, definition))| {
+            as_defined(&planner.table, definition.given(), || column.clone()).unwrap_or(column)
+        });
         let names = keys.iter().chain(definitions.iter().map(|(name, _)| name)).cloned();
         let table =
             Table::new(names.zip(key_columns.into_iter().map(Elements::from).chain(summaries)))

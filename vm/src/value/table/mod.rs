@@ -295,7 +295,12 @@ impl Table {
             }
             _ => {
                 column::check_cell(&name, value)?;
-                Elements::filled(value, if self.width() == 0 { 1 } else { self.height })
+                match (self.width(), self.height) {
+                    (0, _) => Elements::filled(value, 1),
+                    // Text would not show its type without a row.
+                    (_, 0) => Elements::filled(value, 1).narrowed().nulls_alike(0),
+                    (_, height) => Elements::filled(value, height),
+                }
             }
         };
         self.set_column(name, elements)
