@@ -90,5 +90,6 @@ for (pattern in c("an", "[aeiou]", "\\p{Greek}+", "(.)\\1", "(..)\\1", "(?<=\\$)
 case('extract(words, "(\\\\d+) (\\\\w+)", group: 2)', str_match(words, "(\\d+) (\\w+)")[, 3])
 
 finish()
+cat("// notice: text that is not a level\n")
 cat("// notice: `parse_number` found no number in 1 cell\n")
 cat("// notice: `int` found no Int in 2 cells\n// notice: `float` found no Float in 1 cell\n")

@@ -86,5 +86,5 @@ fn the_listing_shows_the_tree_of_a_column_expression() {
     };
     assert_eq!(tree_of(".a / k + -.\"b c\""), "((.a / <capture 0>) + (-.\"b c\"))");
     assert_eq!(tree_of(".a == null ? 0 : .a |> abs"), "((.a == null) ? 0 : abs(.a))");
-    assert_eq!(tree_of("own(.a) * height(.)"), "(<opaque> * height(.))");
+    assert_eq!(tree_of("own(.a) * height(.)"), "_missing_by_row((<opaque> * height(.)))");
 }

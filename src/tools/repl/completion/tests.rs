@@ -109,7 +109,7 @@ fn an_argument_offers_the_parameters_that_are_left() {
         ("t |> join(prices, how: f(1, 2), ", "expect: |on: |suffix: "),
         ("t |> join(", "b: |expect: |how: |on: |suffix: "),
         ("t |> join(prices, _, ", "expect: |how: |on: |suffix: "),
-        ("scale([1, 2], fact", "factor: |factorial"),
+        ("scale([1, 2], fact", "factor|factor: |factorial"),
         ("scale(1,\n  offset: 2,\n  ", "factor: "),
         ("shift(1, dista", "distance: "),
         ("join(t, prices, how: suff", ""),
