@@ -6,6 +6,7 @@
 
 use jme_columns::ColumnType;
 use jme_columns::choice::Rule;
+use jme_columns::engine::{Binary, Node, Unary};
 use jme_vm::value::{LibraryCall, Tree, Value};
 
 use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk};
@@ -52,6 +53,32 @@ impl Walk<'_, '_> {
         }
     }
 
+    /// Numbers of one type are chosen by steps of the program, so that no choice is made into a column.
+    fn cases_steps(&mut self, operands: &[Operand]) -> Option<Node> {
+        let (pairs @ [[first_condition, first], ..], [otherwise]) = operands.as_chunks::<2>()
+        else {
+            return None;
+        };
+        (first_condition.is_rows() && self.type_of(first).is_number()).then_some(())?;
+        let mut chosen = match otherwise {
+            Operand::Constant(Value::Null) => {
+                let first = self.planner.node(first)?;
+                self.planner.program.null_like(first)?
+            }
+            _ => self.planner.node(otherwise)?,
+        };
+        for [condition, value] in pairs.iter().rev() {
+            let (condition, value) = (self.planner.node(condition)?, self.planner.node(value)?);
+            let program = &mut self.planner.program;
+            // A missing condition is not true, whereas a step would give `null` for it.
+            let is_missing = program.unary(Unary::IsMissing, condition)?;
+            let is_present = program.unary(Unary::Not, is_missing)?;
+            let is_true = program.binary(Binary::And, condition, is_present)?;
+            chosen = program.choice(is_true, value, chosen)?;
+        }
+        Some(chosen)
+    }
+
     fn choose_among(&mut self, name: &str, trees: &[&Tree]) -> Planned<Operand> {
         let Some(operands) = self.operands(trees.iter().copied())? else {
             return Ok(Operand::Pending);
@@ -61,6 +88,11 @@ impl Walk<'_, '_> {
             if (name, position) != ("recode", 1) {
                 operand.check_scalar()?;
             }
+        }
+        if name == "cases"
+            && let Some(node) = self.cases_steps(&operands)
+        {
+            return Ok(Operand::computed(node, Caveats::default()));
         }
         // Each group would add its own texts to the levels.
         let is_factor = |it: &Operand| matches!(it, Operand::Rows(Rows::Stored(it), _) if it.levels().is_some());
