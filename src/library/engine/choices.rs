@@ -1,4 +1,5 @@
-//! Plans `cases`, `coalesce`, `least`, `greatest` and `recode`, by running their kernel on whole columns.
+//! Plans `cases`, `coalesce`, `fill_missing`, `least`, `greatest` and `recode`, mostly by running their
+//! kernel on whole columns.
 //!
 //! The type of their result follows from the types of the choices. The engine sees those for the
 //! whole table, but the function sees them for one group, where a choice may be all `null` and so

@@ -5,6 +5,7 @@ use jme_columns::{Batch, Date, Datum};
 use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::schema::types::ColumnDescriptor;
 
+use super::footer::ChunkClaims;
 use super::types::{Meaning, meaning};
 use super::{Reader, Source};
 
@@ -22,33 +23,27 @@ impl Reader {
 
     /// The lower bounds and the upper ones, with a row for each row group. What is not known is `null`.
     pub fn bounds(&self) -> Option<[Batch<'static>; 2]> {
-        let [lower, upper] = [0, 1].map(|side| {
-            let column = |(name, source): &(String, Source)| {
-                let Source::Leaf(position) = *source else { return None };
-                let descriptor = self.footer.schema.column(position);
-                let of_group = |group: &super::footer::Group| {
-                    let bounds = group.chunks[position]
-                        .bounds
-                        .each_ref()
-                        .map(|stored| bound(stored.as_ref()?, &descriptor));
-                    // A NaN for one bound shows that the writer was confused about the other too.
-                    match bounds {
-                        [Some(lower), Some(upper)] => {
-                            if side == 0 {
-                                lower
-                            } else {
-                                upper
-                            }
-                        }
-                        _ => Datum::Null,
-                    }
-                };
-                Some((name.clone(), self.footer.groups.iter().map(of_group).collect()))
-            };
-            Batch::new(self.columns.iter().filter_map(column)).ok()
-        });
-        Some([lower?, upper?])
+        let (mut lower, mut upper) = (Vec::new(), Vec::new());
+        for (name, source) in &self.columns {
+            let Source::Leaf(position) = *source else { continue };
+            let descriptor = self.footer.schema.column(position);
+            let (lows, highs): (Vec<_>, Vec<_>) = (self.footer.groups.iter())
+                .map(|group| both_bounds(&group.chunks[position], &descriptor))
+                .unzip();
+            lower.push((name.clone(), lows.into_iter().collect()));
+            upper.push((name.clone(), highs.into_iter().collect()));
+        }
+        Some([Batch::new(lower).ok()?, Batch::new(upper).ok()?])
     }
+}
+
+/// If one bound is unusable, as a NaN is, the other is not trusted either.
+fn both_bounds(
+    chunk: &ChunkClaims,
+    descriptor: &ColumnDescriptor,
+) -> (Datum<'static>, Datum<'static>) {
+    let [lower, upper] = chunk.bounds.each_ref().map(|stored| bound(stored.as_ref()?, descriptor));
+    lower.zip(upper).unwrap_or((Datum::Null, Datum::Null))
 }
 
 /// A whole number that is too large for an Int changes its column's type, and so do bytes that are

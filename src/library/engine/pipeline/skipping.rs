@@ -8,7 +8,7 @@
 use std::rc::Rc;
 
 use jme_columns::Truth;
-use jme_vm::operators::{BinaryOperator, UnaryOperator};
+use jme_vm::operators::{BinaryOperator, Semantics, UnaryOperator};
 use jme_vm::value::{Elements, LibraryCall, Table, Tree};
 
 use super::plan::{Plan, Step};
@@ -47,12 +47,10 @@ fn is_constant(tree: &Tree) -> bool {
 }
 
 fn comparison(tree: &Tree) -> Option<(BinaryOperator, &[Tree; 2])> {
-    use BinaryOperator::*;
     let (Tree::Binary(operator, sides) | Tree::RowComparison { operator, sides, .. }) = tree else {
         return None;
     };
-    matches!(operator, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
-        .then_some((*operator, sides))
+    matches!(operator.semantics(), Semantics::Comparison(_)).then_some((*operator, sides))
 }
 
 /// For each row group, whether some row of it may get through the pipeline's first filters.
@@ -66,7 +64,8 @@ pub fn groups_to_read(world: &mut World, plan: &Plan, bounds: [Rc<Table>; 2]) ->
             are_wanted = paired(&are_wanted, &may_hold, |a, b| a && b);
         }
     }
-    // The verbs need some rows to drop, to give an empty result its columns or to report a wrong type.
+    // One group is always read. Even if the filter drops all of its rows, they give the empty result
+    // its columns, and let the verbs report a wrong type.
     if !are_wanted.contains(&true) {
         are_wanted.iter_mut().take(1).for_each(|is_wanted| *is_wanted = true);
     }
