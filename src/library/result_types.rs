@@ -81,7 +81,7 @@ fn model_of(table: &Table, tree: &Tree) -> Option<Elements> {
     let column = |tree: &Tree| {
         let whole = if let Tree::Index(parts) = tree { &parts[0] } else { tree };
         let Tree::Column(name) = whole else { return None };
-        table.column(name).ok().filter(|column| column.as_column().is_ok()).cloned()
+        table.column(name).ok().filter(|column| !column.is_general()).cloned()
     };
     let Tree::Call(LibraryCall { name, arguments, .. }) = tree else { return column(tree) };
     match (name.as_str(), &arguments[..]) {

@@ -39,6 +39,7 @@ fn count(elements: &Elements) -> usize {
         Elements::Nulls(_) => 0,
         Elements::Texts(texts) => count_present(&texts.codes),
         Elements::Values(values) => count_present(values),
+        Elements::Lists(lists) => lists.are_present().filter(|&is_present| is_present).count(),
     }
 }
 

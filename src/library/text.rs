@@ -5,7 +5,7 @@
 
 use jme_base::memory::check_room;
 use jme_base::{Fault, Outcome, checkpoint, fail};
-use jme_columns::ColumnType;
+use jme_columns::{Column, ColumnType};
 use jme_vm::value::{Elements, MAX_ELEMENTS, Text, Truth, Unboxed, Value};
 
 use super::broadcast::{each_present, each_value};
@@ -164,7 +164,16 @@ fn split(call: &mut Call) -> Outcome<Value> {
         return patterns::split(&regex, call.take("s")?);
     }
     let separator = call.optional("separator", Call::text)?;
-    each_text(call.take("s")?, |text| {
+    let texts = call.take("s")?;
+    if let Some(separator) = separator.as_deref().filter(|separator| !separator.is_empty())
+        && let Value::Vector(vector) = &texts
+        && let Elements::Texts(texts) = &*vector.elements()
+        && texts.codes.len() >= FEWEST_FOR_KERNEL
+        && let Some(lists) = jme_columns::separate::listed(&texts.borrowed(), separator)
+    {
+        return Ok(Elements::from(Column::Lists(lists.into())).into());
+    }
+    each_text(texts, |text| {
         Ok(match separator.as_deref() {
             None => text.split_whitespace().collect(),
             Some("") => text.split_inclusive(|_| true).collect(),

@@ -107,7 +107,7 @@ fn concat(call: &mut Call) -> Outcome<Value> {
 
 fn flatten(call: &mut Call) -> Outcome<Value> {
     let elements = call.cells("v")?.snapshot();
-    let Elements::Values(values) = &elements else { return Ok(elements.into()) };
+    let Some(values) = elements.general() else { return Ok(elements.into()) };
     let part = |value: &Value| match value.as_cells() {
         Some(cells) => cells.snapshot(),
         None => Elements::filled(value, 1),

@@ -61,7 +61,8 @@ const FORMS: [(char, &[&str], &[&str]); 4] = [
     ]),
     ('t', &[".k", ".c", ".m"], &[
         "upper(#t)", "f\"{.j}-{.k}\"", "str(#n)", "(#b ? #t : \"other\")", "squish(#t)", "title_case(#t)",
-        "substring(#t, -2)", "cases(#b, \"yes\", #b, #t)", "coalesce(#t, #t, \"none\")", "least(#t, #t)",
+        "substring(#t, -2)", "cases(#b, \"a\", #b, null, #b, \"b\")", "cases(#b, \"a\", otherwise: \"z\")",
+        "cases(#b, \"yes\", #b, #t)", "coalesce(#t, #t, \"none\")", "least(#t, #t)",
         "recode(#t, {a: \"DE\", ZA: null})", "null_if(#t, \"a\")", "coalesce(#t, nth(#t, 1))",
         "extract(#t, \"(.)(.)\", group: 2)", "str(coalesce(#n, 1))", "lag(#t)",
     ]),

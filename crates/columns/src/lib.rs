@@ -32,6 +32,7 @@ pub mod separate;
 pub mod series;
 pub mod sort;
 mod texts;
+pub mod unnest;
 pub mod zones;
 
 pub use batch::Batch;

@@ -1,11 +1,13 @@
-//! Splitting a column of text into several columns.
+//! Splitting a column of text into several columns, or into a column of lists.
 //!
 //! Each distinct text is split once. Its pieces go into the dictionaries of the new columns, and the
 //! rows then gather their codes. A dictionary can be built by only one thread, so the threads share
 //! out the columns, and each splits all of the texts for itself.
 
 use crate::select::item_or_null;
-use crate::{Code, Dictionary, Nullable, Texts, WORTH_THREADS, parallel};
+use crate::{
+    Code, Column, Dictionary, Lists, MAX_ELEMENTS, Nullable, Texts, WORTH_THREADS, parallel,
+};
 
 /// `count` columns, with `null` where a cell has too few pieces. The error is the first row that
 /// has too many. `separator` must not be empty.
@@ -43,6 +45,28 @@ pub fn separated(
         Texts::new(parallel::map(texts.codes.len(), of_row), dictionary)
     };
     Ok(shares.into_iter().flat_map(|share| share.columns).map(column).collect())
+}
+
+/// The pieces of each cell as a list, unless there are too many for one array. Equal cells have the
+/// same range of the items. `separator` must not be empty.
+pub fn listed(texts: &Texts, separator: &str) -> Option<Lists<'static>> {
+    if !texts.is_dense() {
+        return listed(&texts.compacted(), separator);
+    }
+    let (mut codes, mut pieces, mut ranges) = (Vec::new(), Dictionary::default(), Vec::new());
+    for text in texts.dictionary.texts() {
+        jme_base::checkpoint();
+        let start = codes.len();
+        (start + text.len() < MAX_ELEMENTS).then_some(())?;
+        match *separator.as_bytes() {
+            [byte] => codes.extend(split_at_byte(text, byte).map(|piece| pieces.intern(piece))),
+            _ => codes.extend(text.split(separator).map(|piece| pieces.intern(piece))),
+        }
+        ranges.push(start as u32..codes.len() as u32);
+    }
+    let cell = |row: usize| ranges.get(texts.codes[row].0 as usize).cloned();
+    let cells = parallel::map(texts.codes.len(), cell);
+    Some(Lists { items: Column::Texts(Texts::new(codes, pieces)), cells })
 }
 
 /// Cells are short, so a plain loop is done before the standard library's search has set out. A

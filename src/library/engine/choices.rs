@@ -5,12 +5,12 @@
 //! whole table, but the function sees them for one group, where a choice may be all `null` and so
 //! have no type. Then `coalesce(sd(.x), 0)` is an Int in that group, and a Float here.
 
-use jme_columns::ColumnType;
 use jme_columns::choice::Rule;
 use jme_columns::engine::{Binary, Node, Unary};
-use jme_vm::value::{LibraryCall, Tree, Value};
+use jme_columns::{Code, ColumnType, Dictionary, Nullable, Texts};
+use jme_vm::value::{Elements, LibraryCall, Tree, Value};
 
-use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk};
+use super::planner::{Caveats, Operand, Planned, Rows, WOULD_REPORT, Walk, shared};
 use crate::library::choices;
 
 impl Walk<'_, '_> {
@@ -80,6 +80,30 @@ impl Walk<'_, '_> {
         Some(chosen)
     }
 
+    /// Labels are chosen by their codes as the program runs, so that no condition is made into a column.
+    fn cases_of_labels(&mut self, operands: &[Operand]) -> Option<Elements> {
+        let (pairs @ [[first_condition, _], ..], [otherwise]) = operands.as_chunks::<2>() else {
+            return None;
+        };
+        first_condition.is_rows().then_some(())?;
+        let mut labels = Dictionary::default();
+        let mut code = |choice: &Operand| match choice {
+            Operand::Constant(Value::String(label)) => Some(labels.intern(label)),
+            Operand::Constant(Value::Null) => Some(Code::NULL),
+            _ => None,
+        };
+        let mut cases = Vec::new();
+        for [condition, choice] in pairs {
+            (self.type_of(condition) == ColumnType::Bool).then_some(())?;
+            let code = code(choice)?;
+            cases.push((self.planner.node(condition)?, code));
+        }
+        let (otherwise, groups) = (code(otherwise)?, self.planner.groups.as_deref());
+        (!labels.is_empty()).then_some(())?;
+        let codes = self.planner.with_job(|job| job.first_true(&cases, otherwise, groups)).ok()?;
+        Some(shared(Elements::Texts(Texts::new(codes, labels).into())))
+    }
+
     fn choose_among(&mut self, name: &str, trees: &[&Tree]) -> Planned<Operand> {
         let Some(operands) = self.operands(trees.iter().copied())? else {
             return Ok(Operand::Pending);
@@ -94,6 +118,11 @@ impl Walk<'_, '_> {
             && let Some(node) = self.cases_steps(&operands)
         {
             return Ok(Operand::computed(node, Caveats::default()));
+        }
+        if name == "cases"
+            && let Some(labels) = self.cases_of_labels(&operands)
+        {
+            return Ok(Operand::Rows(Rows::Stored(labels), Caveats::default()));
         }
         // Each group would add its own texts to the levels.
         let is_factor = |it: &Operand| matches!(it, Operand::Rows(Rows::Stored(it), _) if it.levels().is_some());

@@ -107,7 +107,7 @@ fn find_global_readers(value: &Value, depth: usize, readers: &mut Vec<Value>) {
     match value {
         Value::Function(_) => readers
             .extend(value.global_reader().map(|reader| Value::from_iter([value.clone(), reader]))),
-        Value::Vector(vector) if depth > 0 && vector.elements().as_column().is_err() => {
+        Value::Vector(vector) if depth > 0 && vector.elements().is_general() => {
             vector.elements().iter().for_each(|part| find_global_readers(&part, depth - 1, readers))
         }
         Value::Map(map) if depth > 0 => {

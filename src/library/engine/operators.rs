@@ -119,7 +119,7 @@ impl Walk<'_, '_> {
             return Ok(Operand::Constant(result));
         }
         let elements = shared(result.as_cells().ok_or(WOULD_REPORT)?.snapshot().narrowed());
-        match (by_row, elements.as_column().is_ok()) {
+        match (by_row, !elements.is_general()) {
             (true, true) => Ok(Operand::Rows(Rows::Stored(elements), caveats)),
             (false, _) if elements.iter().all(|value| value.as_datum().is_some()) => {
                 Ok(Operand::Groups(elements, caveats))

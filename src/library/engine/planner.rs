@@ -205,9 +205,7 @@ impl Planner {
             _ => return Err("it does not give a value for each row".into()),
         };
         // The type of a column with no values would depend on the way that each group came by it.
-        if !self.is_partial && column.iter().all(|value| value.is_null())
-            || column.as_column().is_err()
-        {
+        if !self.is_partial && column.iter().all(|value| value.is_null()) || column.is_general() {
             return Err("its values are all missing, or are not of one type".into());
         }
         finished(column, caveats)

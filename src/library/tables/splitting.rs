@@ -1,10 +1,16 @@
 //! Splitting cells: a text into several columns, and a vector into several rows.
 
+use std::cell::LazyCell;
+
 use jme_base::{Fault, Outcome, checkpoint, fail};
 use jme_columns::select::repeated_positions;
 use jme_columns::separate::separated;
+use jme_columns::unnest::Unnesting;
 use jme_columns::{Dictionary, MAX_ELEMENTS, Texts};
-use jme_vm::value::{Code, Elements, Nullable, Table, Text, Value, check_length, check_words};
+use jme_vm::match_unboxed;
+use jme_vm::value::{
+    Code, Elements, Nullable, Table, Text, Unboxed, Value, check_length, check_words,
+};
 
 use crate::library::mixing::chosen_from;
 use crate::library::{Call, Native};
@@ -31,7 +37,10 @@ fn unnest(call: &mut Call) -> Outcome<Value> {
     let (table, name, keeps_empty) =
         (call.table("t")?, call.text("name")?, call.bool("keep_empty")?);
     let column = table.column(&name)?;
-    let Elements::Values(cells) = column else {
+    if let Some(long) = unnest_packed(&table, &name, keeps_empty)? {
+        return Ok(long.into());
+    }
+    let Some(cells) = column.general() else {
         if let Some((row, cell)) = column.iter().enumerate().find(|(_, cell)| !cell.is_null()) {
             let cell = cell.describe();
             let problem = format!("the column `{name}` holds no vectors: index {row} has {cell}");
@@ -54,6 +63,34 @@ fn unnest(call: &mut Call) -> Outcome<Value> {
     long.assign_column(name.clone(), &items)
         .map_err(|fault| lists.mixture(&name).unwrap_or(fault))?;
     Ok(long.into())
+}
+
+/// The fast path, for lists whose items are still in one array, and so are of one type.
+fn unnest_packed(table: &Table, name: &Text, keeps_empty: bool) -> Outcome<Option<Table>> {
+    let Elements::Lists(lists) = table.column(name)? else { return Ok(None) };
+    let Some((items, cells)) = lists.packed().filter(|(items, _)| !items.is_general()) else {
+        return Ok(None);
+    };
+    let unnesting = Unnesting::new(&cells, keeps_empty);
+    check_words(unnesting.height() as u128)?;
+    let positions = LazyCell::new(|| unnesting.list_positions());
+    let long = |(own, column): (&Text, &Elements)| {
+        let column = match (own == name, unnesting.run.clone()) {
+            (true, Some(run)) => items.slice(run),
+            (true, None) => items.gather(&unnesting.item_positions()),
+            (false, _) => match_unboxed! { column,
+                cells => Unboxed::store_like(unnesting.repeated(cells).into(), column),
+                Elements::Texts(texts) => {
+                    Elements::Texts(texts.with_codes(unnesting.repeated(&texts.codes).into()))
+                }
+                _ => column.gather(&positions),
+            },
+        };
+        (own.clone(), column)
+    };
+    let mut long = Table::new(table.columns().map(long))?;
+    long.groups.clone_from(&table.groups);
+    Ok(Some(long))
 }
 
 /// The cells of a column, each taken as a list. `null` is an empty one, and any other single value
@@ -204,6 +241,35 @@ impl<'a> Lists<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn packed_lists_give_the_rows_that_separate_vectors_do() {
+        let texts = |texts: &[Option<&str>]| Elements::from_iter(texts.iter().map(|&it| it.into()));
+        let cells = vec![Some(0..2), None, Some(2..2), Some(2..3)];
+        for items in [vec![1_i64, i64::NULL, 3].into(), texts(&[Some("a"), None, Some("b")])] {
+            let lists = jme_vm::value::Lists::new(items.narrowed(), cells.clone());
+            let whole = Table::new([
+                ("x".into(), Elements::Lists(lists.into())),
+                ("n".into(), vec![0.5, 1.5, 2.5, 3.5].into()),
+                ("t".into(), texts(&[Some("p"), Some("q"), None, Some("s")])),
+                ("v".into(), (0..4).map(|it| Value::from(Elements::Nulls(it))).collect()),
+            ]);
+            let (whole, name) = (whole.unwrap(), "x".into());
+            for (rows, keeps_empty) in [[0, 1, 2, 3], [3, 0, 0, 2]]
+                .iter()
+                .zip([false, true])
+                .chain([(&[0, 1, 2, 3], true), (&[3, 9, 0, 1], false)])
+            {
+                let table = whole.gather(rows);
+                let fast = unnest_packed(&table, &name, keeps_empty).unwrap().unwrap();
+                let cells = table.column(&name).unwrap().general().unwrap();
+                let lists = Lists::new(&name, cells, keeps_empty).unwrap();
+                let mut plain = table.gather(&repeated_positions(&lists.ends));
+                plain.set_column(name.clone(), lists.values()).unwrap();
+                assert_eq!(Value::from(fast).repr_in_full(), Value::from(plain).repr_in_full());
+            }
+        }
+    }
 
     #[test]
     fn the_fast_paths_give_the_items_that_the_plain_way_does() {

@@ -45,8 +45,8 @@ pub fn select(selector: &Elements, length: usize, noun: &str) -> Outcome<Vec<u32
         Elements::Ints(indices) if indices.iter().all(|at| (0..length as i64).contains(at)) => {
             Ok(indices.iter().map(|&at| at as u32).collect())
         }
-        Elements::Values(_) => match selector.clone().narrowed() {
-            Elements::Values(_) => check_each(selector, length, noun),
+        Elements::Values(_) | Elements::Lists(_) => match selector.clone().narrowed() {
+            Elements::Values(_) | Elements::Lists(_) => check_each(selector, length, noun),
             narrowed => select(&narrowed, length, noun),
         },
         _ => check_each(selector, length, noun),

@@ -2,15 +2,14 @@
 //!
 //! Both sides lay their arrays out alike. So a column that owns its array is moved into
 //! [`Elements`], and elements are lent as a column, and neither copies a cell. Only tagged cells
-//! and lists are converted one by one.
+//! are converted one by one.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use jme_base::{Fault, Outcome};
-use jme_columns::{Batch, Column, ColumnType, Datum, Lists};
+use jme_columns::{Batch, Column, ColumnType, Datum};
 
-use super::{Elements, Map, Table, Value};
+use super::{Elements, Lists, Map, Table, Value};
 
 impl Value {
     /// The value as a cell, unless it is no scalar.
@@ -40,6 +39,13 @@ impl Value {
 
 impl Elements {
     pub fn column_type(&self) -> ColumnType {
+        if let Self::Lists(lists) = self {
+            return if lists.are_present().any(|it| it) {
+                ColumnType::Any
+            } else {
+                ColumnType::Null
+            };
+        }
         match self.as_column() {
             Ok(column) => column.column_type(),
             Err(values) => ColumnType::of_tagged(values.iter().map(Value::column_type)),
@@ -57,6 +63,7 @@ impl Elements {
             Self::Dates(dates, kind) => Column::Dates(Cow::Borrowed(dates), *kind),
             Self::Texts(texts) => Column::Texts(texts.borrowed()),
             Self::Values(values) => return Err(values),
+            Self::Lists(lists) => return Err(lists.values()),
         })
     }
 
@@ -83,13 +90,7 @@ impl From<Column<'_>> for Elements {
             Column::Floats(floats) => floats.into_owned().into(),
             Column::Dates(dates, kind) => Self::Dates(dates.into_owned().into(), kind),
             Column::Texts(texts) => Self::Texts(texts.into()),
-            Column::Lists(lists) => {
-                let Lists { items, cells } = *lists;
-                let items = Self::from(items);
-                let list =
-                    |range: Range<u32>| items.slice(range.start as usize..range.end as usize);
-                cells.into_iter().map(|range| Value::from(range.map(list))).collect()
-            }
+            Column::Lists(lists) => Self::Lists(Lists::new(lists.items.into(), lists.cells).into()),
             Column::Any(cells) => Self::Values(cells.into_iter().map(Value::from).collect()),
         }
     }

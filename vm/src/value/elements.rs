@@ -15,7 +15,7 @@ use jme_base::memory::{LARGE, check_room};
 use jme_columns::select::{gather, item_or_null};
 use jme_columns::{MAX_ELEMENTS, NO_POSITION, check_length};
 
-use super::{Buffer, Date, DateKind, Nullable, Texts, Truth, Unboxed, Value, release};
+use super::{Buffer, Date, DateKind, Lists, Nullable, Texts, Truth, Unboxed, Value, release};
 
 #[derive(Clone, Debug)]
 #[repr(u8)]
@@ -29,6 +29,7 @@ pub enum Elements {
     Dates(Buffer<Date>, DateKind),
     Texts(Texts),
     Values(Buffer<Value>),
+    Lists(Rc<Lists>),
 }
 
 /// A `match` on [`Elements`] whose first arm stands for every [`Unboxed`] kind.
@@ -45,25 +46,29 @@ macro_rules! match_unboxed {
     };
 }
 
-/// Makes storage of the same kind from an expression that moves elements without reading them.
-macro_rules! rearranged {
-    ($elements:expr, $length:expr, |$items:ident| $buffer:expr) => {
-        match_unboxed! { $elements,
-            $items => Unboxed::store_like($buffer, $elements),
-            Elements::Nulls(_) => Elements::Nulls($length),
-            Elements::Texts(texts) => {
-                let $items = &texts.codes;
-                Elements::Texts(texts.with_codes($buffer))
-            }
-            Elements::Values($items) => Elements::Values($buffer),
-        }
-    };
-}
-
 impl Elements {
     pub fn filled(value: &Value, length: usize) -> Self {
         let single = Self::from_iter([value.clone()]);
-        rearranged!(&single, length, |items| repeated(&items[0], length))
+        match_unboxed! { &single,
+            items => Unboxed::store_like(repeated(&items[0], length), &single),
+            Self::Nulls(_) => Self::Nulls(length),
+            _ => Self::Values(repeated(value, length)),
+        }
+    }
+
+    /// Whether the storage could hold values of several types.
+    pub fn is_general(&self) -> bool {
+        matches!(self, Self::Values(_) | Self::Lists(_))
+    }
+
+    /// The elements, if nothing is known of their types.
+    #[inline]
+    pub fn general(&self) -> Option<&[Value]> {
+        match self {
+            Self::Values(values) => Some(values),
+            Self::Lists(lists) => Some(lists.values()),
+            _ => None,
+        }
     }
 
     /// So many `null`s, with the type, the kind of Date or the levels that these elements have.
@@ -78,6 +83,7 @@ impl Elements {
             Self::Nulls(length) => *length,
             Self::Texts(texts) => texts.codes.len(),
             Self::Values(values) => values.len(),
+            Self::Lists(lists) => lists.len(),
         }
     }
 
@@ -94,6 +100,7 @@ impl Elements {
                 Some(texts.dictionary.value(*texts.codes.get(position)?))
             }
             Self::Values(values) => values.get(position).cloned(),
+            Self::Lists(lists) => lists.get(position),
         }
     }
 
@@ -113,6 +120,7 @@ impl Elements {
                 texts.encode_update(&value).map(|code| texts.codes.set(position, code))
             }
             Self::Values(values) => return values.set(position, value),
+            Self::Lists(_) => None,
         };
         if stored.is_none() {
             self.widen_for(&value, 0);
@@ -128,6 +136,7 @@ impl Elements {
             Self::Nulls(length) => (*length, MAX_ELEMENTS),
             Self::Texts(texts) => (texts.codes.len(), texts.codes.capacity()),
             Self::Values(values) => (values.len(), values.capacity()),
+            Self::Lists(lists) => (lists.len(), lists.len()),
         };
         length == capacity && length >= LARGE / size_of::<Value>() / 2
     }
@@ -151,6 +160,7 @@ impl Elements {
             Self::Nulls(_) => Ok(()),
             Self::Texts(texts) => grow(&mut texts.codes),
             Self::Values(values) => grow(values),
+            Self::Lists(lists) => check_room(2 * lists.len() * size_of::<Value>()),
         }
     }
 
@@ -183,6 +193,7 @@ impl Elements {
                     texts.encode_update(&value).map(|code| texts.codes.push(code))
                 }
                 Self::Values(values) => return values.push(value),
+                Self::Lists(_) => None,
             };
             if stored.is_some() {
                 return;
@@ -202,6 +213,10 @@ impl Elements {
                 Some(texts.dictionary.value(texts.codes.pop()?))
             }
             Self::Values(values) => values.pop(),
+            Self::Lists(_) => {
+                self.widen_for(&Value::Null, 0);
+                self.pop()
+            }
         }
     }
 
@@ -210,7 +225,7 @@ impl Elements {
             (Self::Nulls(0), _) => *self = more.clone(),
             (Self::Nulls(length), Self::Nulls(more)) => *length += more,
             // The type of `more` is taken even if it has no values to show it.
-            (&mut Self::Nulls(length), _) if more.as_column().is_ok() => {
+            (&mut Self::Nulls(length), _) if !more.is_general() => {
                 *self = more.nulls_alike(length);
                 self.extend(more);
             }
@@ -284,6 +299,7 @@ impl Elements {
             (Self::Floats(first), Self::Floats(second)) => first.is_shared_with(second),
             (Self::Dates(first, _), Self::Dates(second, _)) => first.is_shared_with(second),
             (Self::Values(first), Self::Values(second)) => first.is_shared_with(second),
+            (Self::Lists(first), Self::Lists(second)) => Rc::ptr_eq(first, second),
             (Self::Texts(first), Self::Texts(second)) => {
                 first.codes.is_shared_with(&second.codes)
                     && Rc::ptr_eq(&first.dictionary, &second.dictionary)
@@ -298,6 +314,7 @@ impl Elements {
             Self::Nulls(_) => false,
             Self::Texts(texts) => texts.codes.has_other_holders(),
             Self::Values(values) => values.has_other_holders(),
+            Self::Lists(lists) => Rc::strong_count(lists) > 1,
         }
     }
 
@@ -305,7 +322,7 @@ impl Elements {
     pub fn share(&mut self) {
         match_unboxed! { self,
             items => items.share(),
-            Self::Nulls(_) => {}
+            Self::Nulls(_) | Self::Lists(_) => {}
             Self::Texts(texts) => texts.codes.share(),
             Self::Values(values) => values.share(),
         }
@@ -313,6 +330,9 @@ impl Elements {
 
     /// The same elements in the narrowest storage that holds them.
     pub fn narrowed(self) -> Self {
+        if matches!(&self, Self::Lists(lists) if !lists.are_present().any(|it| it)) {
+            return Self::Nulls(self.len());
+        }
         let Self::Values(values) = &self else { return self };
         match values.iter().find(|value| !value.is_null()) {
             Some(Value::String(_)) => Texts::from_values(values).map_or(self, Self::Texts),
@@ -327,12 +347,20 @@ impl Elements {
             Self::Nulls(_) => Self::Nulls(positions.len()),
             Self::Texts(texts) => Self::Texts(texts.with_codes(gather(&texts.codes, positions).into())),
             Self::Values(values) => Self::Values(positions.iter().map(|&at| item_or_null(values, at)).collect()),
+            Self::Lists(lists) => Self::Lists(lists.gather(positions.iter().map(|&at| at as usize)).into()),
         }
     }
 
     /// `range` must be in range.
     pub fn slice(&self, range: Range<usize>) -> Self {
-        rearranged!(self, range.len(), |items| items.slice(range))
+        match_unboxed! { self,
+            items => Unboxed::store_like(items.slice(range), self),
+            Self::Nulls(_) => Self::Nulls(range.len()),
+            Self::Texts(texts) => Self::Texts(texts.with_codes(texts.codes.slice(range))),
+            Self::Values(values) => Self::Values(values.slice(range)),
+            Self::Lists(lists) if range.len() == lists.len() => self.clone(),
+            Self::Lists(lists) => Self::Lists(lists.gather(range).into()),
+        }
     }
 
     /// Which elements are `null`.
@@ -345,6 +373,7 @@ impl Elements {
             Self::Nulls(length) => repeated(&Truth::True, *length),
             Self::Texts(texts) => missing(&texts.codes),
             Self::Values(values) => missing(values),
+            Self::Lists(lists) => lists.are_present().map(|is_present| (!is_present).into()).collect(),
         }
     }
 }

@@ -30,6 +30,7 @@ impl Value {
     pub fn inner_functions(&self) -> HashSet<FunctionId> {
         let general = |elements: &Elements| match elements {
             Elements::Values(_) => elements.iter().collect(),
+            Elements::Lists(lists) => lists.vectors_made(),
             _ => Vec::new(),
         };
         let parts = |value: &Self| -> Vec<Self> {

@@ -16,6 +16,7 @@ mod factors;
 mod formula;
 mod function;
 mod handle;
+mod lists;
 mod map;
 mod release;
 mod report;
@@ -44,6 +45,7 @@ pub use jme_columns::{
     Code, Date, DateKind, MAX_ELEMENTS, NO_POSITION, Nullable, Truth, WORTH_THREADS, check_length,
     check_words,
 };
+pub use lists::Lists;
 pub use map::Map;
 pub use report::{Block, Report};
 pub use signature::{Binding, Parameter, ParameterKind, Signature};

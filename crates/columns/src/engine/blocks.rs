@@ -96,6 +96,14 @@ fn compute_vectorised(block: &Block<'_>, node: Node, output: &mut Buffer) -> Opt
     block.compute(node, output)
 }
 
+/// Stores `code` in each row whose condition is true.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub fn overlay(codes: &mut [u32], conditions: &[Truth], code: u32) {
+    for (place, &truth) in codes.iter_mut().zip(conditions) {
+        *place = std::hint::select_unpredictable(truth == Truth::True, code, *place);
+    }
+}
+
 /// Calls a generic method with the item type that holds values of a column type.
 macro_rules! by_type {
     ($column_type:expr, $block:ident.$method:ident($($argument:expr),*)) => {

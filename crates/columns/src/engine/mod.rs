@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use aggregates::Accumulator;
 pub use aggregates::Aggregate;
-use blocks::{Evaluator, Item, Rows};
+use blocks::{Block, Evaluator, Item, Rows, overlay};
 pub use blocks::{float_power, float_remainder};
 use program::Step;
 pub use program::{Binary, Comparison, Node, Program, Unary};
@@ -27,7 +27,7 @@ pub use running::RunningSummaries;
 
 use crate::group::{Buckets, Groups};
 use crate::parallel::{self, Tuning};
-use crate::{Column, ColumnType, Date, DateKind, Nullable, Truth};
+use crate::{Code, Column, ColumnType, Date, DateKind, Nullable, Truth};
 
 /// A program, with the data that it runs on.
 #[derive(Clone, Copy)]
@@ -51,6 +51,25 @@ impl Job<'_> {
         })
     }
 
+    /// For each row, the code that goes with its first true condition, or else `otherwise`.
+    pub fn first_true(
+        self,
+        cases: &[(Node, Code)],
+        otherwise: Code,
+        groups: Option<&Groups>,
+    ) -> Option<Vec<Code>> {
+        let conditions = || cases.iter().map(|&(condition, _)| condition);
+        let spreads = conditions().any(|condition| self.program.spreads(condition));
+        let numbers = groups.filter(|_| spreads).map(Groups::numbers);
+        let codes = self.by_blocks(conditions, numbers, 0, |block, codes: &mut [u32]| {
+            codes.fill(otherwise.0);
+            for &(condition, code) in cases.iter().rev() {
+                overlay(codes, block.items(condition), code.0);
+            }
+        });
+        Some(codes?.into_iter().map(Code).collect())
+    }
+
     /// The kind of the Dates that a step gives. That of a choice is common to both of its sides.
     pub fn date_kind(self, node: Node) -> DateKind {
         match self.program.steps[node.0].0 {
@@ -64,13 +83,29 @@ impl Job<'_> {
     }
 
     fn items<T: Item>(self, node: Node, numbers: Option<&[u32]>, zero: T) -> Option<Vec<T>> {
+        self.by_blocks(
+            || [node],
+            numbers,
+            zero,
+            |block, items| items.copy_from_slice(block.items(node)),
+        )
+    }
+
+    /// An item for each row. `fill` makes those of one block, from the values of the `needed` steps.
+    fn by_blocks<T: Copy + Send, Nodes: IntoIterator<Item = Node>>(
+        self,
+        needed: impl Fn() -> Nodes + Sync,
+        numbers: Option<&[u32]>,
+        zero: T,
+        fill: impl Fn(&Block, &mut [T]) + Sync,
+    ) -> Option<Vec<T>> {
         let (mut items, block) = (vec![zero; self.height], self.tuning.block);
         let outcomes = parallel::each_part(&mut items, self.tuning.morsel, |start, items| {
-            let mut evaluator = Evaluator::new(self, [node]);
+            let mut evaluator = Evaluator::new(self, needed());
             (start..).step_by(block).zip(items.chunks_mut(block)).try_for_each(|(start, items)| {
                 let rows = start..start + items.len();
                 let groups = numbers.map_or(&[][..], |numbers| &numbers[rows.clone()]);
-                items.copy_from_slice(evaluator.run(Rows::Run(rows), groups)?.items(node));
+                fill(&evaluator.run(Rows::Run(rows), groups)?, items);
                 Some(())
             })
         });

@@ -268,7 +268,7 @@ impl<'a, 'world, 'output> Batches<'a, 'world, 'output> {
 }
 
 fn scalars(table: &Table) -> Planned<Batch<'_>> {
-    if table.columns().any(|(_, column)| column.as_column().is_err()) {
+    if table.columns().any(|(_, column)| column.is_general()) {
         return Err("a column holds more than scalars of one type".into());
     }
     to_batch(table, 0).map_err(failed)

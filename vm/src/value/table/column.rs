@@ -124,7 +124,9 @@ pub(super) fn appendable(column: &Elements, more: &Elements) -> Option<Elements>
         (&Elements::Dates(_, kind), &Elements::Dates(_, other)) => {
             more.with_date_kind(kind).filter(|_| kind.common(other) == kind)
         }
-        (Elements::Values(_), _) => (!is_scalar(&first_present()?)).then(|| more.clone()),
+        (Elements::Values(_) | Elements::Lists(_), _) => {
+            (!is_scalar(&first_present()?)).then(|| more.clone())
+        }
         _ => (discriminant(column) == discriminant(more)).then(|| more.clone()),
     }
 }
