@@ -94,6 +94,7 @@ const TOPICS: &[&[Native]] = &[
     statistics::chance::NATIVES,
     statistics::contingency::NATIVES,
     statistics::distributions::NATIVES,
+    statistics::formulas::NATIVES,
     statistics::inputs::NATIVES,
     statistics::moments::NATIVES,
     statistics::ranks::NATIVES,

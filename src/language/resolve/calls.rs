@@ -27,7 +27,7 @@ pub(super) fn is_placeholder(argument: &Argument) -> bool {
 
 /// Reads `value |> call` as a call. Gives its callee and arguments, and the position of `value`
 /// among those, which is that of the first `_` or else the front.
-pub(super) fn piped_arguments<'a>(
+pub fn piped_arguments<'a>(
     value: &ast::Expression<'a>,
     call: &'a ast::Expression<'a>,
 ) -> (&'a ast::Expression<'a>, Vec<Argument<'a>>, usize) {
@@ -90,7 +90,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     /// `f(1, _)` is `x => f(1, x)`.
-    fn partial_call(
+    pub(super) fn partial_call(
         &mut self,
         callee: &'a ast::Expression<'a>,
         arguments: &[Argument<'a>],
@@ -264,6 +264,14 @@ impl<'a> Resolver<'a, '_> {
         }
         let (parameters, spreads_rest) =
             (callee.parameters, matches!(callee.body, Body::Native(_)));
+        let is_library = callee.origin == Origin::Library;
+
+        let formula = (bindings.iter().zip(parameters))
+            .filter(|(_, parameter)| is_library && parameter.name.text == "formula")
+            .find_map(|(binding, _)| match *binding {
+                Binding::Argument(argument) => Some(values[argument]),
+                _ => None,
+            });
 
         let mut hoisted = Hoisted::default();
         if !keeps_order(&bindings, &values, spreads_rest) {
@@ -280,6 +288,14 @@ impl<'a> Resolver<'a, '_> {
                 }
                 Binding::Rest(rest) if spreads_rest => {
                     arguments.extend(&values[rest]);
+                    continue;
+                }
+                Binding::Default(_)
+                    if parameter.name.text == "functions"
+                        && let Some(Expression { kind, span }) = formula
+                        && let ResolvedKind::Literal(Literal::String(formula)) = *kind =>
+                {
+                    arguments.push(self.functions_of_formula(formula, span));
                     continue;
                 }
                 Binding::Default(_) => {

@@ -22,6 +22,7 @@ mod definitions;
 mod destructuring;
 mod expressions;
 mod formats;
+mod formulas;
 mod functions;
 pub mod hints;
 mod lost_work;
@@ -45,7 +46,9 @@ mod verb_pitfalls;
 use std::collections::VecDeque;
 
 use bumpalo::Bump;
+pub use calls::piped_arguments;
 use foldhash::{HashMap, HashSet};
+pub use formulas::Shape;
 pub use functions::literal_value;
 use jme_base::Edition;
 use jme_vm::bytecode::{FunctionId, Global};

@@ -1,4 +1,4 @@
-//! Checks that data is numeric. The caller in stdlib/ passes the name of its own parameter, so
+//! Checks that data is numeric, and says what was assumed of it. The caller in stdlib/ passes the name of its own parameter, so
 //! that the error speaks of the function that the user called.
 
 use jme_base::{Fault, Outcome, fail};
@@ -6,7 +6,14 @@ use jme_vm::value::{Elements, Value};
 
 use crate::library::{Call, Native};
 
-pub const NATIVES: &[Native] = &[Native::new("_check_numbers", check_numbers)];
+pub const NATIVES: &[Native] =
+    &[Native::new("_check_numbers", check_numbers), Native::new("_notice", notice)];
+
+fn notice(call: &mut Call) -> Outcome<Value> {
+    let text = call.text("text")?.to_string();
+    call.world.console.notice_once(text);
+    Ok(Value::Null)
+}
 
 fn check_numbers(call: &mut Call) -> Outcome<Value> {
     let (data, name) = (call.value("v")?, call.text("name")?);

@@ -7,6 +7,7 @@
 pub mod chance;
 pub mod contingency;
 pub mod distributions;
+pub mod formulas;
 pub mod inputs;
 pub mod least_squares;
 pub mod matrices;
