@@ -96,11 +96,11 @@ fn compute_vectorised(block: &Block<'_>, node: Node, output: &mut Buffer) -> Opt
     block.compute(node, output)
 }
 
-/// Stores `code` in each row whose condition is true.
+/// Lowers the number to `case` in each row whose condition is true.
 #[multiversion(targets("x86_64+avx2+fma"))]
-pub fn overlay(codes: &mut [u32], conditions: &[Truth], code: u32) {
-    for (place, &truth) in codes.iter_mut().zip(conditions) {
-        *place = std::hint::select_unpredictable(truth == Truth::True, code, *place);
+pub fn lower_where_true(numbers: &mut [u8], conditions: &[Truth], case: u8) {
+    for (number, &truth) in numbers.iter_mut().zip(conditions) {
+        *number = (*number).min(if truth == Truth::True { case } else { u8::MAX });
     }
 }
 

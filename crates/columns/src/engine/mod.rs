@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use aggregates::Accumulator;
 pub use aggregates::Aggregate;
-use blocks::{Block, Evaluator, Item, Rows, overlay};
+use blocks::{Block, Evaluator, Item, Rows, lower_where_true};
 pub use blocks::{float_power, float_remainder};
 use program::Step;
 pub use program::{Binary, Comparison, Node, Program, Unary};
@@ -61,11 +61,19 @@ impl Job<'_> {
         let conditions = || cases.iter().map(|&(condition, _)| condition);
         let spreads = conditions().any(|condition| self.program.spreads(condition));
         let numbers = groups.filter(|_| spreads).map(Groups::numbers);
+        // Cases are told apart by a byte, so that one instruction serves 32 rows.
+        (cases.len() <= u8::MAX.into()).then_some(())?;
+        let code_of: [u32; 256] =
+            std::array::from_fn(|at| cases.get(at).map_or(otherwise, |it| it.1).0);
         let codes = self.by_blocks(conditions, numbers, 0, |block, codes: &mut [u32]| {
-            codes.fill(otherwise.0);
-            for &(condition, code) in cases.iter().rev() {
-                overlay(codes, block.items(condition), code.0);
+            let mut winners = vec![u8::MAX; codes.len()];
+            for (condition, case) in conditions().zip(0..u8::MAX) {
+                lower_where_true(&mut winners, block.items(condition), case);
             }
+            codes
+                .iter_mut()
+                .zip(winners)
+                .for_each(|(code, case)| *code = code_of[usize::from(case)]);
         });
         Some(codes?.into_iter().map(Code).collect())
     }
