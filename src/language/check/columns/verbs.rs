@@ -56,6 +56,7 @@ fn rule(function: &str) -> Option<Rule> {
         "rename_with" | "clean_names" => rename_with,
         "relocate" => relocate,
         "row_sums" | "row_means" => row_sums,
+        "column_sums" | "column_means" => column_sums,
         "separate" => separate,
         "unnest" => unnest,
 
@@ -67,7 +68,7 @@ fn rule(function: &str) -> Option<Rule> {
 
         "join" => join,
         "join_nearest" => join_nearest,
-        "concat" => concat,
+        "concat" | "bind_rows" | "bind_columns" => concat,
         "pivot_longer" => pivot_longer,
         "pivot_wider" => pivot_wider,
         "crosstab" => crosstab,
@@ -314,6 +315,11 @@ fn relocate<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> 
 fn row_sums<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
     walk.names(&call.subject().table(), &call.unnamed());
     Shape::Selection
+}
+
+fn column_sums<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
+    walk.names(&call.subject().table(), &call.unnamed());
+    Shape::Unknown
 }
 
 fn separate<'a>(walk: &mut Walk<'_, 'a>, call: &Arguments<'_, 'a>) -> Shape<'a> {
