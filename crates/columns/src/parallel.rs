@@ -6,7 +6,7 @@
 //! calling thread, so that small tables never start the pool.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use jme_base::{CancelToken, checkpoint};
 use rayon::prelude::*;
@@ -90,6 +90,39 @@ pub fn map<T: Send>(length: usize, item: impl Fn(usize) -> T + Sync + Send) -> V
     }
 }
 
+/// `length` items, which `fill` makes a piece at a time, or `None` if it declines any. It is given
+/// scratch space from `prepare`, and the position at which the piece starts. Each piece is made in the
+/// cache and then moved into place, which saves a pass to clear a large result first.
+pub fn map_pieces<T: Copy + Send + Sync, Scratch>(
+    length: usize,
+    morsel: usize,
+    blank: T,
+    prepare: impl Fn() -> Scratch + Sync + Send,
+    fill: impl Fn(&mut Scratch, usize, &mut [T]) -> Option<()> + Sync + Send,
+) -> Option<Vec<T>> {
+    const PIECE: usize = 1024;
+    if length <= morsel {
+        let mut items = vec![blank; length];
+        return fill(&mut prepare(), 0, &mut items).map(|()| items);
+    }
+    let (cancel, has_declined) = (CancelToken::current(), AtomicBool::new(false));
+    let piece = |scratch: &mut Scratch, number: usize| {
+        let (mut items, start) = ([blank; PIECE], number * PIECE);
+        let filled = cancel.enter(|| {
+            checkpoint();
+            fill(scratch, start, &mut items[..PIECE.min(length - start)])
+        });
+        if filled.is_none() {
+            has_declined.store(true, Ordering::Relaxed);
+        }
+        items
+    };
+    let numbers = (0..length.div_ceil(PIECE)).into_par_iter().with_min_len(morsel.div_ceil(PIECE));
+    let mut items = numbers.map_init(prepare, piece).collect::<Vec<_>>().into_flattened();
+    items.truncate(length);
+    (!has_declined.into_inner()).then_some(items)
+}
+
 /// Zeros that several threads can store to, each at positions of its own.
 pub fn shared_zeros(length: usize) -> Vec<AtomicU32> {
     // Both conversions compile to nothing, so no page is touched until a thread stores to it.
@@ -98,4 +131,23 @@ pub fn shared_zeros(length: usize) -> Vec<AtomicU32> {
 
 pub fn unshared(items: Vec<AtomicU32>) -> Vec<u32> {
     items.into_iter().map(AtomicU32::into_inner).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_join_up_and_any_may_decline() {
+        let counted = |length, morsel, refused: usize| {
+            map_pieces(length, morsel, 0, || (), |(), start, items| {
+                items.iter_mut().zip(start..).for_each(|(item, position)| *item = position);
+                (!items.contains(&refused)).then_some(())
+            })
+        };
+        for (length, morsel) in [(0, 1), (5, 9), (2048, 1), (5000, 2000)] {
+            assert_eq!(counted(length, morsel, length), Some(Vec::from_iter(0..length)));
+        }
+        assert_eq!(counted(5000, 1, 4999), None);
+    }
 }

@@ -1,11 +1,12 @@
-//! NIST's 31 Statistical Reference Datasets, in the folder that `JME_REFERENCE_DATA` names.
+//! NIST's 58 Statistical Reference Datasets, in the folder that `JME_REFERENCE_DATA` names.
 //!
 //! Each limit is the number of correct digits that exact arithmetic reaches on the data once it is
 //! rounded to Floats. benches/accuracy.py computes them.
 
 use std::fs;
+use std::path::Path;
 
-use crate::support::{check_all, reference, run};
+use crate::support::{check_all, files, reference, run};
 
 const HEADER_LINES: usize = 60;
 
@@ -13,14 +14,18 @@ const HEADER_LINES: usize = 60;
 const SHORTFALL: f64 = 0.5;
 
 struct Set {
-    name: &'static str,
+    name: String,
     header: String,
     csv: String,
 }
 
 impl Set {
-    fn read(folder: &str, name: &'static str) -> Self {
-        let text = fs::read_to_string(reference(&format!("nist/{folder}/{name}.dat"))).unwrap();
+    fn read(folder: &str, name: &str) -> Self {
+        Self::at(&reference(&format!("nist/{folder}/{name}.dat")))
+    }
+
+    fn at(path: &Path) -> Self {
+        let (text, name) = (fs::read_to_string(path).unwrap(), path.display().to_string());
         let lines: Vec<_> = text.lines().collect();
         let (header, rows) = lines.split_at(HEADER_LINES);
         let row = |line: &&str| line.split_whitespace().collect::<Vec<_>>().join(",") + "\n";
@@ -140,6 +145,41 @@ fn linear_regressions() {
             set.check(&format!("{fit}.coefficients.std_error"), &column(1), errors)?;
             set.check(&format!("[{fit}.sigma]"), &[set.last("Standard Deviation")], sigma)?;
             set.check(&format!("[{fit}.r2]"), &[set.last("R-Squared")], 15.0)
+        })
+    });
+}
+
+/// The header's model, which is written as in Fortran and ends with an error term.
+fn curve(set: &Set) -> String {
+    let words = Vec::from_iter(set.header.split_whitespace()).join(" ");
+    let start = words.find(" log[y] = ").or(words.find(" y = b")).or(words.find(" y = e"));
+    let model = &words[start.or(words.find(" y = (")).unwrap()..words.find(" + e ").unwrap()];
+    #[rustfmt::skip]
+    let spellings = [
+        ("=", "~"), ("**", "^"), ("[", "("), ("]", ")"), ("arctan", "atan"), ("pi", "pi()"),
+    ];
+    spellings.iter().fold(model.into(), |model, (theirs, ours)| model.replace(theirs, ours))
+}
+
+#[test]
+#[cfg_attr(not(reference_data), ignore = "needs JME_REFERENCE_DATA")]
+fn curves_from_both_starts() {
+    let paths = files(reference("nist-nonlinear"), "dat");
+    assert_eq!(paths.len(), 27);
+    check_all(&paths, |path| {
+        let set = Set::at(path);
+        let parameters: Vec<_> = (1..=9).flat_map(|k| set.certified(&format!(" b{k} ="))).collect();
+        let column = |position| parameters.iter().map(|row| row[position]).collect::<Vec<_>>();
+        let names = set.header.lines().last().unwrap().split_whitespace().skip(1);
+        let columns = Vec::from_iter(names.zip(1..).map(|(name, k)| format!("{name}: t.c{k}")));
+        [0, 1].into_iter().try_for_each(|start| {
+            let start = (1..).zip(column(start)).map(|(k, guess)| format!("b{k}: {guess:e}"));
+            let (columns, start) = (columns.join(", "), Vec::from_iter(start).join(", "));
+            let fit = format!("nls(table({columns}), {:?}, {{{start}}})", curve(&set));
+            set.check(&format!("{fit}.coefficients.estimate"), &column(2), 10.0)?;
+            // The residuals of Lanczos1 are hardly larger than the rounding of its data.
+            let limit = if set.name.contains("Lanczos1") { 3.0 } else { 10.0 };
+            set.check(&format!("{fit}.coefficients.std_error"), &column(3), limit)
         })
     });
 }

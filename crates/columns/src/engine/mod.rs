@@ -100,24 +100,23 @@ impl Job<'_> {
     }
 
     /// An item for each row. `fill` makes those of one block, from the values of the `needed` steps.
-    fn by_blocks<T: Copy + Send, Nodes: IntoIterator<Item = Node>>(
+    fn by_blocks<T: Copy + Send + Sync, Nodes: IntoIterator<Item = Node>>(
         self,
         needed: impl Fn() -> Nodes + Sync,
         numbers: Option<&[u32]>,
         zero: T,
         fill: impl Fn(&Block, &mut [T]) + Sync,
     ) -> Option<Vec<T>> {
-        let (mut items, block) = (vec![zero; self.height], self.tuning.block);
-        let outcomes = parallel::each_part(&mut items, self.tuning.morsel, |start, items| {
-            let mut evaluator = Evaluator::new(self, needed());
+        let Tuning { block, morsel, .. } = self.tuning;
+        let evaluator = || Evaluator::new(self, needed());
+        parallel::map_pieces(self.height, morsel, zero, evaluator, |evaluator, start, items| {
             (start..).step_by(block).zip(items.chunks_mut(block)).try_for_each(|(start, items)| {
                 let rows = start..start + items.len();
                 let groups = numbers.map_or(&[][..], |numbers| &numbers[rows.clone()]);
                 fill(&evaluator.run(Rows::Run(rows), groups)?, items);
                 Some(())
             })
-        });
-        outcomes.into_iter().collect::<Option<()>>().map(|()| items)
+        })
     }
 
     /// A column for each aggregate, with a cell for each group.
