@@ -36,6 +36,7 @@ richer <- curve(
   rate ~ (top + more * (state == "treated")) * conc / (half + conc), puromycin,
   list(top = 160, more = 40, half = 0.1)
 )
+case("anova(simple, m).p", anova(simple, richer)[2, "Pr(>F)"], 1e-8)
 case("predict(m, fresh)", as.vector(predict(richer, fresh)), 1e-5)
 curve(
   "nls(puromycin, \"rate ~ (state == 'treated' ? a : b) * conc / (half + conc)\", {a: 160, b: 140, half: 0.1})",

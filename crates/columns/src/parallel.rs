@@ -140,10 +140,16 @@ mod tests {
     #[test]
     fn pieces_join_up_and_any_may_decline() {
         let counted = |length, morsel, refused: usize| {
-            map_pieces(length, morsel, 0, || (), |(), start, items| {
-                items.iter_mut().zip(start..).for_each(|(item, position)| *item = position);
-                (!items.contains(&refused)).then_some(())
-            })
+            map_pieces(
+                length,
+                morsel,
+                0,
+                || (),
+                |(), start, items| {
+                    items.iter_mut().zip(start..).for_each(|(item, position)| *item = position);
+                    (!items.contains(&refused)).then_some(())
+                },
+            )
         };
         for (length, morsel) in [(0, 1), (5, 9), (2048, 1), (5000, 2000)] {
             assert_eq!(counted(length, morsel, length), Some(Vec::from_iter(0..length)));
