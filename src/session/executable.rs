@@ -66,12 +66,14 @@ impl Executable {
         &self,
         sources: &Sources,
         world: &mut World,
+        tiering: jme_vm::Tiering,
         globals: &mut [Value],
-        dispose: fn(Machine),
+        dispose: impl FnOnce(Machine),
     ) -> Result<Value, Stop> {
         let cancel = world.platform().cancel_token().clone();
         let mut host = Host::new(self, sources, world);
-        let machine = Machine::new(&self.program, self.fusion, cancel.clone()).map_err(unplaced);
+        let machine =
+            Machine::new(&self.program, self.fusion, tiering, cancel.clone()).map_err(unplaced);
         let ran = machine.and_then(|mut machine| {
             machine.swap_globals(globals);
             let result = machine.run(&mut host);

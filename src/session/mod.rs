@@ -8,6 +8,7 @@ mod environment;
 mod executable;
 mod expectation;
 mod host;
+mod native_listing;
 mod report;
 #[cfg(test)]
 mod tests;
@@ -17,8 +18,8 @@ pub use environment::Environment;
 pub use executable::Executable;
 use jme_base::{Cause, Edition, Fault, Outcome};
 use jme_platform::Platform;
-use jme_vm::Machine;
 use jme_vm::value::Value;
+use jme_vm::{Compilation, Machine, Tiering};
 
 use crate::language::diagnostics::{Diagnostic, Sources};
 use crate::language::load::{Input, Library, LibraryChoice};
@@ -33,6 +34,9 @@ pub struct Session<'a> {
     /// The process exits after the next run. Handing back the machine's stack would take a third
     /// of a short run, and the exit does that anyway.
     pub ends_process: bool,
+    pub tiering: Tiering,
+    /// If this is set, each run leaves in it what the native tier did.
+    pub compilations: Option<Vec<Compilation>>,
 }
 
 /// Why an evaluation gave no value.
@@ -49,7 +53,14 @@ impl<'a> Session<'a> {
         let mut world = World::new(platform);
         // The engine knows the library's functions by name, and an edited copy may mean others.
         world.engine.is_on = matches!(library, LibraryChoice::Embedded);
-        Self { world, sources: Sources::default(), library, ends_process: false }
+        Self {
+            world,
+            sources: Sources::default(),
+            library,
+            ends_process: false,
+            tiering: Tiering::default(),
+            compilations: None,
+        }
     }
 
     /// Gives the value of a snippet's last expression, or what `main` returns. Warnings and
@@ -95,11 +106,11 @@ impl<'a> Session<'a> {
         globals: &mut [Value],
     ) -> Result<Value, Stop> {
         self.report(&executable.warnings);
-        let dispose: fn(Machine) = match self.ends_process {
-            true => |machine| std::mem::forget(machine),
-            false => |machine| drop(machine),
+        let dispose = |machine: Machine| {
+            self.compilations.iter_mut().for_each(|wanted| *wanted = machine.compilations());
+            if self.ends_process { std::mem::forget(machine) } else { drop(machine) }
         };
-        executable.run(&self.sources, &mut self.world, globals, dispose)
+        executable.run(&self.sources, &mut self.world, self.tiering, globals, dispose)
     }
 
     /// Infers the types of a whole program, and runs nothing.

@@ -20,4 +20,4 @@ mod machine;
 pub mod operators;
 pub mod value;
 
-pub use machine::{ActiveCall, Failure, Host, MAX_CALL_DEPTH, Machine};
+pub use machine::{ActiveCall, Compilation, Failure, Host, MAX_CALL_DEPTH, Machine, Tiering};

@@ -44,6 +44,11 @@ impl CancelToken {
         self.0.load(Ordering::Relaxed) != 0
     }
 
+    /// The byte that is not zero once the run is cancelled, for machine code to look at.
+    pub fn flag(&self) -> *const AtomicU8 {
+        Arc::as_ptr(&self.0)
+    }
+
     /// The fault for a run that has been cancelled.
     #[cold]
     pub fn fault(&self) -> Fault {

@@ -13,6 +13,7 @@ use jme_platform::encoding::decode_source;
 use jme_platform::{CLOSED_PIPE_STATUS, Files, Platform};
 use jme_system::System;
 use jme_system::signals::{self, ControlC};
+use jme_vm::Tiering;
 use jme_vm::bytecode::verify;
 use jme_vm::fuse::fuse;
 use jme_vm::value::Value;
@@ -31,12 +32,13 @@ const INTERRUPTED: u8 = 130;
 
 /// The whole of the `jme` command, for `src/main.rs` alone.
 pub fn main() -> ! {
-    let Options { task, library, edition, arguments, explains, avoids_engine } =
+    let Options { task, library, edition, arguments, explains, avoids_engine, avoids_jit } =
         Options::from_command_line();
     let mut system = System::for_command(arguments);
     let cancel = system.cancel_token().clone();
     process::take_over(&cancel);
     let mut command = Command { session: Session::new(&mut system, &library), edition };
+    command.session.tiering = if avoids_jit { Tiering::Off } else { tiering_for_tests() };
     let engine = &mut command.session.world.engine;
     (engine.explains, engine.is_on) = (explains, engine.is_on && !avoids_engine);
     let status = command.perform(task).unwrap_or_else(|stop| command.fail(&stop));
@@ -51,6 +53,16 @@ pub fn main() -> ! {
         jme_system::process::exit_for_closed_pipe();
     }
     jme_system::process::exit(status)
+}
+
+/// docs/contributing/testing.md describes the variable.
+fn tiering_for_tests() -> Tiering {
+    match std::env::var("JME_TEST_TIERING").as_deref() {
+        Ok("off") => Tiering::Off,
+        Ok("at-once") => Tiering::AtOnce,
+        Ok("leaving-everywhere") => Tiering::LeavingEverywhere,
+        _ => Tiering::WhenHot,
+    }
 }
 
 fn read(files: &dyn Files, source: Source, edition: Option<Edition>) -> Diagnosed<Input> {
@@ -126,6 +138,15 @@ impl Command<'_> {
                 let (text, warnings) = input.printed(&mut session.sources)?;
                 session.report(&warnings);
                 self.print(&text)
+            }
+            Action::PrintNative => {
+                let executable = session.compile(input)?;
+                signals::catch(session.world.platform().cancel_token(), ControlC::EndsProcess);
+                session.compilations = Some(Vec::new());
+                let ran = session.execute(&executable, &mut []);
+                let compilations = session.compilations.take().unwrap_or_default();
+                let listing = executable.native_listing(&compilations, &session.sources);
+                self.print(&listing).and_then(|status| ran.map(|_| status))
             }
             Action::PrintBytecode | Action::PrintFused => {
                 let executable = session.compile(input)?;

@@ -44,7 +44,9 @@ impl Command<'_> {
         match action {
             Action::Run => {}
             Action::PrintTree => return self.print_joined(input),
-            Action::PrintBytecode | Action::PrintFused => return self.program(input, action),
+            Action::PrintBytecode | Action::PrintFused | Action::PrintNative => {
+                return self.program(input, action);
+            }
         }
         self.session.world.console.pipes_whole_tables = true;
         let edition = input.notation().unwrap_or(edition);

@@ -58,6 +58,10 @@ struct Arguments {
     #[arg(long, requires = "bytecode", conflicts_with_all = ["ast", "run"])]
     fused: bool,
 
+    /// With -b, run the program, and then list what was compiled to machine code
+    #[arg(long, requires = "bytecode", conflicts_with_all = ["ast", "run", "fused", "no_jit"])]
+    native: bool,
+
     /// Run the program (the default)
     #[arg(short = 'c', long, group = "action")]
     run: bool,
@@ -69,6 +73,10 @@ struct Arguments {
     /// Do not use the column engine; the results are the same
     #[arg(long, conflicts_with = "explain")]
     no_engine: bool,
+
+    /// Do not compile hot code to machine code; the results are the same
+    #[arg(long)]
+    no_jit: bool,
 
     /// Leave out the library that is written in JME [short: -wo]
     #[arg(long)]
@@ -217,6 +225,7 @@ pub struct Options {
     pub arguments: Vec<String>,
     pub explains: bool,
     pub avoids_engine: bool,
+    pub avoids_jit: bool,
 }
 
 pub enum Task {
@@ -242,6 +251,7 @@ pub enum Action {
     PrintTree,
     PrintBytecode,
     PrintFused,
+    PrintNative,
 }
 
 impl Options {
@@ -280,6 +290,7 @@ impl Options {
             arguments: Vec::new(),
             explains: false,
             avoids_engine: false,
+            avoids_jit: false,
         }
     }
 
@@ -290,6 +301,7 @@ impl Options {
         let source = given.snippet.source().or_else(|| Some(Source::at(rest.next()?.into())));
         let action = match (given.ast, given.bytecode, given.fused) {
             (true, ..) => Action::PrintTree,
+            _ if given.native => Action::PrintNative,
             (_, true, false) => Action::PrintBytecode,
             (_, true, true) => Action::PrintFused,
             _ => Action::Run,
@@ -312,6 +324,7 @@ impl Options {
             arguments,
             explains: given.explain,
             avoids_engine: given.no_engine,
+            avoids_jit: given.no_jit,
         }
     }
 }

@@ -31,6 +31,11 @@ impl Divisor {
         Some(Self { value, reciprocal })
     }
 
+    #[cfg(feature = "jit")]
+    pub fn reciprocal_and_shift(self) -> (u64, u32) {
+        (self.reciprocal, shift_for(self.value))
+    }
+
     /// Divides, and rounds towards negative infinity.
     #[inline(always)]
     pub fn quotient(&self, dividend: i64) -> i64 {

@@ -112,6 +112,7 @@ words! {
     u32: |number, _| number;
     Edition: |edition, _| format_args!("edition {}", edition.number());
     bool: |truth, _| truth;
+    Cell<i32>: |count, _| count.get();
     Cell<bool>: |truth, _| truth.get();
     Divisor: |divisor, _| i64::from(divisor.value);
     Orderings: |when, _| "<=>".chars().zip(when.0).filter_map(|(sign, holds)| holds.then_some(sign)).collect::<String>();

@@ -55,9 +55,19 @@ pub(crate) struct Entry {
 pub enum Fusion {
     #[default]
     On,
+    /// As `On`, with a count of that many passes at the start of each function and each loop.
+    Counting(i32),
     /// Each instruction becomes one operation in its general form. Tests compare fused code with
     /// this.
     Off,
+}
+
+/// Which jumps land on an instruction.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Landing {
+    None,
+    Forward,
+    Loop,
 }
 
 pub fn fuse(verified: &VerifiedBytecode, fusion: Fusion) -> Fused {
@@ -75,16 +85,20 @@ pub fn fuse(verified: &VerifiedBytecode, fusion: Fusion) -> Fused {
     let mut fused =
         Fused { operations: Vec::new(), origins: Vec::new(), statics, entries: entries.collect() };
 
-    let mut is_target = vec![false; program.code.len()];
-    let reached = program.code.iter().zip(&verified.depths).filter(|(_, depth)| depth.is_some());
-    for target in reached.filter_map(|(instruction, _)| instruction.target()) {
-        is_target[target.0 as usize] = true;
+    let mut landings = vec![Landing::None; program.code.len()];
+    let reached =
+        program.code.iter().enumerate().zip(&verified.depths).filter(|(_, depth)| depth.is_some());
+    for ((address, instruction), _) in reached {
+        if let Some(Address(target)) = instruction.target() {
+            let landing = if target as usize <= address { Landing::Loop } else { Landing::Forward };
+            landings[target as usize] = landings[target as usize].max(landing);
+        }
     }
     let mut positions = vec![0; program.code.len()];
     for (_, routine) in program.routines() {
-        translate::routine(verified, routine, fusion, &is_target, &mut positions, &mut fused);
+        translate::routine(verified, routine, fusion, &landings, &mut positions, &mut fused);
     }
-    if fusion == Fusion::On {
+    if fusion != Fusion::Off {
         let moved = fused.insert_superinstructions(program.globals.len());
         positions.iter_mut().for_each(|position| *position = moved[*position]);
     }
@@ -98,7 +112,7 @@ pub fn fuse(verified: &VerifiedBytecode, fusion: Fusion) -> Fused {
             let distance = positions[jump.0 as usize] as i32 - position as i32;
             jump.0 = distance * size_of::<Operation>() as i32;
         }
-        if let Some(narrow) = operation.narrowed().filter(|_| fusion == Fusion::On) {
+        if let Some(narrow) = operation.narrowed().filter(|_| fusion != Fusion::Off) {
             *operation = narrow;
         }
     }

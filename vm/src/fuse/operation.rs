@@ -186,7 +186,7 @@ macro_rules! operations {
                 match self { $(Self::$name { $($field),* } => None$(.or($field.jump_mut()))*,)* }
             }
 
-            pub(super) fn flow(&self) -> Flow {
+            pub fn flow(&self) -> Flow {
                 match self { $(Self::$name { .. } => operations!(@flow $($flow)?),)* }
             }
 
@@ -391,6 +391,8 @@ operations! {
     // The jump is taken only after an error, whose text is then put in `message`.
     Try { message: Operand as row(1), jump: Jump };
     EndTry {};
+    // It starts each function and each loop, and calls the native tier once its count runs out.
+    Warm { passes_left: Cell<i32> };
     Watch { target: Operand as write, first: Operand as row(*count), count: u32, pitfall: u32 };
 
     // These three jump if the subject does not match.

@@ -11,7 +11,7 @@ use super::operand_stack::OperandStack;
 use super::operation::{
     Binary, Count, FrameOffset, InlineCache, Jump, Operand, Operation, Step, Test,
 };
-use super::{Fused, Fusion};
+use super::{Fused, Fusion, Landing};
 use crate::bytecode::{
     Address, Body, Constant, FunctionId, Global, Instruction, Intrinsic, Routine, Slot,
     VerifiedBytecode,
@@ -24,24 +24,29 @@ pub(super) fn routine(
     verified: &VerifiedBytecode,
     routine: &Routine,
     fusion: Fusion,
-    is_target: &[bool],
+    landings: &[Landing],
     positions: &mut [usize],
     fused: &mut Fused,
 ) {
     let stack = OperandStack::new(fused, routine.variables);
     let next = routine.code.start as usize;
-    let mut translator = Translator { verified, routine, fusion, is_target, stack, next };
+    let mut translator = Translator { verified, routine, fusion, landings, stack, next };
     while translator.next < routine.code.end as usize {
         let address = translator.next;
         translator.next += 1;
         let Some(depth) = verified.depths[address] else { continue };
         let stack = &mut translator.stack;
         stack.origin = Address(address as u32);
-        if is_target[address] {
+        if landings[address] != Landing::None {
             stack.spill_all();
             stack.reset(depth);
         }
         positions[address] = stack.fused.operations.len();
+        if let Fusion::Counting(passes) = fusion
+            && (address == routine.code.start as usize || landings[address] == Landing::Loop)
+        {
+            stack.emit(Operation::Warm { passes_left: Cell::new(passes) });
+        }
         let instruction = verified.program.code[address];
         translator.translate(instruction);
         if !instruction.falls_through() {
@@ -56,7 +61,7 @@ struct Translator<'a> {
     verified: &'a VerifiedBytecode<'a>,
     routine: &'a Routine,
     fusion: Fusion,
-    is_target: &'a [bool],
+    landings: &'a [Landing],
     stack: OperandStack<'a>,
     /// The address of the next instruction to translate.
     next: usize,
@@ -248,7 +253,8 @@ impl Translator<'_> {
     /// Consumes the next instruction too, if `wanted` accepts it and nothing jumps to it.
     fn absorb<T>(&mut self, wanted: impl FnOnce(Instruction) -> Option<T>) -> Option<T> {
         let found = wanted(self.verified.program.code[self.next]);
-        let found = found.filter(|_| !self.is_target[self.next] && self.fusion == Fusion::On)?;
+        let found = found
+            .filter(|_| self.landings[self.next] == Landing::None && self.fusion != Fusion::Off)?;
         self.next += 1;
         Some(found)
     }
@@ -467,7 +473,7 @@ impl Translator<'_> {
 impl Translator<'_> {
     fn call(&mut self, function: FunctionId, count: u32) {
         let entry = self.stack.fused.entries[function.0 as usize];
-        let is_fusing = self.fusion == Fusion::On;
+        let is_fusing = self.fusion != Fusion::Off;
         match (&self.verified.program.function(function).body, entry) {
             (Body::Code(callee), Some(entry)) => {
                 let first = self.stack.pop_row(count);

@@ -75,12 +75,17 @@ impl Machine<'_> {
             return Err(Fault::new(fault)
                 .with_help("a recursive function needs a case in which it stops calling itself"));
         }
-        if depth == self.callers.capacity() {
-            // The capacity stops at the limit, so that `has_room` checks both at once.
-            self.callers.reserve_exact(depth.max(64).min(MAX_CALL_DEPTH - depth));
-        }
+        self.reserve_callers(1);
         let fits = self.stack.make_room(frame.wrapping_add(layout.size as usize));
         if fits { Ok(()) } else { Err(out_of_stack()) }
+    }
+
+    /// The capacity stops at the limit on calls, so that [`Machine::has_room`] checks both at once.
+    pub(super) fn reserve_callers(&mut self, more: usize) {
+        let depth = self.callers.len();
+        if depth + more > self.callers.capacity() {
+            self.callers.reserve_exact(depth.max(64).max(more).min(MAX_CALL_DEPTH - depth));
+        }
     }
 
     /// Records the caller, and makes the callee's locals `null`.
@@ -186,7 +191,7 @@ impl Machine<'_> {
         };
         // SAFETY: the caller's promise.
         unsafe { ValuePointer::new(frame) }.set(result);
-        Ok(Position { operation: caller.operation.wrapping_add(1), ..caller })
+        Ok(caller.next())
     }
 }
 

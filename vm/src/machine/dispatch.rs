@@ -52,17 +52,19 @@ macro_rules! match_forms {
 }
 
 impl Machine<'_> {
-    /// Runs until the program halts or an operation fails.
+    /// Runs until the program halts or an operation fails. With `ONCE`, it runs one operation for the
+    /// native tier, and leaves the next in `stepped_to`.
     ///
     /// # Safety
     /// `start` must be an operation of this machine, with a ready frame of its function's size.
-    pub(super) unsafe fn dispatch(
+    pub(super) unsafe fn dispatch<const ONCE: bool>(
         &mut self,
         start: Position,
         host: &mut dyn Host,
     ) -> Result<Value, (Fault, Position)> {
         let mut operation = start.operation;
         let mut frame = self.frame(start.frame);
+        let mut has_started = false;
 
         // SAFETY: the code is verified. `operation` stays inside the running function, since jumps
         // and strides land there (Control), until a call moves it to the start of another (Calls).
@@ -71,6 +73,10 @@ impl Machine<'_> {
         // that `Frame` and the fast paths ask (Operands, Rows).
         unsafe {
             loop {
+                if ONCE && std::mem::replace(&mut has_started, true) {
+                    self.stepped_to = Position { operation, frame: frame.start };
+                    return Ok(Value::Null);
+                }
                 debug_assert!(self.code.operations().as_ptr_range().contains(&operation));
                 debug_assert!((self.stack.start..self.stack.ready).contains(&frame.start));
 
@@ -368,6 +374,16 @@ impl Machine<'_> {
                         operation = caller.operation.add(1);
                         frame.start = caller.frame;
                         continue;
+                    },
+                    Warm { passes_left } => {
+                        passes_left.set(passes_left.get().wrapping_sub(1));
+                        #[cfg(feature = "jit")]
+                        if !ONCE && passes_left.get() <= 0 {
+                            let next = self.tier_up(Position { operation, frame: frame.start }, host)?;
+                            (operation, frame.start) = (next.operation, next.frame);
+                            continue;
+                        }
+                        done!(())
                     },
                     Halt { source } => return Ok(frame.fetch(source)),
 

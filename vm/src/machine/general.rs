@@ -275,6 +275,7 @@ impl Machine<'_> {
             | Operation::MatchVariant { .. }
             | Operation::Return { .. }
             | Operation::Halt { .. }
+            | Operation::Warm { .. }
             | Operation::MultiplyAdd { .. }
             | Operation::MultiplySubtract { .. }
             | Operation::IndexOffset { .. }
@@ -322,7 +323,7 @@ impl Operands {
 
     #[inline]
     fn next(self) -> Outcome<Position> {
-        Ok(Position { operation: self.here.operation.wrapping_add(1), ..self.here })
+        Ok(self.here.next())
     }
 
     #[inline]

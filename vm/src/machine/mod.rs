@@ -19,7 +19,10 @@ mod calls;
 mod dispatch;
 mod fast_paths;
 mod general;
+#[cfg(feature = "jit")]
+mod native;
 mod stack;
+mod tiering;
 mod unwind;
 
 use std::rc::Rc;
@@ -27,6 +30,7 @@ use std::rc::Rc;
 use access::Frame;
 use jme_base::{CancelToken, Fault, Outcome};
 use stack::Stack;
+pub use tiering::{Compilation, Tiering};
 
 use crate::bytecode::{Address, Body, FunctionId, Program, verify};
 use crate::fuse::forms::OperandForm;
@@ -76,6 +80,13 @@ struct Position {
     frame: *mut Value,
 }
 
+impl Position {
+    #[inline(always)]
+    fn next(self) -> Self {
+        Self { operation: self.operation.wrapping_add(1), ..self }
+    }
+}
+
 /// A `try` in progress.
 struct Handler {
     resume: Position,
@@ -94,14 +105,27 @@ pub struct Machine<'a> {
     callers: Vec<Position>,
     handlers: Vec<Handler>,
     cancel: CancelToken,
+    /// Where the loop got to, when it was asked to run only one operation.
+    stepped_to: Position,
+    tiering: Tiering,
+    /// This is made when something first gets hot.
+    #[cfg(feature = "jit")]
+    tier: Option<Box<native::Tier>>,
     /// It comes last, so that when it is dropped nothing else here holds a value.
     collector: CycleCollector,
 }
 
 impl<'a> Machine<'a> {
     /// Verifies the bytecode, fuses it, and verifies the result.
-    pub fn new(program: &'a Program, fusion: Fusion, cancel: CancelToken) -> Outcome<Self> {
+    pub fn new(
+        program: &'a Program,
+        fusion: Fusion,
+        tiering: Tiering,
+        cancel: CancelToken,
+    ) -> Outcome<Self> {
         let bytecode = verify(program)?;
+        let counts = cfg!(feature = "jit") && tiering != Tiering::Off && fusion == Fusion::On;
+        let fusion = if counts { Fusion::Counting(tiering.passes_until_hot()) } else { fusion };
         let code = fuse(&bytecode, fusion).verify(&bytecode)?;
         let constructors = program.functions.iter().map(|function| match &function.body {
             Body::Constructor(constructor) => Some(constructor.clone()),
@@ -114,6 +138,10 @@ impl<'a> Machine<'a> {
             callers: Vec::new(),
             handlers: Vec::new(),
             cancel,
+            stepped_to: Position { operation: std::ptr::null(), frame: std::ptr::null_mut() },
+            tiering,
+            #[cfg(feature = "jit")]
+            tier: None,
             collector: CycleCollector::default(),
         })
     }
@@ -140,7 +168,7 @@ impl<'a> Machine<'a> {
             // SAFETY: the position is either operation 0, which starts the first function (Frames)
             // and whose frame was just made ready, or a handler in a function that is still running
             // (Control, Handlers).
-            match unsafe { self.dispatch(position, host) } {
+            match unsafe { self.dispatch::<false>(position, host) } {
                 Ok(value) => return Ok(value),
                 Err((fault, failed_at)) => position = self.unwind(fault, failed_at, host)?,
             }
@@ -153,7 +181,19 @@ impl<'a> Machine<'a> {
     }
 
     fn address_of(&self, operation: *const Operation) -> Address {
-        let offset = operation.addr() - self.code.operations().as_ptr().addr();
-        self.code.origins()[offset / size_of::<Operation>()]
+        self.code.origins()[self.position_of(operation)]
+    }
+
+    fn position_of(&self, operation: *const Operation) -> usize {
+        (operation.addr() - self.code.operations().as_ptr().addr()) / size_of::<Operation>()
+    }
+
+    /// What the native tier has compiled, or has refused to.
+    pub fn compilations(&self) -> Vec<Compilation> {
+        #[cfg(feature = "jit")]
+        if let Some(tier) = &self.tier {
+            return tier.compilations(self);
+        }
+        Vec::new()
     }
 }

@@ -156,6 +156,13 @@ impl<T> Buffer<T> {
         matches!(self, Self::Shared(window) if Rc::strong_count(&window.storage) > 1)
     }
 
+    /// For the native tier to measure: the address of a window's storage, its ends, and all the items.
+    #[cfg(feature = "jit")]
+    pub(crate) fn window_parts(&self) -> Option<(usize, [&u32; 2], &Vec<T>)> {
+        let Self::Shared(Window { storage, start, end }) = self else { return None };
+        Some((std::ptr::from_ref(storage).expose_provenance(), [start, end], &storage.items))
+    }
+
     /// Whether both are the same window on the same items, which neither can then change.
     pub fn is_shared_with(&self, other: &Self) -> bool {
         matches!((self, other), (Self::Shared(first), Self::Shared(second))

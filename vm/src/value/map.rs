@@ -73,6 +73,12 @@ impl Map {
         (found.as_ref()?.is(key) && self.report.is_none()).then_some(value)
     }
 
+    /// For the native tier to measure.
+    #[cfg(feature = "jit")]
+    pub(crate) fn parts(&self) -> (&Vec<(Option<Text>, Value)>, &Option<Rc<Report>>) {
+        (&self.entries, &self.report)
+    }
+
     /// The position of the key that was last found or added.
     pub(crate) fn recent(&self) -> u32 {
         self.recent.get()

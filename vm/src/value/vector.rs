@@ -81,6 +81,12 @@ impl Matrix {
         &self.cells
     }
 
+    /// For the native tier to measure.
+    #[cfg(feature = "jit")]
+    pub(crate) fn shape(&self) -> [&usize; 2] {
+        [&self.rows, &self.columns]
+    }
+
     /// Where a cell is stored, if it is in range.
     #[inline(always)]
     pub fn position(&self, row: i64, column: i64) -> Option<usize> {

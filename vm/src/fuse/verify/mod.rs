@@ -427,6 +427,6 @@ macro_rules! always_valid {
 // Any value of these is safe. The length of a row is checked with the row's first operand, and
 // an inline cache is checked against its map each time that it is used.
 always_valid! { jme_base::Edition,
-    bool, u32, Cell<bool>, InlineCache<u8>, InlineCache<u32>,
+    bool, u32, Cell<bool>, Cell<i32>, InlineCache<u8>, InlineCache<u32>,
     Comparison, Divisor, Intrinsic, Logic, Orderings, Step
 }

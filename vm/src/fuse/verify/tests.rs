@@ -358,7 +358,9 @@ fn a_machine_is_never_made_without_the_check() {
     let program = program(&[Instruction::EndTry, RETURN_ONE[0], RETURN_ONE[1]]);
     assert!(bytecode::verify(&program).is_ok());
     for fusion in [Fusion::On, Fusion::Off] {
-        let fault = Machine::new(&program, fusion, CancelToken::default()).err().unwrap();
+        let fault = Machine::new(&program, fusion, crate::Tiering::Off, CancelToken::default())
+            .err()
+            .unwrap();
         assert!(message(&fault).ends_with("`Try` and `EndTry` do not pair up"), "{fault:?}");
     }
 }
