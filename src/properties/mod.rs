@@ -7,6 +7,8 @@ mod engine;
 #[cfg(test)]
 mod evaluator;
 #[cfg(test)]
+mod hot_loops;
+#[cfg(test)]
 mod programs;
 mod running;
 #[cfg(test)]

@@ -1,9 +1,11 @@
-//! Any text can be checked and compiled, and fusing changes neither what it prints nor how it fails.
+//! Any text can be checked and compiled, and neither fusing nor the native tier changes what it prints
+//! or how it fails.
 
 use jme_base::{CancelToken, Edition};
 use jme_numerics::random::Generator;
 use jme_platform::Platform;
 use jme_system::System;
+use jme_vm::Tiering;
 use jme_vm::bytecode::{Body, verify};
 use jme_vm::fuse::{Fusion, fuse};
 
@@ -22,19 +24,27 @@ pub fn fusion_does_not_matter(text: &str, started: &dyn Fn(&CancelToken)) -> Opt
     if text.contains("import") {
         return None;
     }
-    let fused = outcome(text, Fusion::On, started)?;
-    assert_eq!(fused, outcome(text, Fusion::Off, started)?, "in\n{text}");
-    Some(fused)
+    let plain = outcome(text, Fusion::Off, Tiering::Off, started)?;
+    for tiering in [Tiering::Off, Tiering::AtOnce, Tiering::LeavingEverywhere] {
+        assert_eq!(outcome(text, Fusion::On, tiering, started)?, plain, "{tiering:?} in\n{text}");
+    }
+    Some(plain)
 }
 
-fn outcome(text: &str, fusion: Fusion, started: &dyn Fn(&CancelToken)) -> Option<String> {
+fn outcome(
+    text: &str,
+    fusion: Fusion,
+    tiering: Tiering,
+    started: &dyn Fn(&CancelToken),
+) -> Option<String> {
     let role = if text.contains("main(") { Role::File } else { Role::Snippet };
     let input = || Input::new("test", text.into(), role);
     let (mut output, mut messages) = (Vec::new(), String::new());
     let mut system = System::recording(&mut output, &mut messages);
     started(system.cancel_token());
     let mut session = Session::new(&mut system, &LibraryChoice::Embedded);
-    if fusion == Fusion::On {
+    session.tiering = tiering;
+    if fusion == Fusion::Off {
         let is_strict = text.len().is_multiple_of(2);
         let report = session.check(input(), check::Options { is_strict, wants_signatures: true });
         report

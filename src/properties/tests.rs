@@ -41,6 +41,19 @@ fn compiled_code_does_what_a_plain_evaluator_does() {
 }
 
 #[test]
+fn machine_code_does_what_the_dispatch_loop_does() {
+    let seeds = std::env::var("JME_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
+    let finishes = |&seed: &u64| {
+        let source = super::hot_loops::generate(seed);
+        let outcome =
+            fusion_does_not_matter(&source, &|_| {}).unwrap_or_else(|| panic!("{source}"));
+        outcome.contains("Ok(")
+    };
+    let finished = (0..seeds).filter(finishes).count() as u64;
+    assert!(finished > seeds / 2, "only {finished} loops ran to their end");
+}
+
+#[test]
 fn generated_programs_parse_back_from_their_printed_trees() {
     for seed in 0..100 {
         assert!(printing_keeps_the_tree(&generate(seed)), "seed {seed}");

@@ -77,9 +77,16 @@ fn compare(source: &str, name: &str, run: &Run) -> Result<(), String> {
 }
 
 fn check(path: &Path) -> Result<(), String> {
+    check_with_tiering(path, "when-hot")
+}
+
+fn check_with_tiering(path: &Path, tiering: &str) -> Result<(), String> {
     let (source, name) =
         (fs::read_to_string(path).unwrap(), path.file_name().unwrap().to_str().unwrap());
-    let run = finish(jme().current_dir(path.parent().unwrap()).arg(name), "");
+    let run = finish(
+        jme().env("JME_TEST_TIERING", tiering).current_dir(path.parent().unwrap()).arg(name),
+        "",
+    );
     compare(&source, name, &run).map_err(|problem| failure(path.display(), &problem, &run))
 }
 
@@ -119,6 +126,21 @@ fn scripts(folder: &str) -> Vec<PathBuf> {
 #[test]
 fn language() {
     check_all(&scripts("tests/language"), |path| check(path));
+}
+
+#[test]
+fn language_with_the_native_tier_off() {
+    check_all(&scripts("tests/language"), |path| check_with_tiering(path, "off"));
+}
+
+#[test]
+fn language_compiled_at_once() {
+    check_all(&scripts("tests/language"), |path| check_with_tiering(path, "at-once"));
+}
+
+#[test]
+fn language_leaving_at_every_guard() {
+    check_all(&scripts("tests/language"), |path| check_with_tiering(path, "leaving-everywhere"));
 }
 
 /// A classic program is compiled without the check that `sort` is not given a copy. A function that
