@@ -102,6 +102,7 @@ const TOPICS: &[&[Native]] = &[
     statistics::selection::NATIVES,
     statistics::least_squares::NATIVES,
     statistics::matrices::NATIVES,
+    statistics::mixed_models::NATIVES,
     sums::NATIVES,
     system::NATIVES,
     text::NATIVES,

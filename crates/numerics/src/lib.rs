@@ -8,6 +8,7 @@
 //! | [`random`] | Random numbers, which for a given seed never change |
 //! | [`double_double`], [`summation`] | Arithmetic and sums in twice a Float's precision |
 //! | [`least_squares`] | Linear models |
+//! | [`mixed_models`] | The sparse equations of a model with random effects |
 //! | [`linear_systems`], [`decompositions`] | Solving, inverting and factoring matrices |
 //! | [`matrices`] | Exact products of integer matrices, and a test of symmetry |
 //! | [`order_statistics`], [`ranks`] | Selection without sorting, and ranks with ties |
@@ -27,6 +28,7 @@ mod fenwick;
 pub mod least_squares;
 pub mod linear_systems;
 pub mod matrices;
+pub mod mixed_models;
 pub mod moments;
 pub mod order_statistics;
 pub mod random;

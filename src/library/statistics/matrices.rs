@@ -10,7 +10,6 @@ use std::{panic, thread};
 use jme_base::wording::counted;
 use jme_base::{Fault, Outcome, checkpoint, fail};
 use jme_numerics::decompositions;
-use jme_numerics::decompositions::NoEigen;
 use jme_numerics::linear_systems::{System, determinant};
 use jme_numerics::matrices::{first_asymmetry, integer_product};
 use jme_vm::operators::Numbers;
@@ -130,17 +129,20 @@ fn svd(call: &mut Call) -> Outcome<Value> {
 
 fn eigen(call: &mut Call) -> Outcome<Value> {
     let found = interruptibly(square(call, "m")?, |m| match first_asymmetry(&m) {
-        None => decompositions::symmetric_eigen(&m),
+        None => Some((decompositions::symmetric_eigen(&m)?, None)),
         Some(_) => decompositions::general_eigen(&m),
     });
-    let (values, vectors) = found.map_err(|problem| match problem {
-        NoEigen::Complex => {
-            Fault::new("the matrix has complex eigenvalues, and JME has only real numbers")
-        }
-        NoEigen::NoConvergence => no_convergence(),
-    })?;
-    let values = Elements::from(values).into();
-    Ok(Map::from_iter([("values", values), ("vectors", to_value(&vectors))]).into())
+    let (real, imaginary) = found.ok_or_else(no_convergence)?;
+    let mut fields =
+        vec![("values", Elements::from(real.values).into()), ("vectors", to_value(&real.vectors))];
+    if let Some(imaginary) = imaginary {
+        fields.push(("imaginary", Elements::from(imaginary.values).into()));
+        fields.push(("imaginary_vectors", to_value(&imaginary.vectors)));
+        let notice = "the matrix has complex eigenvalues: `values` and `vectors` hold the real \
+            parts, and `imaginary` and `imaginary_vectors` the rest";
+        call.world.console.notice_once(notice.to_owned());
+    }
+    Ok(Map::from_iter(fields).into())
 }
 
 fn no_convergence() -> Fault {
@@ -219,7 +221,7 @@ fn wrong_type(call: &Call, name: &str, wanted: &str) -> Fault {
     }
 }
 
-fn to_value(matrix: &DMatrix<f64>) -> Value {
+pub fn to_value(matrix: &DMatrix<f64>) -> Value {
     Matrix::new(matrix.nrows(), matrix.ncols(), cells(matrix)).into()
 }
 

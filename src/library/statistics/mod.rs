@@ -11,6 +11,7 @@ pub mod formulas;
 pub mod inputs;
 pub mod least_squares;
 pub mod matrices;
+pub mod mixed_models;
 pub mod moments;
 pub mod ranks;
 pub mod rolling;

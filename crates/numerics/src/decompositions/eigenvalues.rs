@@ -1,61 +1,74 @@
-//! The eigenvalues and eigenvectors of a matrix that is not symmetric, if they are real.
+//! The eigenvalues and eigenvectors of a matrix that is not symmetric, from its real Schur form.
 //!
 //! The hard case is a repeated eigenvalue with too few eigenvectors. Rounding splits a value that
 //! occurs k times into k values on a circle of radius ε^(1/k), so most of them look complex.
-//! Two steps keep that from being reported. Reordering finds the eigenvalues that a triangular
-//! part of the matrix shows exactly. Any that are still split are joined again: the centre of
-//! their circle is as accurate as a simple eigenvalue.
+//! Balancing avoids that where the matrix is triangular. Any that are still split are joined again:
+//! the centre of their circle is as accurate as a simple eigenvalue.
 
-use nalgebra::{Complex, DVector};
+use std::ops::Range;
 
-use super::{MOST_ITERATIONS_PER_VALUE, Matrix, NoEigen, svd};
+use nalgebra::{Complex, ComplexField, DMatrix, DVector};
 
-/// The matrix must be scaled so that its largest cell is near 1.
-pub(super) fn real_eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), NoEigen> {
-    let (order, size) = (nearly_triangular_order(matrix), matrix.nrows());
-    let reordered = matrix.select_rows(&order).select_columns(&order);
-    let schur = reordered.try_schur(f64::EPSILON, MOST_ITERATIONS_PER_VALUE * size);
-    let (basis, triangle) = schur.ok_or(NoEigen::NoConvergence)?.unpack();
+use super::{MOST_ITERATIONS_PER_VALUE, Matrix, qr, svd};
 
-    let found = diagonal_values(&triangle);
-    let mut values: Vec<_> = found.iter().map(|value| value.re).collect();
-    let (mut vectors, mut is_joined) = (Matrix::zeros(size, size), vec![false; size]);
+type Number = Complex<f64>;
+
+/// The matrix must be scaled so that its largest cell is near 1. Of a complex pair, the value with
+/// the positive imaginary part comes first.
+pub(super) fn eigen(matrix: &Matrix) -> Option<(Vec<Number>, DMatrix<Number>)> {
+    let (basis, triangle) = schur(matrix)?;
+    let (size, mut values) = (matrix.nrows(), diagonal_values(&triangle));
+    let (mut real, mut imaginary) = (Matrix::zeros(size, size), Matrix::zeros(size, size));
+    let mut is_joined = vec![false; size];
     for position in 0..size {
-        if found[position].im != 0.0 && !is_joined[position] {
-            let Cluster { members, centre, directions } =
-                join(&triangle, &found, &is_joined, position)?;
-            for (&member, direction) in members.iter().zip(directions.iter().cycle()) {
-                (values[member], is_joined[member]) = (centre, true);
-                vectors.set_column(member, direction);
+        jme_base::checkpoint();
+        if values[position].im > 0.0
+            && let Some(cluster) = cluster_of(&triangle, &values, &is_joined, position)
+        {
+            for (&member, direction) in cluster.members.iter().zip(cluster.directions.iter().cycle()) {
+                (values[member], is_joined[member]) = (cluster.centre.into(), true);
+                real.set_column(member, direction);
             }
         }
     }
     for position in (0..size).filter(|&position| !is_joined[position]) {
-        vectors.set_column(position, &back_substitute(&triangle, position));
-    }
-    let mut places = vec![0; size];
-    order.iter().enumerate().for_each(|(place, &row)| places[row] = place);
-    Ok((values, (basis * vectors).select_rows(&places)))
-}
-
-/// An order of the rows and columns that makes the matrix upper triangular as far as it can be,
-/// as LAPACK's balancing does. An index goes last if its row is zero off the diagonal, among the
-/// indices still to be placed, and first if its column is.
-fn nearly_triangular_order(matrix: &Matrix) -> Vec<usize> {
-    let (mut first, mut middle, mut last) =
-        (Vec::new(), Vec::from_iter(0..matrix.nrows()), Vec::new());
-    loop {
-        let is_zero = |i: usize, cell: &dyn Fn(usize) -> f64| {
-            middle.iter().all(|&j| j == i || cell(j) == 0.0)
-        };
-        if let Some(at) = middle.iter().rposition(|&i| is_zero(i, &|j| matrix[(i, j)])) {
-            last.push(middle.remove(at));
-        } else if let Some(at) = middle.iter().position(|&i| is_zero(i, &|j| matrix[(j, i)])) {
-            first.push(middle.remove(at));
+        jme_base::checkpoint();
+        if values[position].im == 0.0 {
+            real.set_column(position, &real_eigenvector(&triangle, position));
         } else {
-            return first.into_iter().chain(middle).chain(last.into_iter().rev()).collect();
+            let vector = complex_eigenvector(&triangle, position, values[position]);
+            real.set_column(position, &vector.map(|x| x.re));
+            imaginary.set_column(position, &vector.map(|x| x.im));
         }
     }
+    Some((values, (&basis * real).zip_map(&(basis * imaginary), Complex::new)))
+}
+
+/// An orthogonal basis, and the matrix in that basis, which is upper triangular but for blocks of two.
+///
+/// nalgebra's iteration can cycle for ever on a very regular matrix, such as a permutation, and it
+/// takes a cell for zero only beside a diagonal that is not. So if it fails, it is given the matrix
+/// in an irregular basis, with the eigenvalues moved away from zero.
+fn schur(matrix: &Matrix) -> Option<(Matrix, Matrix)> {
+    let size = matrix.nrows();
+    let attempt = |matrix: Matrix, tolerance| {
+        jme_base::checkpoint();
+        Some(matrix.try_schur(tolerance, MOST_ITERATIONS_PER_VALUE * size)?.unpack())
+    };
+    attempt(matrix.clone(), f64::EPSILON).or_else(|| {
+        (1..=4).find_map(|round| {
+            let (turn, _) = qr(&Matrix::from_fn(size, size, |i, j| irregular(round + i * size + j)));
+            let shift = Matrix::identity(size, size) * round as f64;
+            let turned = turn.transpose() * matrix * &turn + &shift;
+            let (basis, triangle) = attempt(turned, round as f64 * f64::EPSILON)?;
+            Some((turn * basis, triangle - shift))
+        })
+    })
+}
+
+/// Numbers from -1 to 1 that follow no pattern which a matrix is likely to share.
+fn irregular(index: usize) -> f64 {
+    libm::sin((index as f64 + 1.0).powi(2))
 }
 
 /// Whether `row` and the row above it hold a block of two, which stands for a complex pair.
@@ -63,7 +76,7 @@ fn ends_block(triangle: &Matrix, row: usize) -> bool {
     row > 0 && triangle[(row, row - 1)].abs() > triangle.nrows() as f64 * f64::EPSILON
 }
 
-fn diagonal_values(triangle: &Matrix) -> Vec<Complex<f64>> {
+fn diagonal_values(triangle: &Matrix) -> Vec<Number> {
     let mut values: Vec<_> = triangle.diagonal().iter().map(|&x| Complex::new(x, 0.0)).collect();
     for row in (1..values.len()).filter(|&row| ends_block(triangle, row)) {
         let (a, d) = (triangle[(row - 1, row - 1)], triangle[(row, row)]);
@@ -85,13 +98,13 @@ struct Cluster {
     directions: Vec<DVector<f64>>,
 }
 
-/// The cluster that `found[split]` belongs to.
-fn join(
+/// The cluster that `found[split]` belongs to, or `None` if that value is truly complex.
+fn cluster_of(
     triangle: &Matrix,
-    found: &[Complex<f64>],
+    found: &[Number],
     is_joined: &[bool],
     split: usize,
-) -> Result<Cluster, NoEigen> {
+) -> Option<Cluster> {
     let size = triangle.nrows();
     let rounding = 16.0 * size as f64 * f64::EPSILON * triangle.norm().max(1.0).powi(2);
     let distance = |&position: &usize| (found[position] - found[split].re).norm_sqr();
@@ -102,45 +115,88 @@ fn join(
     // to zero, for each power below k. The kth powers are as small as the rounding that split them.
     // That is the test for a cluster.
     let centre_of = |members: &[usize]| {
-        let sum: Complex<f64> = members.iter().map(|&member| found[member]).sum();
+        let sum: Number = members.iter().map(|&member| found[member]).sum();
         let centre = sum.re / members.len() as f64;
         let cancels = |power| {
             let powers = members.iter().map(|&member| (found[member] - centre).powi(power));
-            powers.sum::<Complex<f64>>().l1_norm() <= rounding
+            powers.sum::<Number>().l1_norm() <= rounding
         };
-        (members.contains(&split) && (1..=members.len() as i32).all(cancels)).then_some(centre)
+        let above = members.iter().filter(|&&member| found[member].im > 0.0).count();
+        let below = members.iter().filter(|&&member| found[member].im < 0.0).count();
+        let is_whole = members.contains(&split) && above == below;
+        (is_whole && (1..=members.len() as i32).all(cancels)).then_some(centre)
+    };
+    // Truly complex values can lie on such a circle too, as those of a long cycle do. But only if
+    // rounding made the circle is every point inside it as good as an eigenvalue.
+    let is_filled = |centre: f64| {
+        let inside = (found[split] - centre) * 0.618 + centre;
+        is_nearly_eigenvalue(triangle, inside, rounding)
     };
     let mut clusters = (2..=nearest.len()).rev().map(|count| &nearest[..count]);
-    let (members, centre) = clusters
-        .find_map(|members| Some((members, centre_of(members)?)))
-        .ok_or(NoEigen::Complex)?;
+    let (members, centre) =
+        clusters.find_map(|members| Some((members, centre_of(members).filter(|&c| is_filled(c))?)))?;
 
-    // The centre counts only if it is an eigenvalue of a matrix within rounding of this one.
     let shifted = triangle - Matrix::identity(size, size) * centre;
-    let (_, lengths, directions) = svd(&shifted).ok_or(NoEigen::NoConvergence)?;
+    let (_, lengths, directions) = svd(&shifted)?;
     let vanishing = (0..size).rev().take_while(|&column| lengths[column] <= rounding);
     let directions: Vec<_> = vanishing.map(|column| directions.column(column).into()).collect();
-    if directions.is_empty() {
-        return Err(NoEigen::Complex);
-    }
-    Ok(Cluster { members: members.to_vec(), centre, directions })
+    (!directions.is_empty()).then(|| Cluster { members: members.to_vec(), centre, directions })
 }
 
-/// The eigenvector for the real eigenvalue at `column` on the diagonal.
-fn back_substitute(triangle: &Matrix, column: usize) -> DVector<f64> {
+/// Whether `value` is an eigenvalue of a matrix within about `rounding` of this one. If it is, then
+/// solving for almost any right side magnifies that by `1 / rounding` or more.
+fn is_nearly_eigenvalue(triangle: &Matrix, value: Number, rounding: f64) -> bool {
+    // The right side is an extra column, whose unknown starts at 1 and shrinks as the others grow.
+    let size = triangle.nrows();
+    let mut extended = triangle.clone().insert_column(size, 0.0);
+    extended.set_column(size, &DVector::from_fn(size, |i, _| irregular(i)));
+    let mut vector = DVector::zeros(size + 1);
+    vector[size] = Number::ONE;
+    back_substitute(&extended, value, vector, size..size + 1)[size].modulus() <= 16.0 * rounding
+}
+
+fn real_eigenvector(triangle: &Matrix, position: usize) -> DVector<f64> {
     let mut vector = DVector::zeros(triangle.nrows());
-    vector[column] = 1.0;
-    let gap = |row: usize| triangle[(column, column)] - triangle[(row, row)];
+    vector[position] = 1.0;
+    back_substitute(triangle, triangle[(position, position)], vector, position..position + 1)
+}
+
+/// The eigenvector for either `value` of the block that `position` lies in.
+fn complex_eigenvector(triangle: &Matrix, position: usize, value: Number) -> DVector<Number> {
+    let top = position - usize::from(ends_block(triangle, position));
+    let mut vector = DVector::zeros(triangle.nrows());
+    vector[top] = triangle[(top, top + 1)].into();
+    vector[top + 1] = value - triangle[(top, top)];
+    back_substitute(triangle, value, vector.normalize(), top..top + 2)
+}
+
+/// Fills in the elements above those that are `given`, so that in their rows the triangle multiplies
+/// the vector by `value`. The result has length 1.
+fn back_substitute<T: ComplexField<RealField = f64> + Copy>(
+    triangle: &Matrix,
+    value: T,
+    mut vector: DVector<T>,
+    given: Range<usize>,
+) -> DVector<T> {
+    let cell = |row: usize, column: usize| T::from_real(triangle[(row, column)]);
+    let gap = |row: usize| value - cell(row, row);
     // A repeated eigenvalue would give a divisor of zero, so it is taken to be a rounding error
     // away.
-    let nonzero = |divisor: f64| divisor.abs().max(f64::EPSILON).copysign(divisor);
-    let mut solved = column;
+    let nonzero = |divisor: T| {
+        let least = T::from_real(f64::EPSILON.copysign(divisor.real()));
+        if divisor.modulus() < f64::EPSILON { least } else { divisor }
+    };
+    let mut solved = given.start;
     while let Some(row) = solved.checked_sub(1) {
-        let known = |row| (solved..=column).map(|k| triangle[(row, k)] * vector[k]).sum::<f64>();
+        let known =
+            |row| (solved..given.end).fold(T::zero(), |sum, k| sum + cell(row, k) * vector[k]);
         if ends_block(triangle, row) {
             let (upper, lower) = (known(row - 1), known(row));
-            let (above, below) = (triangle[(row - 1, row)], triangle[(row, row - 1)]);
-            let determinant = nonzero(gap(row - 1) * gap(row) - above * below);
+            let (above, below) = (cell(row - 1, row), cell(row, row - 1));
+            // The determinant of a small block is small even far from its eigenvalues.
+            let scale = [gap(row - 1), gap(row), above, below].map(T::modulus);
+            let scale = T::from_real(scale.into_iter().fold(0.0, f64::max));
+            let determinant = nonzero((gap(row - 1) * gap(row) - above * below) / scale) * scale;
             vector[row - 1] = (upper * gap(row) + above * lower) / determinant;
             vector[row] = (lower * gap(row - 1) + below * upper) / determinant;
             solved -= 2;

@@ -6,11 +6,12 @@
 //! enough. It also fixes what the mathematics leaves open, so that results can be reproduced:
 //! values come largest first, and the largest element of each vector is positive.
 
+mod balancing;
 mod eigenvalues;
 mod reflections;
 mod rotations;
 
-use nalgebra::DMatrix;
+use nalgebra::{Complex, ComplexField, DMatrix};
 use rotations::{diagonalize, orthogonalize};
 
 type Matrix = DMatrix<f64>;
@@ -71,43 +72,65 @@ fn tall_svd(matrix: &Matrix) -> Option<(Matrix, Vec<f64>, Matrix)> {
     Some((q * directions, order.iter().map(|&i| lengths[i]).collect(), v.select_columns(&order)))
 }
 
-/// Why a matrix has no real eigendecomposition to give.
-pub enum NoEigen {
-    Complex,
-    NoConvergence,
+/// Eigenvalues, and a column of length 1 for each.
+pub struct Eigen {
+    pub values: Vec<f64>,
+    pub vectors: Matrix,
 }
 
-/// The eigenvalues of a symmetric matrix from the largest down, and a column for each.
-pub fn symmetric_eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), NoEigen> {
+/// The eigenvalues of a symmetric matrix from the largest down. Gives `None` if the rotations do not
+/// converge.
+pub fn symmetric_eigen(matrix: &Matrix) -> Option<Eigen> {
     let (mut scaled, exponent) = scaled(matrix);
     scaled.fill_upper_triangle_with_lower_triangle();
     let mut vectors = rough_eigenvectors(scaled.clone());
     let mut rotated = vectors.transpose() * scaled * &vectors;
     rotated.fill_upper_triangle_with_lower_triangle();
-    diagonalize(&mut rotated, &mut vectors).ok_or(NoEigen::NoConvergence)?;
+    diagonalize(&mut rotated, &mut vectors)?;
     let values = rotated.diagonal();
-    Ok(arranged(values.as_slice(), exponent, &vectors, &descending(values.as_slice())))
+    let order = descending(values.as_slice());
+    let mut eigen = arranged(values.as_slice(), exponent, &vectors, &order);
+    for column in misdirected(&eigen.vectors) {
+        eigen.vectors.column_mut(column).neg_mut();
+    }
+    Some(eigen)
 }
 
-/// The eigenvalues of any square matrix from the largest in size down, and a column for each.
-pub fn general_eigen(matrix: &Matrix) -> Result<(Vec<f64>, Matrix), NoEigen> {
-    let (scaled, exponent) = scaled(matrix);
-    let (values, vectors) = eigenvalues::real_eigen(&scaled)?;
-    let sizes: Vec<_> = values.iter().map(|value| value.abs()).collect();
-    Ok(arranged(&values, exponent, &vectors, &descending(&sizes)))
+/// The eigenvalues of any square matrix from the largest in size down, as their real parts and, if
+/// any is complex, their imaginary parts. Gives `None` if the iteration does not converge.
+pub fn general_eigen(matrix: &Matrix) -> Option<(Eigen, Option<Eigen>)> {
+    let balanced = balancing::Balanced::new(matrix);
+    let (scaled, exponent) = scaled(&balanced.matrix);
+    let (values, vectors) = eigenvalues::eigen(&scaled)?;
+    let mut vectors = balanced.restored(&vectors);
+    for mut vector in vectors.column_iter_mut() {
+        let largest = vector[leading(vector.map(|x| x.modulus()).as_slice())];
+        vector *= largest.conj() / largest.modulus();
+    }
+
+    let sizes: Vec<_> = values.iter().map(|value| value.modulus()).collect();
+    let mut order = descending(&sizes);
+    let is_complex = values.iter().any(|value| value.im != 0.0);
+    if is_complex {
+        // The values of a periodic chain all have one size, and rounding should not order them.
+        for tied in order.chunk_by_mut(|&a, &b| sizes[b] >= sizes[a] * (1.0 - 1e-12)) {
+            tied.sort_by(|&a, &b| values[b].re.total_cmp(&values[a].re));
+        }
+    }
+    let parts = |part: fn(Complex<f64>) -> f64| {
+        let values: Vec<_> = values.iter().copied().map(part).collect();
+        arranged(&values, exponent, &vectors.map(part), &order)
+    };
+    Some((parts(|z| z.re), is_complex.then(|| parts(|z| z.im))))
 }
 
-/// Puts the eigenvalues and their vectors in `order`, undoes the scaling and fixes the signs.
-/// Adding 0.0 turns -0.0 into 0.0.
-fn arranged(
-    values: &[f64],
-    exponent: i32,
-    vectors: &Matrix,
-    order: &[usize],
-) -> (Vec<f64>, Matrix) {
-    let mut vectors = vectors.select_columns(order);
-    misdirected(&vectors).into_iter().for_each(|column| vectors.column_mut(column).neg_mut());
-    (order.iter().map(|&i| libm::scalbn(values[i], exponent) + 0.0).collect(), vectors)
+/// Puts the eigenvalues and their vectors in `order`, and undoes the scaling. Adding 0.0 turns -0.0
+/// into 0.0.
+fn arranged(values: &[f64], exponent: i32, vectors: &Matrix, order: &[usize]) -> Eigen {
+    Eigen {
+        values: order.iter().map(|&i| libm::scalbn(values[i], exponent) + 0.0).collect(),
+        vectors: vectors.select_columns(order),
+    }
 }
 
 /// Approximate eigenvectors, as a starting point for the rotations. If nalgebra fails, the identity
@@ -136,13 +159,18 @@ fn descending(values: &[f64]) -> Vec<usize> {
     order
 }
 
-/// The columns whose element of greatest size is negative. If several elements are nearly that
-/// size, the first of them decides, so that rounding does not.
+/// The columns whose element of greatest size is negative.
 fn misdirected(vectors: &Matrix) -> Vec<usize> {
     let is_misdirected = |&column: &usize| {
         let vector = vectors.column(column);
-        let nearly_largest = vector.amax() * (1.0 - 1e-9);
-        vector.iter().find(|x| x.abs() >= nearly_largest).is_some_and(|&x| x < 0.0)
+        vector[leading(vector.abs().as_slice())] < 0.0
     };
     (0..vectors.ncols()).filter(is_misdirected).collect()
+}
+
+/// The position of the greatest size. If several are nearly that great it is the first of them, so
+/// that rounding does not decide.
+fn leading(sizes: &[f64]) -> usize {
+    let nearly_largest = sizes.iter().copied().fold(0.0, f64::max) * (1.0 - 1e-9);
+    sizes.iter().position(|&size| size >= nearly_largest).unwrap_or(0)
 }
