@@ -50,4 +50,14 @@ for (scale in c(FALSE, TRUE)) {
 }
 case("pca(tall).sd", prcomp(tall)$sdev)
 case("[pca(t).n, pca(t).dropped]", c(11L, 1L))
+
+given(leslie = matrix(c(0, 0.6, 0, 0, 1.2, 0, 0.8, 0, 2.5, 0, 0, 0.5, 0.7, 0, 0, 0), 4), general = random(7, 7))
+for (name in c("leslie", "general")) {
+  parts <- eigen(get(name))
+  vectors <- apply(parts$vectors, 2, function(x) x * Conj(x[which.max(Mod(x))]) / max(Mod(x)))
+  case(sprintf("eigen(%s).values", name), Re(parts$values))
+  case(sprintf("eigen(%s).imaginary", name), Im(parts$values))
+  case(sprintf("eigen(%s).vectors", name), Re(vectors), floor = 1e-15)
+  case(sprintf("eigen(%s).imaginary_vectors", name), Im(vectors), floor = 1e-15)
+}
 finish()

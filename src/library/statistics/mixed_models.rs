@@ -16,7 +16,8 @@ fn equations(call: &mut Call) -> Outcome<Value> {
     let fixed = float_vectors(call.value("fixed")?)?;
     let groups = float_vectors(call.value("groups")?)?;
     let effects = call.vector("effects")?.snapshot();
-    let effects: Vec<_> = effects.iter().map(|term| float_vectors(&term)).collect::<Outcome<_>>()?;
+    let effects: Vec<_> =
+        effects.iter().map(|term| float_vectors(&term)).collect::<Outcome<_>>()?;
     let height = fixed.first().map_or(0, Vec::len);
     let is_sound = height > 0
         && groups.len() == effects.len()

@@ -72,7 +72,10 @@ fn nearly_triangular_order(matrix: &Matrix) -> (Vec<usize>, Range<usize>) {
             first.push(middle.remove(at));
         } else {
             let range = first.len()..first.len() + middle.len();
-            return (first.into_iter().chain(middle).chain(last.into_iter().rev()).collect(), range);
+            return (
+                first.into_iter().chain(middle).chain(last.into_iter().rev()).collect(),
+                range,
+            );
         }
     }
 }

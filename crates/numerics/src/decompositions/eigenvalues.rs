@@ -25,7 +25,9 @@ pub(super) fn eigen(matrix: &Matrix) -> Option<(Vec<Number>, DMatrix<Number>)> {
         if values[position].im > 0.0
             && let Some(cluster) = cluster_of(&triangle, &values, &is_joined, position)
         {
-            for (&member, direction) in cluster.members.iter().zip(cluster.directions.iter().cycle()) {
+            for (&member, direction) in
+                cluster.members.iter().zip(cluster.directions.iter().cycle())
+            {
                 (values[member], is_joined[member]) = (cluster.centre.into(), true);
                 real.set_column(member, direction);
             }
@@ -57,7 +59,8 @@ fn schur(matrix: &Matrix) -> Option<(Matrix, Matrix)> {
     };
     attempt(matrix.clone(), f64::EPSILON).or_else(|| {
         (1..=4).find_map(|round| {
-            let (turn, _) = qr(&Matrix::from_fn(size, size, |i, j| irregular(round + i * size + j)));
+            let (turn, _) =
+                qr(&Matrix::from_fn(size, size, |i, j| irregular(round + i * size + j)));
             let shift = Matrix::identity(size, size) * round as f64;
             let turned = turn.transpose() * matrix * &turn + &shift;
             let (basis, triangle) = attempt(turned, round as f64 * f64::EPSILON)?;
@@ -133,8 +136,8 @@ fn cluster_of(
         is_nearly_eigenvalue(triangle, inside, rounding)
     };
     let mut clusters = (2..=nearest.len()).rev().map(|count| &nearest[..count]);
-    let (members, centre) =
-        clusters.find_map(|members| Some((members, centre_of(members).filter(|&c| is_filled(c))?)))?;
+    let (members, centre) = clusters
+        .find_map(|members| Some((members, centre_of(members).filter(|&c| is_filled(c))?)))?;
 
     let shifted = triangle - Matrix::identity(size, size) * centre;
     let (_, lengths, directions) = svd(&shifted)?;

@@ -4,6 +4,8 @@
 //! columns nearly full, and with crossed groups most of the work lies there. So from the first column
 //! that is half full, the rest is kept as one dense *tail* and factored by matrix products. That
 //! takes memory in step with the fill, since such a column fills a quarter of the tail by itself.
+//! An earlier column is *thick* if it has cells in a third of the tail's rows. Matrix products subtract
+//! those from the tail too, which is faster than going cell by cell.
 
 use std::ops::Range;
 
@@ -18,8 +20,10 @@ pub struct Pattern {
     rows: Vec<Vec<u32>>,
     /// Where each of those columns starts among all their cells, and then where the last one ends.
     starts: Vec<usize>,
-    /// For each row, the earlier columns before the tail that have a cell in it.
+    /// For each row, the earlier columns before the tail that have a cell in it. The tail's rows leave
+    /// out the thick ones.
     columns: Vec<Vec<u32>>,
+    thick: Vec<usize>,
 }
 
 pub struct Factor<'a> {
@@ -66,11 +70,17 @@ impl Pattern {
         }
         let tail = (size - rows.len()).saturating_pow(2).saturating_mul(size_of::<f64>());
         check_room(tail.saturating_add(cells * BYTES_PER_CELL))?;
-        let mut columns = vec![Vec::new(); size];
+        let (mut columns, mut thick, sparse) = (vec![Vec::new(); size], Vec::new(), rows.len());
         for (column, rows) in rows.iter().enumerate() {
-            rows[1..].iter().for_each(|&row| columns[row as usize].push(column as u32));
+            let mut end = rows.partition_point(|&row| (row as usize) < sparse);
+            if 3 * (rows.len() - end) >= size - sparse {
+                thick.push(column);
+            } else {
+                end = rows.len();
+            }
+            rows[1..end].iter().for_each(|&row| columns[row as usize].push(column as u32));
         }
-        Ok(Self { size, rows, starts, columns })
+        Ok(Self { size, rows, starts, columns, thick })
     }
 
     /// Factors the matrix whose columns `write` gives. It is passed a column's number and a column of
@@ -97,14 +107,33 @@ impl Pattern {
             }
             if let Some(rows) = self.rows.get(column) {
                 let root = pivot_root(work[column])?;
-                cells.extend(rows.iter().map(|&row| std::mem::take(&mut work[row as usize]) / root));
+                cells
+                    .extend(rows.iter().map(|&row| std::mem::take(&mut work[row as usize]) / root));
             } else {
                 tail.column_mut(column - sparse).as_mut_slice().copy_from_slice(&work[sparse..]);
                 work[column..].fill(0.0);
             }
         }
+        self.subtract_thick(&cells, &mut tail);
         factor_dense(&mut tail, 0..self.size - sparse, WIDEST_BLOCK)?;
         Some(Factor { pattern: self, cells, tail })
+    }
+
+    fn subtract_thick(&self, cells: &[f64], tail: &mut DMatrix<f64>) {
+        for columns in self.thick.chunks(WIDEST_BLOCK) {
+            checkpoint();
+            let mut block = DMatrix::zeros(tail.nrows(), columns.len());
+            for (&column, dense) in
+                columns.iter().zip(block.as_mut_slice().chunks_mut(tail.nrows()))
+            {
+                for (&row, &value) in self.rows[column].iter().zip(&cells[self.starts[column]..]) {
+                    if let Some(row) = (row as usize).checked_sub(self.rows.len()) {
+                        dense[row] = value;
+                    }
+                }
+            }
+            tail.gemm(-1.0, &block, &block.transpose(), 1.0);
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use jme_base::{Outcome, checkpoint};
 use nalgebra::DMatrix;
 
 use super::{Node, Place, Term, too_many_effects};
+use crate::summation::Sum;
 
 /// The levels of all the terms, numbered term by term.
 pub(super) struct Levels<'a> {
@@ -21,7 +22,10 @@ impl<'a> Levels<'a> {
         for term in terms {
             let (first, count) = (rows.len(), term.level_of_row.iter().max().map_or(0, |x| x + 1));
             rows.resize(first + count, Vec::new());
-            term.level_of_row.iter().enumerate().for_each(|(row, level)| rows[first + level].push(row));
+            term.level_of_row
+                .iter()
+                .enumerate()
+                .for_each(|(row, level)| rows[first + level].push(row));
             shapes.push((count, term.effects.len()));
             firsts.push(first);
         }
@@ -41,7 +45,9 @@ impl<'a> Levels<'a> {
     fn neighbours(&self, level: usize) -> Vec<usize> {
         checkpoint();
         let mut found = vec![level];
-        found.extend(self.rows[level].iter().flat_map(|&row| self.of_row(row)).filter(|&it| it != level));
+        found.extend(
+            self.rows[level].iter().flat_map(|&row| self.of_row(row)).filter(|&it| it != level),
+        );
         found.sort_unstable();
         found.dedup();
         found
@@ -57,8 +63,9 @@ impl<'a> Levels<'a> {
         let widest = self.shapes.iter().map(|&(_, effects)| effects).max().unwrap_or(0);
         let cells = neighbours.len() * (widest / 2 + 4) + self.rows.len() * fixed.len();
         check_room(cells.saturating_mul(widest * size_of::<f64>()))?;
-        let (order, ranks, _) = amd::order(self.rows.len(), &starts, &neighbours, &Default::default())
-            .map_err(|_| too_many_effects())?;
+        let (order, ranks, _) =
+            amd::order(self.rows.len(), &starts, &neighbours, &Default::default())
+                .map_err(|_| too_many_effects())?;
 
         let (mut places, mut start) = (vec![Place::default(); order.len()], 0);
         for &level in &order {
@@ -80,22 +87,25 @@ impl<'a> Levels<'a> {
             }
             let term = self.term_of(level);
             let effects = &self.terms[term].effects;
-            let mut products = DMatrix::zeros(height + fixed.len(), effects.len());
+            // Where a variance is large, these sums nearly cancel, and so every digit counts.
+            let mut sums = vec![Sum::default(); (height + fixed.len()) * effects.len()];
             for &row in &self.rows[level] {
                 let others = self.of_row(row).zip(self.terms).filter(|(other, _)| is_later(other));
                 let random = others.map(|(other, term)| (slots[other], term.effects.as_slice()));
                 for (slot, columns) in random.chain([(height, fixed)]) {
-                    for (j, effect) in effects.iter().enumerate() {
-                        for (i, column) in columns.iter().enumerate() {
-                            products[(slot + i, j)] += column[row] * effect[row];
+                    for (effect, sums) in effects.iter().zip(sums.chunks_mut(height + fixed.len()))
+                    {
+                        for (column, sum) in columns.iter().zip(&mut sums[slot..]) {
+                            sum.add(column[row] * effect[row]);
                         }
                     }
                 }
             }
+            let sums = sums.into_iter().map(Sum::rounded);
+            let products = DMatrix::from_iterator(height + fixed.len(), effects.len(), sums);
             let neighbours = later.iter().map(|&other| places[other]).collect();
             Node { place: places[level], level: level - self.firsts[term], neighbours, products }
         };
         Ok(order.iter().map(node).collect())
     }
 }
-

@@ -97,7 +97,8 @@ impl Equations {
             nodes.next_if(|node| node.place.columns(&self.shapes).end == column);
             let Some(node) = nodes.peek() else {
                 let products = self.fixed.column(column - self.random);
-                return cells[column..].copy_from_slice(&products.as_slice()[column - self.random..]);
+                return cells[column..]
+                    .copy_from_slice(&products.as_slice()[column - self.random..]);
             };
             node.write(column, factors, &mut combined, cells);
         })?;
@@ -107,7 +108,13 @@ impl Equations {
 
 impl Node {
     /// Writes one of this node's columns of the equations into `cells`. `combined` is scratch space.
-    fn write(&self, column: usize, factors: &[DMatrix<f64>], combined: &mut Vec<f64>, cells: &mut [f64]) {
+    fn write(
+        &self,
+        column: usize,
+        factors: &[DMatrix<f64>],
+        combined: &mut Vec<f64>,
+        cells: &mut [f64],
+    ) {
         let first = self.place.start as usize;
         let multiples = factors[self.place.term as usize].column(column - first);
         combined.clear();
@@ -140,7 +147,8 @@ pub struct Factored<'a> {
 impl Factored<'_> {
     /// The logarithm of the determinant of `V = I + Z Λ Λ' Z'`.
     pub fn log_determinant(&self) -> f64 {
-        let logs: Vec<_> = self.factor.diagonal().take(self.equations.random).map(libm::log).collect();
+        let logs: Vec<_> =
+            self.factor.diagonal().take(self.equations.random).map(libm::log).collect();
         2.0 * Sum::of(&logs, |x| x).rounded()
     }
 
@@ -177,7 +185,9 @@ mod tests {
     /// which invert the covariance of all the rows.
     fn agrees_with_dense_algebra(height: usize, shapes: &[(usize, usize)]) {
         let mut draws = (1..).map(|i: u32| libm::sin(f64::from(i).powi(2)));
-        let mut random = |rows, columns| DMatrix::from_iterator(rows, columns, draws.by_ref().take(rows * columns));
+        let mut random = |rows, columns| {
+            DMatrix::from_iterator(rows, columns, draws.by_ref().take(rows * columns))
+        };
         let fixed = random(height, 3);
         let effects: Vec<_> = shapes.iter().map(|&(_, width)| random(height, width)).collect();
         let factors: Vec<_> = shapes.iter().map(|&(_, width)| random(width, width)).collect();
@@ -197,15 +207,18 @@ mod tests {
         let mut covariance = DMatrix::identity(height, height);
         for (term, z) in terms.iter().zip(&scaled) {
             let is_shared = |i: usize, j: usize| term.level_of_row[i] == term.level_of_row[j];
-            covariance += (z * z.transpose()).map_with_location(|i, j, x| if is_shared(i, j) { x } else { 0.0 });
+            covariance += (z * z.transpose())
+                .map_with_location(|i, j, x| if is_shared(i, j) { x } else { 0.0 });
         }
         let covariance = covariance.cholesky().unwrap();
         assert!((factored.log_determinant() - covariance.ln_determinant()).abs() < 1e-9);
-        let (products, triangle) = (fixed.transpose() * covariance.solve(&fixed), factored.triangle());
+        let (products, triangle) =
+            (fixed.transpose() * covariance.solve(&fixed), factored.triangle());
         assert!((triangle.transpose() * triangle - products).amax() < 1e-9);
 
         let (beta, modes) = factored.estimates();
-        let residuals = covariance.solve(&(fixed.column(2) - fixed.columns(0, 2) * DVector::from(beta)));
+        let residuals =
+            covariance.solve(&(fixed.column(2) - fixed.columns(0, 2) * DVector::from(beta)));
         assert!((fixed.columns(0, 2).transpose() * &residuals).amax() < 1e-9);
         for ((term, z), mut misses) in terms.iter().zip(&scaled).zip(modes) {
             for (row, &level) in term.level_of_row.iter().enumerate() {
