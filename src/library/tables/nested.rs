@@ -32,7 +32,7 @@ pub fn from_json(json: &Json) -> Value {
 
 /// Writes a value as JSON. `depth` is the number of arrays and objects around it.
 pub fn encode(encoder: &mut Encoder, value: &Value, depth: usize) -> Outcome<()> {
-    if let Some(scalar) = value.as_datum() {
+    if let Some(scalar) = as_scalar(value) {
         encoder.datum(&scalar);
         return Ok(());
     }
@@ -58,7 +58,7 @@ pub fn to_batch(table: &Table, depth: usize) -> Outcome<Batch<'_>> {
 }
 
 fn to_datum(value: &Value, depth: usize) -> Outcome<Datum<'static>> {
-    if let Some(scalar) = value.as_datum() {
+    if let Some(scalar) = as_scalar(value) {
         return Ok(scalar.into_owned());
     }
     jme_base::checkpoint();
@@ -71,6 +71,11 @@ fn to_datum(value: &Value, depth: usize) -> Outcome<Datum<'static>> {
             .collect::<Outcome<_>>()
             .map(Datum::Record),
     }
+}
+
+/// A sealed value is written as null.
+fn as_scalar(value: &Value) -> Option<Datum<'_>> {
+    value.as_datum().or_else(|| value.unsealed().map(|_| Datum::Null))
 }
 
 /// What a value that is no scalar holds. A matrix or a table is a list of its rows.

@@ -81,7 +81,9 @@ impl Comparer {
                 Rc::ptr_eq(&left.constructor, &right.constructor)
                     && fields.all(|(left, right)| self.parts(left, right))
             }
-            (Value::Handle(left), Value::Handle(right)) => Rc::ptr_eq(left, right),
+            (Value::Handle(first), Value::Handle(second)) => {
+                Rc::ptr_eq(first, second) || left.unsealed().is_some() && right.unsealed().is_some()
+            }
             (Value::Function(left), Value::Function(right)) => {
                 Rc::ptr_eq(left, right)
                     || left.function == right.function && left.captures.is_empty()

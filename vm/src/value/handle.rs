@@ -20,8 +20,22 @@ impl Handle {
         Value::Handle(Rc::new(Self { type_name, resource: RefCell::new(Box::new(resource)) }))
     }
 
+    /// Hides a value that a result keeps for the library's later use, such as the table of a model.
+    /// It is no part of the result's worth, so it is not printed, compared or written to a file.
+    pub fn sealed(value: Value) -> Value {
+        Self::value("Sealed", value)
+    }
+
     /// `None` if the resource is of another type.
     pub fn resource<T: Any>(&self) -> Option<RefMut<'_, T>> {
         RefMut::filter_map(self.resource.borrow_mut(), |resource| resource.downcast_mut()).ok()
+    }
+}
+
+impl Value {
+    /// What [`Handle::sealed`] hid, or `None` for any other value.
+    pub fn unsealed(&self) -> Option<Value> {
+        let Self::Handle(handle) = self else { return None };
+        handle.resource::<Value>().map(|value| value.clone())
     }
 }

@@ -14,7 +14,9 @@
 //! ```
 //!
 //! These rows have the same `R` as the data, however many rows that had. So they are put back in
-//! the model's order of columns, and reduced once more.
+//! the model's order of columns, and rotated into one triangle. Taken from the last category to the
+//! first, each has only the few columns ahead of the categories to clear, and then finds its own
+//! row of the triangle empty.
 
 use std::ops::Range;
 
@@ -27,13 +29,15 @@ use crate::double_double::DoubleDouble;
 
 const FEWEST_CATEGORIES: usize = 12;
 
-/// Gives `None` if the categories are too small a share of the columns to repay the second reduction.
-pub fn triangle(columns: &[Column], height: usize) -> Option<Triangle> {
-    let is_large = columns.len() > FEWEST_CATEGORIES && height > 2 * columns.len();
+/// The adjacent columns that this path would take as categories. It gives `None` if they are too
+/// small a share of the columns to repay the second reduction.
+pub fn find(columns: &[Column], height: usize) -> Option<Range<usize>> {
+    let is_large = columns.len() >= FEWEST_CATEGORIES && height > columns.len();
     let run = longest_disjoint_run(is_large.then_some(columns)?, height);
-    if run.len() < FEWEST_CATEGORIES.max(columns.len() / 3) {
-        return None;
-    }
+    (run.len() >= FEWEST_CATEGORIES.max(columns.len() / 3)).then_some(run)
+}
+
+pub fn triangle(columns: &[Column], run: Range<usize>, height: usize) -> Triangle {
     let others: Vec<_> = columns[..run.start].iter().chain(&columns[run.end..]).collect();
     // A reduced row has its category's cell first.
     let in_model_order = |category: usize, reduced: &[DoubleDouble]| {
@@ -49,13 +53,17 @@ pub fn triangle(columns: &[Column], height: usize) -> Option<Triangle> {
         let rows = columns[category].support(height);
         rows.iter().for_each(|&row| is_left[row] = false);
         add_rows(&mut shared, &columns[category], &others, &rows);
-        reduced.push(in_model_order(category, &shared.take_row(0)));
+        reduced.push((category, shared.take_row(0)));
     }
     // Any category's column is zero in the rows that are left.
     let left: Vec<_> = (0..height).filter(|&row| is_left[row]).collect();
     add_rows(&mut shared, &columns[run.start], &others, &left);
-    reduced.extend((1..=others.len()).map(|row| in_model_order(run.start, &shared.take_row(row))));
-    Some(Triangle::zero(columns.len()).with_rows(&reduced))
+    reduced.extend((1..=others.len()).map(|row| (run.start, shared.take_row(row))));
+    let mut whole = Triangle::zero(columns.len());
+    for (category, row) in reduced.into_iter().rev() {
+        whole.add_row(in_model_order(category, &row));
+    }
+    whole
 }
 
 /// The longest run of adjacent columns in which no row has two cells that are not zero.
@@ -93,6 +101,7 @@ fn add_rows(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::least_squares::Grouping;
 
     #[test]
     fn it_gives_the_triangle_of_the_general_path() {
@@ -104,12 +113,19 @@ mod tests {
             let mut columns = vec![Column::new([]), Column::new([&x[..]])];
             columns.extend(indicators.iter().map(|indicator| Column::new([&indicator[..], &x])));
             columns.extend([Column::new([&x[..], &x]), Column::new([&y[..]])]);
+            let grouping = Grouping::new((0..height).map(|row| (row % count) as u32).collect());
+            let mut compact = columns.clone();
+            for level in 1..count {
+                compact[1 + level] = Column::new([&x[..]]).within(&grouping, level);
+            }
 
-            let (fast, general) =
-                (triangle(&columns, height).unwrap(), Triangle::of(&columns, height));
-            for column in 0..columns.len() {
-                let mut pairs = fast.column(column).zip(general.column(column));
-                assert!(pairs.all(|(fast, general)| (fast - general).high.abs() < 1e-27));
+            let general = Triangle::of(&columns, height);
+            let fast = |columns| triangle(columns, find(columns, height).unwrap(), height);
+            for other in [fast(&columns), fast(&compact), Triangle::of(&compact, height)] {
+                for column in 0..columns.len() {
+                    let mut pairs = other.column(column).zip(general.column(column));
+                    assert!(pairs.all(|(other, general)| (other - general).high.abs() < 1e-27));
+                }
             }
         }
     }

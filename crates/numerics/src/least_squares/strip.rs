@@ -47,6 +47,12 @@ impl Strip {
         }
     }
 
+    /// Zeroes each number whose partner is false.
+    #[inline(always)]
+    pub fn keep(&mut self, are_kept: impl Iterator<Item = bool>) {
+        self.update(are_kept, |number, is_kept| if is_kept { number } else { DoubleDouble::ZERO });
+    }
+
     #[inline(always)]
     pub fn add_multiple(&mut self, multiple: DoubleDouble, other: &Self) {
         self.update(other.iter(), |own, other| own.plus_product(multiple, other).normalized());

@@ -49,8 +49,25 @@ impl Triangle {
         self.rows[..=column].iter().map(move |row| row[column])
     }
 
-    pub fn diagonal(&self, position: usize) -> DoubleDouble {
-        self.rows[position][position]
+    pub fn cell(&self, row: usize, column: usize) -> DoubleDouble {
+        self.rows[row][column]
+    }
+
+    /// Makes the later columns what they would have been without this one. Its row becomes zero.
+    pub fn leave_out(&mut self, column: usize) {
+        let mut row = self.take_row(column);
+        row[column] = DoubleDouble::ZERO;
+        self.add_row(row);
+    }
+
+    /// Updates the triangle with one more row, by a Givens rotation for each cell that is not zero.
+    pub fn add_row(&mut self, mut row: Vec<DoubleDouble>) {
+        jme_base::checkpoint();
+        for (column, own) in self.rows.iter_mut().enumerate() {
+            if row[column].high * row[column].high >= NEGLIGIBLE {
+                rotate(&mut own[column..], &mut row[column..]);
+            }
+        }
     }
 
     /// Leaves zeros in its place.
@@ -74,7 +91,7 @@ impl Triangle {
     }
 
     /// Gives the triangle for its own rows and these.
-    pub fn with_rows(mut self, rows: &[Vec<DoubleDouble>]) -> Self {
+    fn with_rows(mut self, rows: &[Vec<DoubleDouble>]) -> Self {
         let mut strips = vec![Strip::default(); self.rows.len()];
         for rows in rows.chunks(ROWS) {
             for (column, strip) in strips.iter_mut().enumerate() {
@@ -91,6 +108,16 @@ impl Triangle {
 fn load(columns: &[Column<'_>], rows: Range<usize>, strips: &mut [Strip]) {
     for (column, strip) in columns.iter().zip(strips) {
         column.load(rows.clone(), DoubleDouble::ONE, strip);
+    }
+}
+
+/// Turns two rows so that the first cell of `lower` becomes zero.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn rotate(upper: &mut [DoubleDouble], lower: &mut [DoubleDouble]) {
+    let length = (upper[0] * upper[0] + lower[0] * lower[0]).sqrt();
+    let (cosine, sine) = (upper[0] / length, lower[0] / length);
+    for (upper, lower) in upper.iter_mut().zip(lower) {
+        (*upper, *lower) = (cosine * *upper + sine * *lower, cosine * *lower - sine * *upper);
     }
 }
 
