@@ -60,4 +60,5 @@ for (name in c("leslie", "general")) {
   case(sprintf("eigen(%s).vectors", name), Re(vectors), floor = 1e-15)
   case(sprintf("eigen(%s).imaginary_vectors", name), Im(vectors), floor = 1e-15)
 }
+statements <- c(statements, "// notice: complex eigenvalues")
 finish()

@@ -87,4 +87,5 @@ model(
   'lmer(uneven, "Reaction ~ phase + (phase | Subject)", reference: {phase: "middle"})',
   lmer(Reaction ~ phase + (phase | Subject), releveled, control = tight)
 )
+statements <- c(statements, "// notice: has not seen", "// notice: `I(2 * Days)` is collinear with `Days`")
 finish()
