@@ -18,15 +18,16 @@ fn seed(call: &mut Call) -> Outcome<Value> {
 }
 
 /// Reads how many values to draw. A whole Float will do, since a million is usually written `1e6`.
-pub fn count(value: &Value) -> Outcome<usize> {
+pub fn count(call: &Call, name: &str) -> Outcome<usize> {
+    let value = call.value(name)?;
     match value.as_number() {
         Some(count) if count >= 0.0 && count.fract() == 0.0 => check_length(count as u128),
-        _ => fail!("`n` must be a whole number from 0 up, but it is {}", value.describe()),
+        _ => fail!("`{name}` must be a whole number from 0 up, but it is {}", value.describe()),
     }
 }
 
 fn draw_positions(call: &mut Call) -> Outcome<Value> {
-    let (length, wanted) = (count(call.value("length")?)?, count(call.value("n")?)?);
+    let (length, wanted) = (count(call, "length")?, count(call, "n")?);
     let replace = call.bool("replace")?;
     let weights = call.optional("weights", |call, name| weights(call.vector(name)?.snapshot()))?;
     let (available, which) = match &weights {

@@ -2,7 +2,7 @@
 
 use libm::{exp, lgamma, log};
 
-use super::{Distribution, inversion};
+use super::{Distribution, Draw, inversion};
 use crate::random::Generator;
 use crate::special::{Form, Probability, gamma, normal};
 
@@ -39,7 +39,9 @@ impl Distribution for Uniform {
             false => self.min + p.get(Form::LOWER) * (self.max - self.min),
         }
     }
+}
 
+impl Draw for Uniform {
     fn draw(&self, generator: &mut Generator) -> f64 {
         self.min + generator.uniform() * (self.max - self.min)
     }
@@ -70,7 +72,9 @@ impl Distribution for Normal {
     fn quantile(&self, p: Probability) -> f64 {
         self.mean + self.sd * normal::quantile(p)
     }
+}
 
+impl Draw for Normal {
     fn draw(&self, generator: &mut Generator) -> f64 {
         self.mean + self.sd * generator.normal()
     }
@@ -124,7 +128,9 @@ impl Distribution for Gamma {
         let measure = |x| (gamma::incomplete(shape, x), gamma::log_kernel(shape, x));
         inversion::positive(p, guess, measure) * self.scale
     }
+}
 
+impl Draw for Gamma {
     fn draw(&self, generator: &mut Generator) -> f64 {
         generator.gamma(self.shape) * self.scale
     }

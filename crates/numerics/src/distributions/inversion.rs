@@ -10,7 +10,7 @@ const SMALLEST: f64 = f64::from_bits(1);
 /// `measure` gives the probability of an `x`, and the log density of `log(x)`.
 ///
 /// Newton's method is run on the logarithm of the smaller tail as a function of `log(x)`, which is
-/// concave for every family here. If a step leaves the bracket around the answer, or there have
+/// concave for most families here. If a step leaves the bracket around the answer, or there have
 /// been too many, it falls back to bisection.
 pub fn positive(p: Probability, guess: f64, measure: impl Fn(f64) -> (Probability, f64)) -> f64 {
     const NEWTON_STEPS: u32 = 24;

@@ -5,13 +5,21 @@
 
 mod continuous;
 mod counts;
+mod either;
 mod inversion;
+mod lifetimes;
+mod mixtures;
 mod ratios;
+mod studentized;
 
 pub use continuous::{Gamma, Normal, Uniform};
-pub use counts::{Binomial, Poisson, nearly_whole};
+pub use counts::{Binomial, Hypergeometric, NegativeBinomial, Poisson, nearly_whole};
+pub use either::Either;
 use libm::exp;
+pub use lifetimes::{LogNormal, Weibull};
+pub use mixtures::PoissonMixture;
 pub use ratios::{Beta, Fisher, Student};
+pub use studentized::{NoncentralStudent, StudentizedRange};
 
 use super::random::Generator;
 use super::special::{Form, Probability};
@@ -40,7 +48,11 @@ pub trait Distribution {
 
     /// The inverse of [`Self::probability`]. `p` is neither 0 nor 1.
     fn quantile(&self, p: Probability) -> f64;
+}
 
+/// A family that has random draws. Like all of [`crate::random`], they must never change, so they
+/// use no special function.
+pub trait Draw: Distribution {
     fn draw(&self, generator: &mut Generator) -> f64;
 }
 
@@ -78,6 +90,15 @@ pub fn quantile(distribution: &impl Distribution, p: Probability) -> f64 {
     distribution.point_mass().unwrap_or_else(|| distribution.quantile(p))
 }
 
-pub fn draw(distribution: &impl Distribution, generator: &mut Generator) -> f64 {
+pub fn draw(distribution: &impl Draw, generator: &mut Generator) -> f64 {
     distribution.point_mass().unwrap_or_else(|| distribution.draw(generator))
+}
+
+/// The probability at a point, for a family that computes each tail apart. `log_tail` gives the
+/// logarithm of the upper tail or of the lower one. The tail that is expected to be the smaller is
+/// tried first, and kept if the other can be found from it without losing digits.
+fn by_smaller_tail(is_upper_smaller: bool, log_tail: impl Fn(bool) -> f64) -> Probability {
+    let tail = |upper| Form { upper, log: true }.of(log_tail(upper).clamp(f64::NEG_INFINITY, 0.0));
+    let expected = tail(is_upper_smaller);
+    if expected.number < -0.25 { expected } else { tail(!is_upper_smaller) }
 }

@@ -4,7 +4,8 @@ use std::f64::consts::{LN_2, PI};
 
 use libm::{exp, log};
 
-use super::{Distribution, Gamma, inversion};
+use super::mixtures::Raise;
+use super::{Distribution, Draw, Gamma, inversion};
 use crate::random::Generator;
 use crate::special::beta::Point;
 use crate::special::factorials::{log_beta, log_gamma_ratio};
@@ -62,7 +63,9 @@ impl Distribution for Beta {
         let guess = a / b * rough_ratio(a, b, p);
         point(inversion::positive(p, guess, |odds| measure(a, b, point(odds)))).x
     }
+}
 
+impl Draw for Beta {
     fn draw(&self, generator: &mut Generator) -> f64 {
         generator.beta(self.a, self.b)
     }
@@ -132,9 +135,17 @@ impl Distribution for Fisher {
             None => inversion::positive(p, rough_ratio(a, b, p), |x| measure(a, b, self.point(x))),
         }
     }
+}
 
+impl Draw for Fisher {
     fn draw(&self, generator: &mut Generator) -> f64 {
         exp(generator.log_gamma_over_mean(self.a) - generator.log_gamma_over_mean(self.b))
+    }
+}
+
+impl Raise for Fisher {
+    fn raised(&self, extra: f64) -> (Self, f64) {
+        (Self { a: self.a + extra, b: self.b }, 1.0 + extra / self.a)
     }
 }
 
@@ -191,7 +202,9 @@ impl Distribution for Student {
         });
         size.copysign(z)
     }
+}
 
+impl Draw for Student {
     fn draw(&self, generator: &mut Generator) -> f64 {
         generator.normal() * exp(-0.5 * generator.log_gamma_over_mean(0.5 * self.df))
     }

@@ -103,6 +103,23 @@ impl Generator {
         }
     }
 
+    /// Draws how many white balls are among those `drawn` from an urn, without replacement.
+    ///
+    /// Each ball is first taken by itself, with the chance that gives the right number on average.
+    /// The surplus is then put back, or the shortfall taken from what is left. Either is a draw of
+    /// the same kind, of about the square root of as many balls.
+    pub fn hypergeometric(&mut self, white: f64, black: f64, drawn: f64) -> f64 {
+        if drawn == 0.0 {
+            return 0.0;
+        }
+        let chance = drawn / (white + black);
+        let (whites, blacks) = (self.binomial(white, chance), self.binomial(black, chance));
+        match whites + blacks - drawn {
+            surplus if surplus > 0.0 => whites - self.hypergeometric(whites, blacks, surplus),
+            surplus => whites + self.hypergeometric(white - whites, black - blacks, -surplus),
+        }
+    }
+
     /// Draws a count by inversion, given the chance of 0. `ratio(k)` is the chance of `k + 1` over
     /// that of `k`.
     fn walk(&mut self, chance_of_zero: f64, ratio: impl Fn(f64) -> f64) -> f64 {

@@ -4,11 +4,13 @@
 //! platform's library, so every platform gives the same digits.
 
 pub mod beta;
-mod expansions;
+pub(crate) mod expansions;
 pub mod factorials;
 pub mod gamma;
 pub mod normal;
+pub mod peaks;
 mod probability;
+pub mod range;
 
 pub use probability::{Form, Probability};
 

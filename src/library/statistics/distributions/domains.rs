@@ -12,11 +12,17 @@ pub enum Domain {
     Finite,
     Positive,
     NotNegative,
+    FinitePositive,
+    FiniteNotNegative,
     Probability,
+    PositiveProbability,
     LogProbability,
     Whole,
     Count,
     Factorial,
+    Shift,
+    Noncentrality,
+    Means,
 }
 
 impl Domain {
@@ -27,11 +33,20 @@ impl Domain {
             Self::Finite => (x.is_finite(), "be finite"),
             Self::Positive => (x > 0.0, "be above 0"),
             Self::NotNegative => (x >= 0.0, "not be negative"),
+            Self::FinitePositive => (x > 0.0 && x.is_finite(), "be finite and above 0"),
+            Self::FiniteNotNegative => (x >= 0.0 && x.is_finite(), "be finite and not negative"),
+            Self::PositiveProbability => (x > 0.0 && x <= 1.0, "be above 0 and at most 1"),
             Self::Probability => ((0.0..=1.0).contains(&x), "be from 0 to 1"),
             Self::LogProbability => (x <= 0.0, "not be above 0 with `log: true`"),
             Self::Whole => (nearly_whole(x).is_some(), "be a whole number"),
             Self::Count => (x >= 0.0 && nearly_whole(x).is_some(), "be a whole number from 0 up"),
             Self::Factorial => (x >= 0.0 || x != x.floor(), "not be a negative whole number"),
+            Self::Shift => (x.abs() <= 1e15, "be from -1e15 to 1e15"),
+            Self::Noncentrality => ((0.0..=1e15).contains(&x), "be from 0 to 1e15"),
+            Self::Means => {
+                let is_kept = nearly_whole(x).is_some_and(|x| (2.0..=1e6).contains(&x));
+                (is_kept, "be a whole number from 2 to a million")
+            }
         };
         (!is_kept && !x.is_nan()).then_some(rule)
     }

@@ -1,60 +1,103 @@
 //! The parameters of each family of distributions: their names in stdlib/, their domains, and the
-//! rules that involve both at once.
+//! rules that involve several at once.
 
 use jme_base::{Outcome, fail};
 use jme_numerics::distributions::{
-    Beta, Binomial, Distribution, Fisher, Gamma, Normal, Poisson, Student, Uniform,
+    Beta, Binomial, Distribution, Either, Fisher, Gamma, Hypergeometric, LogNormal,
+    NegativeBinomial, NoncentralStudent, Normal, Poisson, PoissonMixture, Student,
+    StudentizedRange, Uniform, Weibull,
 };
 use jme_vm::value::Value;
 
 use super::Domain;
 
-pub struct Parameter {
-    pub name: &'static str,
-    pub domain: Domain,
-}
+pub const MOST_PARAMETERS: usize = 3;
 
-/// A distribution as a program names it, with one parameter or two.
+/// The values of a family's parameters, each in its domain, and then zeros.
+pub type Numbers = [f64; MOST_PARAMETERS];
+
+/// A distribution as a program names it.
 pub trait Family: Distribution + Sized {
-    const FIRST: Parameter;
-    const SECOND: Option<Parameter> = None;
+    const PARAMETERS: &[(&str, Domain)];
+    /// The parameter that says how many values to draw.
+    const DRAWS: &str = "n";
 
-    /// Each number is in its domain. A family with one parameter ignores `second`.
-    fn from_parameters(first: f64, second: f64) -> Outcome<Self>;
+    fn new(numbers: Numbers) -> Outcome<Self>;
 }
 
 impl Family for Normal {
-    const FIRST: Parameter = Parameter { name: "mean", domain: Domain::Any };
-    const SECOND: Option<Parameter> = Some(Parameter { name: "sd", domain: Domain::NotNegative });
+    const PARAMETERS: &[(&str, Domain)] = &[("mean", Domain::Any), ("sd", Domain::NotNegative)];
 
-    fn from_parameters(mean: f64, sd: f64) -> Outcome<Self> {
+    fn new([mean, sd, _]: Numbers) -> Outcome<Self> {
         Ok(Self { mean, sd })
     }
 }
 
-impl Family for Student {
-    const FIRST: Parameter = Parameter { name: "df", domain: Domain::Positive };
+impl Family for LogNormal {
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("meanlog", Domain::Any), ("sdlog", Domain::NotNegative)];
 
-    fn from_parameters(df: f64, _: f64) -> Outcome<Self> {
-        Ok(Self { df })
+    fn new([mean, sd, _]: Numbers) -> Outcome<Self> {
+        Ok(Self { logarithm: Normal { mean, sd } })
     }
 }
 
-impl Family for Fisher {
-    const FIRST: Parameter = Parameter { name: "df1", domain: Domain::Positive };
-    const SECOND: Option<Parameter> = Some(Parameter { name: "df2", domain: Domain::Positive });
+pub type AnyStudent = Either<Student, NoncentralStudent>;
 
-    fn from_parameters(df1: f64, df2: f64) -> Outcome<Self> {
-        Ok(Self::new(df1, df2))
+impl Family for AnyStudent {
+    const PARAMETERS: &[(&str, Domain)] = &[("df", Domain::Positive), ("ncp", Domain::Shift)];
+
+    fn new([df, shift, _]: Numbers) -> Outcome<Self> {
+        Ok(match shift {
+            0.0 => Self::Simple(Student { df }),
+            _ => Self::General(NoncentralStudent { df, shift }),
+        })
+    }
+}
+
+type MaybeNoncentral<D> = Either<D, PoissonMixture<D>>;
+
+fn with_noncentrality<D>(central: D, noncentrality: f64) -> MaybeNoncentral<D> {
+    match 0.5 * noncentrality {
+        0.0 => Either::Simple(central),
+        mean => Either::General(PoissonMixture { central, mean }),
+    }
+}
+
+pub type AnyFisher = MaybeNoncentral<Fisher>;
+
+impl Family for AnyFisher {
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("df1", Domain::Positive), ("df2", Domain::Positive), ("ncp", Domain::Noncentrality)];
+
+    fn new([df1, df2, noncentrality]: Numbers) -> Outcome<Self> {
+        Ok(with_noncentrality(Fisher::new(df1, df2), noncentrality))
+    }
+}
+
+/// Only the chi-squared functions pass on a noncentrality.
+pub type AnyGamma = MaybeNoncentral<Gamma>;
+
+impl Family for AnyGamma {
+    const PARAMETERS: &[(&str, Domain)] = &[
+        ("shape", Domain::NotNegative),
+        ("scale", Domain::NotNegative),
+        ("ncp", Domain::Noncentrality),
+    ];
+
+    fn new([shape, scale, noncentrality]: Numbers) -> Outcome<Self> {
+        if shape == 0.0 && noncentrality > 0.0 {
+            fail!("`df` must be above 0 where `ncp` is");
+        }
+        Ok(with_noncentrality(Gamma { shape, scale }, noncentrality))
     }
 }
 
 impl Family for Beta {
-    const FIRST: Parameter = Parameter { name: "shape1", domain: Domain::NotNegative };
-    const SECOND: Option<Parameter> =
-        Some(Parameter { name: "shape2", domain: Domain::NotNegative });
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("shape1", Domain::NotNegative), ("shape2", Domain::NotNegative)];
 
-    fn from_parameters(a: f64, b: f64) -> Outcome<Self> {
+    fn new([a, b, _]: Numbers) -> Outcome<Self> {
         if a == 0.0 && b == 0.0 {
             fail!("`shape1` and `shape2` must not both be 0");
         }
@@ -62,21 +105,19 @@ impl Family for Beta {
     }
 }
 
-impl Family for Gamma {
-    const FIRST: Parameter = Parameter { name: "shape", domain: Domain::NotNegative };
-    const SECOND: Option<Parameter> =
-        Some(Parameter { name: "scale", domain: Domain::NotNegative });
+impl Family for Weibull {
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("shape", Domain::FinitePositive), ("scale", Domain::FinitePositive)];
 
-    fn from_parameters(shape: f64, scale: f64) -> Outcome<Self> {
+    fn new([shape, scale, _]: Numbers) -> Outcome<Self> {
         Ok(Self { shape, scale })
     }
 }
 
 impl Family for Uniform {
-    const FIRST: Parameter = Parameter { name: "min", domain: Domain::Finite };
-    const SECOND: Option<Parameter> = Some(Parameter { name: "max", domain: Domain::Finite });
+    const PARAMETERS: &[(&str, Domain)] = &[("min", Domain::Finite), ("max", Domain::Finite)];
 
-    fn from_parameters(min: f64, max: f64) -> Outcome<Self> {
+    fn new([min, max, _]: Numbers) -> Outcome<Self> {
         let both = || format!("{} and {}", Value::from(min), Value::from(max));
         if min > max {
             fail!("`min` must not be above `max`, but they are {}", both());
@@ -87,19 +128,67 @@ impl Family for Uniform {
     }
 }
 
-impl Family for Binomial {
-    const FIRST: Parameter = Parameter { name: "size", domain: Domain::Count };
-    const SECOND: Option<Parameter> = Some(Parameter { name: "prob", domain: Domain::Probability });
+impl Family for StudentizedRange {
+    const PARAMETERS: &[(&str, Domain)] = &[("nmeans", Domain::Means), ("df", Domain::Positive)];
 
-    fn from_parameters(size: f64, chance: f64) -> Outcome<Self> {
+    fn new([means, df, _]: Numbers) -> Outcome<Self> {
+        Ok(Self { means: means.round(), df })
+    }
+}
+
+impl Family for Binomial {
+    const PARAMETERS: &[(&str, Domain)] = &[("size", Domain::Count), ("prob", Domain::Probability)];
+
+    fn new([size, chance, _]: Numbers) -> Outcome<Self> {
         Ok(Self { size: size.round(), chance })
     }
 }
 
 impl Family for Poisson {
-    const FIRST: Parameter = Parameter { name: "lambda", domain: Domain::NotNegative };
+    const PARAMETERS: &[(&str, Domain)] = &[("lambda", Domain::NotNegative)];
 
-    fn from_parameters(mean: f64, _: f64) -> Outcome<Self> {
+    fn new([mean, ..]: Numbers) -> Outcome<Self> {
         Ok(Self { mean })
+    }
+}
+
+impl Family for NegativeBinomial {
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("size", Domain::FiniteNotNegative), ("prob", Domain::PositiveProbability)];
+
+    fn new([size, chance, _]: Numbers) -> Outcome<Self> {
+        Ok(Self::with_chance(size, chance))
+    }
+}
+
+pub type NegativeBinomialByMean = Either<Poisson, NegativeBinomial>;
+
+impl Family for NegativeBinomialByMean {
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("size", Domain::NotNegative), ("mu", Domain::FiniteNotNegative)];
+
+    fn new([size, mean, _]: Numbers) -> Outcome<Self> {
+        Ok(match size {
+            f64::INFINITY => Self::Simple(Poisson { mean }),
+            _ => Self::General(NegativeBinomial::with_mean(size, mean)),
+        })
+    }
+}
+
+impl Family for Hypergeometric {
+    const PARAMETERS: &[(&str, Domain)] =
+        &[("m", Domain::Count), ("n", Domain::Count), ("k", Domain::Count)];
+    const DRAWS: &str = "nn";
+
+    fn new(numbers: Numbers) -> Outcome<Self> {
+        let [white, black, drawn] = numbers.map(f64::round);
+        let total = white + black;
+        if total > 1e15 {
+            fail!("`m + n` must not be above 1e15, but it is {}", Value::from(total));
+        } else if drawn > total {
+            let [drawn, total] = [drawn, total].map(crate::library::rounding::whole);
+            fail!("`k` must not be above `m + n`, but they are {drawn} and {total}");
+        }
+        Ok(Self { white, black, drawn })
     }
 }
