@@ -30,7 +30,7 @@ def fraction(first: Real, level: Callable[[int], tuple[Real, Real]]) -> Real:
         a, b = level(index)
         above, below = b + a / above, b + a / below
         value *= above / below
-        if abs(above / below - 1) < 1e-45:
+        if abs(above / below - 1) < mp.eps * 1e16:
             break
     return value
 
@@ -151,7 +151,7 @@ def noncentral_student(t: Real, df: Real, ncp: Real) -> tuple[Real, Real, Real]:
     if t < 0:
         density, upper, lower = noncentral_student(-t, df, -ncp)
         return density, lower, upper
-    with mp.workdps(int(60 + ncp**2 / 2)):
+    with mp.workdps(360 if ncp < 0 else 60):
         x, y = t * t / (t * t + df), df / (t * t + df)
         density, lower, upper = 0, mp.ncdf(-ncp), 0
         for j in itertools.count():

@@ -20,7 +20,8 @@ at <- function(family, x, ..., p = c(0, 1e-12, 0.025, 0.55, 0.9, 1)) {
     both(paste0("d", family), x, ..., log = log)
     for (upper in c(FALSE, TRUE)) {
       both(paste0("p", family), x, ..., upper = upper, log = log)
-      both(paste0("q", family), if (log) base::log(p) else p, ..., upper = upper, log = log)
+      # R's `qhyper` refuses the logarithm of 0.
+      both(paste0("q", family), if (log) base::log(p[-1]) else p, ..., upper = upper, log = log)
     }
   }
 }

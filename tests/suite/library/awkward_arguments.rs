@@ -43,6 +43,7 @@ const USUAL: &[(&str, &str)] = &[
     ("^formula:", r#""b ~ a""#),
     ("^family:", r#""poisson""#),
     ("^model:", r#"lm(rows(), "b ~ a")"#),
+    ("^nmeans:", "3"),
     ("^unit:", r#""week""#),
     ("^specification:", r#"">9""#),
     ("^(values_from|across):", r#""b""#),
@@ -100,6 +101,9 @@ impl Function {
                 true => Some("x".into()),
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
+                // A power calculation needs all but one of its numbers.
+                false if name == "p1" => Some("p1: 0.5".into()),
+                false if name == "p2" => Some("p2: 0.75".into()),
                 false if is_optional || name == "*spread" || name.starts_with("**") => None,
                 false => Some(usual.iter().find(|(kind, _)| kind.is_match(parameter))?.1.into()),
             }

@@ -135,6 +135,15 @@ impl StudentizedRange {
         })
     }
 
+    /// A tail of the range itself. It is integrated over the logarithm of the distance from
+    /// `log(q)`, which leaves no edge at `q`.
+    fn log_tail_of_range(&self, q: f64, upper: bool) -> f64 {
+        peaks::log_integral(0.0, |log_distance| {
+            let distance = if upper { exp(log_distance) } else { -exp(log_distance) };
+            range::log_density(q * exp(distance), self.means) + log(q) + distance + log_distance
+        })
+    }
+
     /// Twice the median of the largest value.
     fn rough_median(&self) -> f64 {
         2.0 * normal::quantile(Form::LOG_LOWER.of(-LN_2 / self.means))
@@ -151,6 +160,9 @@ impl Distribution for StudentizedRange {
     }
 
     fn log_density(&self, q: f64) -> f64 {
+        if self.df.is_infinite() {
+            return range::log_density(q, self.means);
+        }
         let spread = LogSpread::new(self.df);
         self.log_mean(q, |log_s| spread.log_density(log_s)) - log(q)
     }
@@ -159,9 +171,11 @@ impl Distribution for StudentizedRange {
     fn probability(&self, q: f64) -> Probability {
         let spread = LogSpread::new(self.df);
         by_smaller_tail(q > self.rough_median(), |upper| {
-            self.log_mean(q, |log_s| {
-                spread.probability(log_s).get(Form { upper: !upper, log: true })
-            })
+            if self.df.is_infinite() {
+                return self.log_tail_of_range(q, upper);
+            }
+            let form = Form { upper: !upper, log: true };
+            self.log_mean(q, |log_s| spread.probability(log_s).get(form))
         })
     }
 
