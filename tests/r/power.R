@@ -40,7 +40,7 @@ for (alternative in c("two.sided", "one.sided")) for (strict in c(FALSE, TRUE)) 
   prop_test(n = 50, p1 = 0.5, p2 = 0.75, power = 0.9, sig.level = NULL)
 }
 both("power.prop.test", p1 = 0L, p2 = 0.05, power = 0.8)
-both("power.prop.test", n = 40, p1 = 0L, power = 0.8)
+both("power.prop.test", n = 40, p1 = 0.01, power = 0.8)
 both("power.prop.test", p1 = 0.5, p2 = 0.501, power = 0.9, sig.level = 0.001)
 
 finish()
