@@ -100,6 +100,7 @@ const TOPICS: &[&[Native]] = &[
     statistics::ranks::NATIVES,
     statistics::rolling::NATIVES,
     statistics::selection::NATIVES,
+    statistics::survival::NATIVES,
     statistics::least_squares::NATIVES,
     statistics::matrices::NATIVES,
     sums::NATIVES,

@@ -14,6 +14,7 @@
 //! | [`windows`], [`moments`] | Summaries of sliding windows, and a variance that can be merged |
 //! | [`rounding`] | Rounding to decimal places |
 //! | [`contingency`] | Fisher's exact test |
+//! | [`survival`] | Sums over risk sets, and the pairs behind a concordance |
 //!
 //! Work that is spread over threads is divided by the size of the data alone, so no result depends
 //! on the number of cores. Long loops call `jme_base::checkpoint`, so that they can be cancelled.
@@ -34,4 +35,5 @@ pub mod ranks;
 pub mod rounding;
 pub mod special;
 pub mod summation;
+pub mod survival;
 pub mod windows;

@@ -15,3 +15,4 @@ pub mod moments;
 pub mod ranks;
 pub mod rolling;
 pub mod selection;
+pub mod survival;
