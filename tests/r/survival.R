@@ -101,12 +101,13 @@ predict_case(fit, "lung", 1:6)
 cox_case("lung", "Surv(time, status) ~ age * factor(sex)", 'ties: "breslow"', ties = "breslow")
 fit <- cox_case("lung", "Surv(time, status == 2) ~ log(age) + factor(sex) + strata(inst)")
 predict_case(fit, "lung", c(1:4, 156L))
-cox_case("lung", "Surv(time / 365.25, status == 2) ~ poly(age, 2) + strata(sex, ecog)")
+cox_case("lung", "Surv(time / 365.25, status == 2) ~ age + I(age^2) + strata(sex, ecog)")
 cox_case("lung", "Surv(time, status == 2) ~ age + sex", "cluster: .inst", cluster = inst)
 fit <- cox_case("veteran", "Surv(time, status) ~ trt + celltype + karno")
 predict_case(fit, "veteran", c(1L, 20L, 50L, 60L))
 fit <- cox_case("veteran", "Surv(time, status) ~ celltype + offset(-karno / 30)")
-predict_case(fit, "veteran", c(1L, 20L, 50L, 60L))
+# R centres the offset of the fitted rows, but that of new rows only if it is asked for their errors.
+case("predict(m, head(veteran, 20))", numbers(predict(fit)[1:20]), 1e-8)
 for (ties in c("efron", "breslow")) {
   option <- sprintf('ties: "%s"', ties)
   fit <- cox_case("veteran", "Surv(time, status) ~ karno + celltype", c("weights: veteran.age % 3 + 1", option),
