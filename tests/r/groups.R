@@ -125,4 +125,5 @@ roc_case("sah.outcome, sah.wfns, level: 0.9", sah$outcome, sah$wfns, level = 0.9
 roc_case('sah.outcome, sah.wfns, positive: "Good"', sah$outcome, sah$wfns, levels = c("Poor", "Good"))
 roc_case('cars.vs, cars.cyl, direction: "higher"', cars$vs, cars$cyl, direction = "<")
 roc_case("air.Ozone > 40, air.Month", air$Ozone > 40, air$Month)
+statements <- c(statements, "// notice: took a lower score to point to a case")
 finish()

@@ -137,4 +137,10 @@ cox_case("ovarian", "Surv(futime, fustat) ~ I(futime > 700) + age + rx", unknown
 cox_case("veteran", 'Surv(time, status == 1 & celltype != "large") ~ karno + celltype', unknown = 2, tolerance = 1e-6)
 cox_case("veteran", 'Surv(time, status == 1 & celltype != "adeno") ~ karno + celltype', unknown = 2:4, tolerance = 1e-6)
 cox_case("veteran", "Surv(time, status) ~ karno + I(time < 5)", unknown = 2, tolerance = 1e-6)
+statements <- c(statements, paste("// notice:", c(
+  "took 2 in `status` as the event", "no estimate for `I(age - karno)`", "no estimate for `trt`",
+  "no finite estimate for `I(futime > 700)true`", "no finite estimate for `celltypelarge`:",
+  "no finite estimate for `celltypelarge`, `celltypesmallcell` and `celltypesquamous`",
+  "no finite estimate for `I(time < 5)true`"
+)))
 finish()
