@@ -56,7 +56,8 @@ mod tests {
     #[test]
     fn the_density_has_an_area_of_one() {
         for count in [2.0, 3.0, 4.0, 7.0, 30.0, 1e3, 1e6] {
-            let area = log_integral(1.0, |log_range| log_density(exp(log_range), count) + log_range);
+            let area =
+                log_integral(1.0, |log_range| log_density(exp(log_range), count) + log_range);
             assert!(area.abs() < 1e-13, "{count}: {area}");
         }
     }
