@@ -121,6 +121,6 @@ case(figures('marginal_means(m, "ftv")', c("estimate", "std_error")), c(rows$emm
 
 statements <- c(statements, paste("// notice:", c(
   sprintf("the effect of `%s` depends on", c("wool", "tension", "fcategory", "partner.status", "cyl", "gear")),
-  "is 0 in every row", "`N1:P1:K1` is collinear"
+  "is 0 in every row", "1 mean cannot be estimated", "2 differences cannot", "`N1:P1:K1` is collinear"
 )))
 finish()
