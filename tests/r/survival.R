@@ -121,6 +121,8 @@ for (ties in c("efron", "breslow")) {
 cox_case("heart", "Surv(start, stop, event) ~ age * transplant + strata(surgery)", c("weights: heart.id % 4 + 1", 'cluster: "id"'),
          weights = id %% 4 + 1, cluster = id)
 cox_case("ovarian", "Surv(futime, fustat) ~ age + resid.ds + rx + ecog.ps")
+compared <- anova(coxph(Surv(futime, fustat) ~ age, ovarian), coxph(Surv(futime, fustat) ~ age + resid.ds + rx + ecog.ps, ovarian))
+fields('anova(cox(ovarian, "Surv(futime, fustat) ~ age"), m)', list(statistic = compared[2, 2], p = compared[2, 4]), 1e-8)
 cox_case("aml", "Surv(time, status) ~ x")
 cox_case("aml", "Surv(time, status) ~ x - 1")
 case('cox(aml, "Surv(time, status) ~ x", reference: {x: "Nonmaintained"}).coefficients.estimate',
