@@ -87,5 +87,14 @@ model(
   'lmer(uneven, "Reaction ~ phase + (phase | Subject)", reference: {phase: "middle"})',
   lmer(Reaction ~ phase + (phase | Subject), releveled, control = tight)
 )
+
+# `anova` refits both by maximum likelihood.
+formulas <- c("Reaction ~ 1 + (1 | Subject)", "Reaction ~ Days + (Days | Subject)")
+test <- anova(
+  lmer(formulas[1], sleep, REML = FALSE, control = tight), lmer(formulas[2], sleep, REML = FALSE, control = tight)
+)
+code <- sprintf('anova(lmer(sleep, "%s"), lmer(sleep, "%s"))', formulas[1], formulas[2])
+case(sprintf('fields(%s, ["statistic", "df"])', code), c(test$Chisq[2], test$Df[2]))
+
 statements <- c(statements, "// notice: has not seen", "// notice: `I(2 * Days)` is collinear with `Days`")
 finish()
