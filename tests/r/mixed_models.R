@@ -88,6 +88,13 @@ model(
   lmer(Reaction ~ phase + (phase | Subject), releveled, control = tight)
 )
 
+fit <- lmer(Reaction ~ phase + (1 | Subject), uneven, control = tight)
+statements <- c(statements, 'm = lmer(uneven, "Reaction ~ phase + (1 | Subject)");')
+means <- emmeans::emmeans(fit, "phase", lmer.df = "satterthwaite")
+near('to_matrix(select(marginal_means(m, "phase"), "estimate", "std_error", "low", "high"))',
+  unname(as.matrix(summary(means)[c("emmean", "SE", "lower.CL", "upper.CL")])))
+near('tukey(m, "phase").estimate', -summary(pairs(means))$estimate)
+
 # `anova` refits both by maximum likelihood.
 formulas <- c("Reaction ~ 1 + (1 | Subject)", "Reaction ~ Days + (Days | Subject)")
 test <- anova(
