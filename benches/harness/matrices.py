@@ -1,7 +1,7 @@
 """Correlations, a model and a decomposition beside R, timed inside each process."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from .contest import Section, Settings, contest
@@ -35,13 +35,16 @@ def data_for(name: str) -> Path:
     return file
 
 
-def report(settings: Settings, names: Sequence[str]) -> str:
+def beside_r(
+    settings: Settings, job: str, names: Sequence[str], data: Callable[[str], Path]
+) -> str:
+    """Times the twin scripts called `job`, which take a name and a file."""
     rows = []
     for name in names:
-        file = data_for(name)
+        file = data(name)
         entries = {
-            settings.jme: settings.jme.command(JOBS / "matrices.jme", name, file),
-            R: R.command(JOBS / "matrices.R", name, file),
+            settings.jme: settings.jme.command(JOBS / f"{job}.jme", name, file),
+            R: R.command(JOBS / f"{job}.R", name, file),
         }
         runs = contest(name, entries, settings.rounds, measure_inside)
         jme, peer = (run.seconds * 1000 for run in runs)
@@ -51,6 +54,10 @@ def report(settings: Settings, names: Sequence[str]) -> str:
         ["Job", "JME (ms)", "R (ms)", "Ratio"],
         rows,
     )
+
+
+def report(settings: Settings, names: Sequence[str]) -> str:
+    return beside_r(settings, "matrices", names, data_for)
 
 
 SECTION = Section("Matrices", [R], list(SHAPES), report)
