@@ -12,12 +12,16 @@
 //! | [`matrices`] | Exact products of integer matrices, and a test of symmetry |
 //! | [`order_statistics`], [`ranks`] | Selection without sorting, and ranks with ties |
 //! | [`windows`], [`moments`] | Summaries of sliding windows, and a variance that can be merged |
+//! | [`arima`] | The filters that predict a time series |
+//! | [`clusters`] | Distances, k-means and hierarchical clustering |
 //! | [`rounding`] | Rounding to decimal places |
 //! | [`contingency`] | Fisher's exact test |
 //!
 //! Work that is spread over threads is divided by the size of the data alone, so no result depends
 //! on the number of cores. Long loops call `jme_base::checkpoint`, so that they can be cancelled.
 
+pub mod arima;
+pub mod clusters;
 pub mod contingency;
 pub mod decompositions;
 pub mod deviations;

@@ -2,8 +2,9 @@
 //! that the error speaks of the function that the user called.
 
 use jme_base::{Fault, Outcome, fail};
-use jme_vm::value::{Elements, Value};
+use jme_vm::value::{Elements, Nullable, Value};
 
+use crate::library::math::floats;
 use crate::library::{Call, Native};
 
 pub const NATIVES: &[Native] =
@@ -39,4 +40,28 @@ fn check_numbers(call: &mut Call) -> Outcome<Value> {
         }
         _ => fault,
     })
+}
+
+/// Lends a vector of equally long vectors of numbers to `work`, without copying them. A `null` is
+/// a NaN there.
+pub fn with_vectors<T>(vectors: &Value, work: impl FnOnce(&[&[f64]]) -> Outcome<T>) -> Outcome<T> {
+    let elements = |value: &Value| match value {
+        Value::Vector(vector) => Ok(vector.snapshot()),
+        _ => Err(Fault::new(format!("expected a Vector, but was given {}", value.describe()))),
+    };
+    let stored: Vec<_> =
+        elements(vectors)?.iter().map(|each| elements(&each)).collect::<Outcome<_>>()?;
+    let numbers: Vec<_> = stored.iter().map(floats).collect::<Outcome<_>>()?;
+    if numbers.is_empty() || numbers.iter().any(|each| each.len() != numbers[0].len()) {
+        fail!("expected one or more Vectors of the same length");
+    }
+    work(&numbers.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+}
+
+/// Floats as a vector, with `null` for each NaN.
+pub fn with_nulls(mut numbers: Vec<f64>) -> Elements {
+    if numbers.iter().fold(false, |any, number| any | number.is_nan()) {
+        numbers.iter_mut().filter(|number| number.is_nan()).for_each(|number| *number = f64::NULL);
+    }
+    numbers.into()
 }

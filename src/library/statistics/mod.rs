@@ -4,7 +4,9 @@
 //! precision than JME code has. Each module checks its arguments, turns them into slices, and calls
 //! `jme_numerics`.
 
+pub mod arima;
 pub mod chance;
+pub mod clusters;
 pub mod contingency;
 pub mod distributions;
 pub mod formulas;
