@@ -15,17 +15,42 @@ case("pacf(lh, 3, level: 0.9).bound", rep(qnorm(0.95) / sqrt(48), 3))
 
 bands <- function(estimate, error) unname(cbind(c(estimate), c(estimate - qnorm(0.9) * error), c(estimate + qnorm(0.9) * error)))
 
-# R stops its search early and takes coarse differences, so both are tightened.
-# Where JME assumes nothing about the start of a differenced series, R
-# gives it a mean of 0 and a variance of kappa. So R gets a centred series and a larger kappa. With no
-# gaps, it can do better still by fitting the differences themselves.
+# R stops its search early, so its tolerance is tightened. Its standard errors pass through a forward
+# difference of 1e-3, which spoils their fourth digit, so they are taken from its likelihood directly,
+# by Richardson's extrapolation.
 tight_arima <- function(x, order, seasonal, period, xreg, mean, ...) {
-  size <- sum(order[-2], seasonal[-2], NCOL(xreg) * !is.null(xreg), mean)
   fit <- function(...) arima(x, order, list(order = seasonal, period = period), xreg, mean, ...)
-  control <- list(reltol = 1e-15, maxit = 5000, ndeps = rep(1e-4, size))
-  fit(optim.control = control, ...)
+  size <- length(coef(fit(...)))
+  best <- fit(optim.control = list(reltol = 1e-15, maxit = 5000, ndeps = rep(1e-4, size)), ...)
+  if (size == 0) return(best)
+  cost <- function(at) -fit(fixed = at, method = "ML", transform.pars = FALSE, ...)$loglik
+  with_covariance(best, cost)
 }
 
+with_covariance <- function(fit, cost) {
+  errors <- sqrt(diag(vcov(fit)))
+  hessian <- function(share) optimHess(coef(fit), cost, control = list(ndeps = share * errors))
+  fit$var.coef <- solve((4 * hessian(0.02) - hessian(0.04)) / 3)
+  fit
+}
+
+# A large kappa makes R's likelihood too noisy to differentiate twice. This one needs no kappa and no
+# filter: it is that of the contrasts of the observed values that the unknown start does not affect.
+contrast_cost <- function(x, lags, ma) function(at) {
+  n <- length(x) - sum(lags)
+  sums <- diag(length(x))
+  for (lag in lags) sums <- tail(diffinv(sums, lag), -lag)
+  sums <- sums[!is.na(x), ]
+  contrasts <- MASS::Null(sums[, 1:sum(lags), drop = FALSE])
+  mixing <- crossprod(contrasts, sums[, -(1:sum(lags))])
+  root <- chol(mixing %*% toeplitz(ARMAacf(ma = ma(at), lag.max = n - 1)) %*% t(mixing))
+  errors <- backsolve(root, crossprod(contrasts, x[!is.na(x)]), transpose = TRUE)
+  length(errors) / 2 * log(sum(errors^2)) + sum(log(diag(root)))
+}
+
+# Where JME assumes nothing about the start of a differenced series, R gives it a mean of 0 and a
+# variance of kappa. So R gets a centred series and a larger kappa. With no gaps, it can do better
+# still by fitting the differences themselves.
 model <- function(name, order, seasonal = c(0, 0, 0), period = 1, options = "", xreg = NULL,
                   future = NULL, mean = order[2] + seasonal[2] == 0) {
   x <- eval(parse(text = name))
@@ -34,6 +59,10 @@ model <- function(name, order, seasonal = c(0, 0, 0), period = 1, options = "", 
   centre <- if (order[2] + seasonal[2] > 0) mean(x, na.rm = TRUE) else 0
   if (anyNA(x)) {
     fit <- tight_arima(x - centre, order, seasonal, period, xreg, mean, kappa = 1e8)
+    if (seasonal[2] > 0) {
+      airline <- function(at) c(at[1], rep(0, period - 2), at[2], prod(at))
+      fit <- with_covariance(fit, contrast_cost(x, c(1, period), airline))
+    }
   } else {
     differenced <- function(v) {
       for (lag in c(rep(1, order[2]), rep(period, seasonal[2]))) if (!is.null(v)) v <- diff(v, lag)

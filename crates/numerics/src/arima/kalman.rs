@@ -5,6 +5,8 @@
 //! filter keeps a list of the directions in which the state is unknown. A value that depends on one
 //! of them cannot be predicted. It is used up in fixing that direction, which then leaves the list.
 
+use std::mem::swap;
+
 use jme_base::checkpoint;
 
 use super::{Process, stationary};
@@ -78,6 +80,8 @@ struct Uncertainty<'a> {
     gains: Vec<f64>,
     /// For how many steps in a row `with_value` has stayed as it was.
     steady_steps: usize,
+    /// Saves `step` from allocating.
+    spare_row: Vec<f64>,
 }
 
 impl<'a> Uncertainty<'a> {
@@ -89,8 +93,9 @@ impl<'a> Uncertainty<'a> {
         covariance.resize(model.size, zeros.clone());
         let axis = |at| (0..model.size).map(|i| if i == at { 1.0 } else { 0.0 }).collect();
         let unknown = (ar.len()..model.size).map(axis).collect();
-        let (with_value, gains) = (zeros.clone(), zeros);
-        Self { model, covariance, unknown, with_value, variance: 0.0, gains, steady_steps: 0 }
+        let [with_value, gains, spare_row] = std::array::repeat(zeros);
+        let (variance, steady_steps) = (0.0, 0);
+        Self { model, covariance, unknown, with_value, variance, gains, steady_steps, spare_row }
     }
 
     /// Takes in one value or one gap, and gives the variance with which it was predicted.
@@ -165,19 +170,21 @@ impl<'a> Uncertainty<'a> {
         rows.iter_mut().chain(&mut self.unknown).for_each(|row| model.step(row));
         // The same step again, but with whole rows as its elements, which move without being copied.
         let Process { ar, loadings, .. } = model.process;
-        let mut first = std::mem::replace(&mut rows[0], vec![0.0; model.size]);
+        let first = &mut self.spare_row;
+        first.fill(0.0);
+        swap(first, &mut rows[0]);
         let (arma, past) = rows.split_at_mut(ar.len());
         arma.rotate_left(1);
         for ((row, &ar), &loading) in arma.iter_mut().zip(ar).zip(loadings) {
-            add_multiple(row, ar, &first);
+            add_multiple(row, ar, first);
             add_multiple(row, loading, loadings);
         }
         if !past.is_empty() {
             for &(at, weight) in &model.past {
-                add_multiple(&mut first, weight, &past[at - ar.len()]);
+                add_multiple(first, weight, &past[at - ar.len()]);
             }
             past.rotate_right(1);
-            past[0] = first;
+            swap(first, &mut past[0]);
         }
     }
 }

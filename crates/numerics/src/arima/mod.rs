@@ -54,13 +54,18 @@ impl Process {
     }
 
     fn plain_innovations(&self, series: &[&[f64]]) -> Innovations {
-        let mut errors = vec![Vec::new(); series.len()];
+        let mut errors: Vec<_> = series.iter().map(|each| Vec::with_capacity(each.len())).collect();
         let mut log_determinant = Sum::default();
+        // The variance mostly repeats, and its logarithm would cost as much as the filter.
+        let (mut latest, mut logarithm) = (1.0, 0.0);
         kalman::predict(self, series, |time, means, variance| {
-            let counts = variance.is_finite() && !series[0][time].is_nan();
+            let counts = variance != f64::INFINITY && !series[0][time].is_nan();
             let scale = if counts { variance.sqrt().recip() } else { f64::NAN };
             if counts {
-                log_determinant.add(variance.ln());
+                if variance != latest {
+                    (latest, logarithm) = (variance, variance.ln());
+                }
+                log_determinant.add(logarithm);
             }
             for ((errors, values), mean) in errors.iter_mut().zip(series).zip(means) {
                 errors.push((values[time] - mean) * scale);
