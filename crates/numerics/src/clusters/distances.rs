@@ -85,7 +85,7 @@ impl Metric {
         let largest = || gaps.clone().fold(f64::NAN, f64::max);
         // Dividing by the largest gap keeps a power from overflowing or underflowing.
         let norm = |power: f64| match largest() {
-            0.0 => 0.0,
+            unit @ (0.0 | f64::INFINITY) => unit,
             unit => unit * total(gaps.clone().map(|x| (x / unit).powf(power)), a).powf(1.0 / power),
         };
         match self {
