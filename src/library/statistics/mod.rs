@@ -13,6 +13,7 @@ pub mod formulas;
 pub mod inputs;
 pub mod least_squares;
 pub mod matrices;
+pub mod mixed_models;
 pub mod moments;
 pub mod ranks;
 pub mod rolling;
