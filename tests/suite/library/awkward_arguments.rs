@@ -44,6 +44,7 @@ const USUAL: &[(&str, &str)] = &[
     ("^family:", r#""poisson""#),
     ("^model:", r#"lm(rows(), "b ~ a")"#),
     ("^nmeans:", "3"),
+    ("^tree:", "hclust(numbers())"),
     ("^unit:", r#""week""#),
     ("^specification:", r#"">9""#),
     ("^(values_from|across):", r#""b""#),
@@ -99,6 +100,9 @@ impl Function {
                 true if name.starts_with("**") => Some("a: x".into()),
                 true if matches!(name, "*pairs" | "*choices") => Some("x, x".into()),
                 true => Some("x".into()),
+                false if name == "model" && self.name == "forecast" => {
+                    Some("arima(numbers(), [0, 1, 0])".into())
+                }
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
                 // A power calculation needs all but one of its numbers.
