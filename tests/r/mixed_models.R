@@ -87,4 +87,21 @@ model(
   'lmer(uneven, "Reaction ~ phase + (phase | Subject)", reference: {phase: "middle"})',
   lmer(Reaction ~ phase + (phase | Subject), releveled, control = tight)
 )
+
+fit <- lmer(Reaction ~ phase + (1 | Subject), uneven, control = tight)
+statements <- c(statements, 'm = lmer(uneven, "Reaction ~ phase + (1 | Subject)");')
+means <- emmeans::emmeans(fit, "phase", lmer.df = "satterthwaite")
+near('to_matrix(select(marginal_means(m, "phase"), "estimate", "std_error", "low", "high"))',
+  unname(as.matrix(summary(means)[c("emmean", "SE", "lower.CL", "upper.CL")])))
+near('tukey(m, "phase").estimate', -summary(pairs(means))$estimate)
+
+# `anova` refits both by maximum likelihood.
+formulas <- c("Reaction ~ 1 + (1 | Subject)", "Reaction ~ Days + (Days | Subject)")
+test <- anova(
+  lmer(formulas[1], sleep, REML = FALSE, control = tight), lmer(formulas[2], sleep, REML = FALSE, control = tight)
+)
+code <- sprintf('anova(lmer(sleep, "%s"), lmer(sleep, "%s"))', formulas[1], formulas[2])
+case(sprintf('fields(%s, ["statistic", "df"])', code), c(test$Chisq[2], test$Df[2]))
+
+statements <- c(statements, "// notice: has not seen", "// notice: `I(2 * Days)` is collinear with `Days`")
 finish()

@@ -40,7 +40,7 @@ fn conditional_errors(call: &mut Call) -> Outcome<Value> {
 
 fn forecast(call: &mut Call) -> Outcome<Value> {
     let process = process(call)?.ok_or_else(|| Fault::new("the model is not stationary"))?;
-    let (values, count) = (call.vector("v")?.snapshot(), count(call.value("n")?)?);
+    let (values, count) = (call.vector("v")?.snapshot(), count(call, "n")?);
     check_words(values.len() as u128 + 3 * count as u128)?;
     let (means, variances) = process.forecast(&floats(&values)?, count);
     let fields = [("means", means), ("variances", variances)];

@@ -22,8 +22,8 @@ pub const NATIVES: &[Native] = &[
 ];
 
 fn kmeans_from_starts(call: &mut Call) -> Outcome<Value> {
-    let (k, starts) = (count(call.value("k")?)?, count(call.value("starts")?)?);
-    let (columns, limit) = (call.take("columns")?, count(call.value("limit")?)?);
+    let (k, starts) = (count(call, "k")?, count(call, "starts")?);
+    let (columns, limit) = (call.take("columns")?, count(call, "limit")?);
     check_words(starts as u128)?;
     with_vectors(&columns, |columns| {
         if !(1..=columns[0].len()).contains(&k) {
@@ -37,8 +37,7 @@ fn kmeans_from_starts(call: &mut Call) -> Outcome<Value> {
 
 fn kmeans_from_centers(call: &mut Call) -> Outcome<Value> {
     let copied = |centres: &[&[f64]]| Ok(centres.iter().map(|centre| centre.to_vec()).collect());
-    let (centres, limit) =
-        (with_vectors(call.value("centers")?, copied)?, count(call.value("limit")?)?);
+    let (centres, limit) = (with_vectors(call.value("centers")?, copied)?, count(call, "limit")?);
     with_vectors(call.value("columns")?, |columns| {
         Ok(clustering(kmeans::from_centres(&points(columns)?, centres, limit)))
     })

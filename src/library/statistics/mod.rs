@@ -18,3 +18,4 @@ pub mod moments;
 pub mod ranks;
 pub mod rolling;
 pub mod selection;
+pub mod survival;
