@@ -103,6 +103,7 @@ const TOPICS: &[&[Native]] = &[
     statistics::survival::NATIVES,
     statistics::least_squares::NATIVES,
     statistics::matrices::NATIVES,
+    statistics::mixed_models::NATIVES,
     sums::NATIVES,
     system::NATIVES,
     text::NATIVES,
