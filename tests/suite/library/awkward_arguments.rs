@@ -101,6 +101,10 @@ impl Function {
                 true => Some("x".into()),
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
+                // Only a vector of matrices can do without these.
+                false if self.name == "mantelhaen_test" && matches!(name, "y" | "strata") => {
+                    Some(format!("{name}: {}", if name == "y" { "rows().k" } else { "fill(1, 4)" }))
+                }
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
