@@ -76,7 +76,10 @@ fn rule(function: &str) -> Option<Rule> {
         "with" => |walk, call| walk.apply(&call.get("expression"), call.subject().lasting()),
         "bootstrap" => |walk, call| uses_column(walk, call, "statistic"),
         "column_type" => |walk, call| uses_column(walk, call, "name"),
-        "glm" | "lm" => |walk, call| uses_column(walk, call, "weights"),
+        "glm" | "lm" => |walk, call| {
+            uses_column(walk, call, "cluster");
+            uses_column(walk, call, "weights")
+        },
         "all" | "any" | "each" | "find" | "map" => each_element,
         "sorted_by" => filter,
 
