@@ -87,4 +87,16 @@ inside('glm(births, "low ~ lwt + factor(race) + ftv", "binomial")',
   converged(low ~ lwt + factor(race) + ftv, binomial, births))
 inside('glm(jobs, "income ~ education + type", "gamma", link: "log")',
   converged(income ~ education + type, Gamma("log"), jobs, na.action = na.exclude))
+notices(
+  "`N1:P1:K1` is collinear with `block2`",
+  "`I(2 * wt + 1)` is collinear with the intercept and `wt`, so its coefficient is null",
+  "is collinear with the intercept, `factor(cyl)4",
+  "is 0 in every row that counts, so its coefficient is null",
+  "the prediction is null in 1 row",
+  "270 terms are collinear with others, or 0 in every row",
+  "`low` is predicted perfectly in 1 row, so there is no finite estimate for `factor(ftv)6`",
+  "another `reference:` may leave more",
+  "`low` is predicted perfectly in 1 row, so there is no finite estimate for `I((ftv == 6) * 1)`",
+  "`I(1 - low)` is predicted perfectly in 1 row"
+)
 finish()

@@ -31,3 +31,5 @@ coefficients_case <- function(answer, ...) {
   figures <- unname(unclass(answer)[, , drop = FALSE])
   case('flatten(to_matrix(drop(m.coefficients, "term")))', I(c(t(figures))), ...)
 }
+
+notices <- function(...) statements <<- c(statements, paste("// notice:", c(...)))

@@ -89,4 +89,5 @@ absorbed('glm(some, "y ~ lbase:V4 | subject + period", "poisson"%s)',
 # Subject 58 had no seizures, so has no finite effect, and changes no estimate.
 case('glm(fits, "y ~ lbase:V4 | subject + period", "poisson").coefficients.std_error',
   I(tail(coef(summary(converged(y ~ factor(subject) + factor(period) + lbase:V4, poisson, some)))[, 2], 1)))
+notices("`age` is collinear with the absorbed effects", "the prediction is null in 1 row")
 finish()

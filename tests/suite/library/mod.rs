@@ -5,4 +5,5 @@ mod chance;
 pub mod documentation;
 mod nist;
 mod plots;
+mod saved_models;
 mod tables;
