@@ -80,6 +80,7 @@ fn rule(function: &str) -> Option<Rule> {
             uses_column(walk, call, "cluster");
             uses_column(walk, call, "weights")
         },
+        "lmer" => |walk, call| uses_column(walk, call, "weights"),
         "all" | "any" | "each" | "find" | "map" => each_element,
         "sorted_by" => filter,
 
