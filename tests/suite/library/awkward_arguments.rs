@@ -119,7 +119,10 @@ impl Function {
     /// A statement that names the function, and says whether any call of it worked.
     fn sweep(&self, usual: &[(Regex, &str)]) -> String {
         let singly = (0..self.parameters.len()).map(|position| self.call(&[position], usual));
-        let calls: Vec<_> = singly.chain([self.call(&[0, 1], usual)]).collect();
+        // No awkward value is a model, so a function of a model alone is also given a sound one.
+        let takes_only_model = matches!(&self.parameters[..], [only] if only.starts_with("model:"));
+        let sound = takes_only_model.then(|| self.call(&[], usual));
+        let calls: Vec<_> = singly.chain([self.call(&[0, 1], usual)]).chain(sound).collect();
         let (name, calls) = (&self.name, calls.join(", "));
         format!("eprint(\"sweeping {name}\"); if (!sweep([{calls}])) eprint(\"none of {name}\");\n")
     }
