@@ -105,6 +105,10 @@ impl Function {
                 false if self.name == "mantelhaen_test" && matches!(name, "y" | "strata") => {
                     Some(format!("{name}: {}", if name == "y" { "rows().k" } else { "fill(1, 4)" }))
                 }
+                // A mixed model needs a random term.
+                false if self.name == "lmer" && name == "formula" => {
+                    Some(r#""b ~ 1 + (1 | k)""#.into())
+                }
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
