@@ -44,6 +44,7 @@ const USUAL: &[(&str, &str)] = &[
     ("^family:", r#""poisson""#),
     ("^model:", r#"lm(rows(), "b ~ a")"#),
     ("^nmeans:", "3"),
+    ("^tree:", "hclust(numbers())"),
     ("^unit:", r#""week""#),
     ("^specification:", r#"">9""#),
     ("^(values_from|across):", r#""b""#),
@@ -99,8 +100,19 @@ impl Function {
                 true if name.starts_with("**") => Some("a: x".into()),
                 true if matches!(name, "*pairs" | "*choices") => Some("x, x".into()),
                 true => Some("x".into()),
+                false if name == "model" && self.name == "forecast" => {
+                    Some("arima(numbers(), [0, 1, 0])".into())
+                }
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
+                // Only a vector of matrices can do without these.
+                false if self.name == "mantelhaen_test" && matches!(name, "y" | "strata") => {
+                    Some(format!("{name}: {}", if name == "y" { "rows().k" } else { "fill(1, 4)" }))
+                }
+                // A mixed model needs a random term.
+                false if self.name == "lmer" && name == "formula" => {
+                    Some(r#""b ~ 1 + (1 | k)""#.into())
+                }
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
@@ -115,7 +127,10 @@ impl Function {
     /// A statement that names the function, and says whether any call of it worked.
     fn sweep(&self, usual: &[(Regex, &str)]) -> String {
         let singly = (0..self.parameters.len()).map(|position| self.call(&[position], usual));
-        let calls: Vec<_> = singly.chain([self.call(&[0, 1], usual)]).collect();
+        // No awkward value is a model, so a function of a model alone is also given a sound one.
+        let takes_only_model = matches!(&self.parameters[..], [only] if only.starts_with("model:"));
+        let sound = takes_only_model.then(|| self.call(&[], usual));
+        let calls: Vec<_> = singly.chain([self.call(&[0, 1], usual)]).chain(sound).collect();
         let (name, calls) = (&self.name, calls.join(", "));
         format!("eprint(\"sweeping {name}\"); if (!sweep([{calls}])) eprint(\"none of {name}\");\n")
     }
