@@ -15,7 +15,7 @@ model <- function(formula, theirs = formula, data = "air", names = TRUE) {
 model("log(ozone + 1) ~ I(1 / temp) + I(wind*temp/10) + sqrt(Solar.R+1)")
 model("I(ozone^(1/3)) ~ I(temp > 75) + I((wind - 10) * (wind > 10)) + sin(2 * pi() * month / 12)",
   "I(ozone^(1/3)) ~ I(temp > 75) + I((wind - 10) * (wind > 10)) + sin(2 * pi * month / 12)", names = FALSE)
-model("ozone ~ poly(temp, 3) + poly(log(wind), 2)", data = "whole")
+model("ozone ~ poly(temp, 3) + poly(log(wind), 2)")
 model("ozone ~ poly(temp, 2) * factor(month)", data = "whole")
 model("ozone ~ factor(month) / wind + offset(temp / 2)")
 model("ozone ~ poly(wind, 3, raw: true)", "ozone ~ poly(wind, 3, raw = TRUE)", names = FALSE)
