@@ -113,6 +113,11 @@ impl Function {
                 false if self.name == "lmer" && name == "formula" => {
                     Some(r#""b ~ 1 + (1 | k)""#.into())
                 }
+                false if self.name == "nls" && name == "formula" => {
+                    Some(r#""b ~ slope * a""#.into())
+                }
+                false if self.name == "nls" && name == "start" => Some("{slope: 1}".into()),
+                false if self.name == "find_root" && name == "f" => Some("x => x - 0.5".into()),
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
