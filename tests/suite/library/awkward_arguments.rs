@@ -101,6 +101,8 @@ impl Function {
                 true => Some("x".into()),
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
+                // The usual model has no category, so its number is given levels.
+                false if parameter.starts_with("at: Map") => Some("at: {a: [1, 2]}".into()),
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
