@@ -105,6 +105,8 @@ impl Function {
                 }
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
+                // The usual model has no category, so its number is given levels.
+                false if parameter.starts_with("at: Map") => Some("at: {a: [1, 2]}".into()),
                 // Only a vector of matrices can do without these.
                 false if self.name == "mantelhaen_test" && matches!(name, "y" | "strata") => {
                     Some(format!("{name}: {}", if name == "y" { "rows().k" } else { "fill(1, 4)" }))
