@@ -6,6 +6,7 @@ mod editions;
 mod editors;
 mod engine;
 mod help;
+mod native_tier;
 mod one_liners;
 mod prompt;
 mod saving;
