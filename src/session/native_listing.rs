@@ -23,9 +23,12 @@ impl Executable {
         };
         let mut listing = String::new();
         for unit in compilations {
-            let what = if unit.is_loop { "a loop of" } else { "the function" };
+            let what = match unit.is_loop {
+                true => "a loop".into(),
+                false => format!("the function {}", name(unit.address)),
+            };
             let mut line = |text: String| _ = writeln!(listing, "{text}");
-            line(format!("// {what} {}, at {}", name(unit.address), place(unit.address)));
+            line(format!("// {what}, at {}", place(unit.address)));
             if let Some(refusal) = unit.refusal {
                 line(format!("not compiled: {refusal}"));
                 continue;

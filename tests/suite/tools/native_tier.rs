@@ -9,7 +9,7 @@ const HOT: &str =
 #[test]
 fn the_listing_names_the_loop_its_types_and_what_was_inlined() {
     let listing = run(&["-b", "--native"], HOT).output();
-    for part in ["2499975000.0\n", "// a loop of ", "at <stdin>:3:", ": Float", "inlined: half\n"] {
+    for part in ["2499975000.0\n", "// a loop, at <stdin>:3:", ": Float", "inlined: half\n"] {
         assert!(listing.contains(part), "{part:?} in\n{listing}");
     }
     assert_eq!(run(&["--no-jit"], HOT).output(), "2499975000.0\n");
