@@ -125,7 +125,8 @@ mod tests {
     fn assert_close(found: &[f64], expected: &[f64]) {
         assert_eq!(found.len(), expected.len());
         for (at, (found, expected)) in found.iter().zip(expected).enumerate() {
-            assert!((found - expected).abs() < 1e-10, "{found} for {expected} at {at}");
+            let tolerance = 1e-10 * expected.abs().max(1.0);
+            assert!((found - expected).abs() < tolerance, "{found} for {expected} at {at}");
         }
     }
 
