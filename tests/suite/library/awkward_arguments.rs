@@ -105,6 +105,8 @@ impl Function {
                 }
                 // Only a cross join can do without this.
                 false if name == "on" && is_optional => Some(r#"on: "a""#.into()),
+                // The usual model has no category, so its number is given levels.
+                false if parameter.starts_with("at: Map") => Some("at: {a: [1, 2]}".into()),
                 // Only a vector of matrices can do without these.
                 false if self.name == "mantelhaen_test" && matches!(name, "y" | "strata") => {
                     Some(format!("{name}: {}", if name == "y" { "rows().k" } else { "fill(1, 4)" }))
@@ -113,6 +115,11 @@ impl Function {
                 false if self.name == "lmer" && name == "formula" => {
                     Some(r#""b ~ 1 + (1 | k)""#.into())
                 }
+                false if self.name == "nls" && name == "formula" => {
+                    Some(r#""b ~ slope * a""#.into())
+                }
+                false if self.name == "nls" && name == "start" => Some("{slope: 1}".into()),
+                false if self.name == "find_root" && name == "f" => Some("x => x - 0.5".into()),
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
