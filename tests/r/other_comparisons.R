@@ -55,4 +55,12 @@ for (term in c("V", "N")) {
   case(code, with(rows, c(-estimate, -upper.CL, -lower.CL, p.value)), 1e-5, floor = 1e-8)
 }
 
+# Each fixed term of an unbalanced split plot.
+split_plot <- lmerTest::lmer(Y ~ N * V + (1 | B / V), oats, control = tight)
+code <- 'anova(lmer(oats, "Y ~ N * V + (1 | B / V)"), type: %d)'
+third <- anova(split_plot, type = 3)
+case(sprintf('to_matrix(drop(%s, "term"))', sprintf(code, 3)), as.matrix(third[c("NumDF", "DenDF", "F value", "Pr(>F)")]), 1e-5)
+second <- car::Anova(split_plot)
+case(paste0(sprintf(code, 2), ".statistic"), second$Chisq / second$Df, 1e-5)
+case(paste0(sprintf(code, 1), ".statistic"), anova(as(split_plot, "lmerMod"))[["F value"]], 1e-5)
 finish()
