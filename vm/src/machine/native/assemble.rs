@@ -29,7 +29,7 @@ impl Assembler {
     pub fn new() -> Option<Self> {
         cfg!(target_arch = "x86_64").then_some(())?;
         let mut flags = settings::builder();
-        flags.set("opt_level", &std::env::var("JIT_OPT").unwrap_or("speed".into())).ok()?;
+        flags.set("opt_level", "speed").ok()?;
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
@@ -39,13 +39,9 @@ impl Assembler {
     pub fn assemble(&mut self, function: Function) -> Result<MachineCode, &'static str> {
         self.context.clear();
         self.context.func = function;
-        self.context.set_disasm(std::env::var_os("JIT_DUMP").is_some());
         let compiled = self.context.compile(&*self.isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{compiled:?}");
         let compiled = compiled.map_err(|_| "Cranelift could not compile it")?;
-        if let Some(text) = &compiled.vcode {
-            eprintln!("{text}");
-        }
         if !compiled.buffer.relocs().is_empty() {
             return Err("the processor lacks an instruction that it needs");
         }

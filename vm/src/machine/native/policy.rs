@@ -411,23 +411,8 @@ impl Tier {
             feedback: &self.feedback,
             runtime: self.runtime,
         };
-        let t0 = std::time::Instant::now();
         let translation = translate::unit(&surroundings, &root)?;
-        let t1 = t0.elapsed();
         let code = assembler.assemble(translation.function)?;
-        if std::env::var_os("JIT_LOG").is_some() {
-            eprintln!(
-                "unit {:?} loop {} ops {} bytes {} exits {} translate {:?} all {:?} generic {:?}",
-                root.operations,
-                is_loop,
-                translation.operations,
-                code.size(),
-                translation.exits.len(),
-                t1,
-                t0.elapsed(),
-                translation.interpreted
-            );
-        }
         self.bytes += code.size().next_multiple_of(4096);
         if !is_loop {
             // SAFETY: no code is running.
@@ -474,17 +459,6 @@ impl Unit {
                 exit.count.get(),
             ))
         };
-        if std::env::var_os("JIT_LOG").is_some() {
-            for exit in taken.clone() {
-                eprintln!(
-                    "  unit {} exit {:?} {:?} x{}",
-                    exit.unit,
-                    exit.point,
-                    exit.reason,
-                    exit.count.get()
-                );
-            }
-        }
         Compilation { exits: taken.filter_map(explained).collect(), ..self.record.clone() }
     }
 }
