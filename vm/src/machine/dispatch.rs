@@ -376,14 +376,13 @@ impl Machine<'_> {
                         continue;
                     },
                     Warm { passes_left } => {
-                        passes_left.set(passes_left.get().wrapping_sub(1));
                         #[cfg(feature = "jit")]
-                        if !ONCE && passes_left.get() <= 0 {
+                        if !ONCE && passes_left.get() <= 1 {
                             let next = self.tier_up(Position { operation, frame: frame.start }, host)?;
                             (operation, frame.start) = (next.operation, next.frame);
                             continue;
                         }
-                        done!(())
+                        done!(passes_left.set(passes_left.get().saturating_sub(1)))
                     },
                     Halt { source } => return Ok(frame.fetch(source)),
 

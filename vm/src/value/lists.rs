@@ -15,6 +15,9 @@ use jme_columns::NO_POSITION;
 
 use super::{Elements, Value, release};
 
+/// Which of the items a cell holds, or `None` if it is missing.
+type Cell = Option<Range<u32>>;
+
 #[derive(Debug)]
 pub struct Lists {
     source: Rc<Source>,
@@ -26,14 +29,13 @@ pub struct Lists {
 #[derive(Debug)]
 struct Source {
     items: Elements,
-    /// Which of the items each cell holds, or `None` where the cell is missing.
-    cells: Vec<Option<Range<u32>>>,
+    cells: Vec<Cell>,
     /// The cells that have been read.
     vectors: RefCell<HashMap<u32, Value>>,
 }
 
 impl Source {
-    fn range(&self, cell: u32) -> Option<Range<u32>> {
+    fn range(&self, cell: u32) -> Cell {
         self.cells.get(cell as usize)?.clone()
     }
 
@@ -68,7 +70,7 @@ impl Drop for Source {
 
 impl Lists {
     /// Each range must lie within `items`.
-    pub fn new(mut items: Elements, cells: Vec<Option<Range<u32>>>) -> Self {
+    pub fn new(mut items: Elements, cells: Vec<Cell>) -> Self {
         items.share();
         let source = Rc::new(Source { items, cells, vectors: RefCell::default() });
         Self { source, chosen: None, values: OnceCell::new() }
@@ -110,7 +112,7 @@ impl Lists {
 
     /// The array of items and each element's part of it, unless a program has changed some list. The
     /// check looks at each vector that was made, so it also declines if those are many.
-    pub fn packed(&self) -> Option<(&Elements, Cow<'_, [Option<Range<u32>>]>)> {
+    pub fn packed(&self) -> Option<(&Elements, Cow<'_, [Cell]>)> {
         let source = &self.source;
         let has_few_vectors = source.vectors.borrow().len() <= 100 + source.cells.len() / 100;
         (has_few_vectors && source.is_unchanged()).then_some(())?;

@@ -17,10 +17,12 @@ use super::{Report, Text, Value, release};
 /// The most entries that are searched one by one.
 const SMALL: usize = 8;
 
+type Entry = (Option<Text>, Value);
+
 #[derive(Clone, Debug, Default)]
 pub struct Map {
     /// An entry with no key is a gap, left by a removal.
-    entries: Vec<(Option<Text>, Value)>,
+    entries: Vec<Entry>,
     /// Positions in `entries`. It is empty while there are at most [`SMALL`] entries.
     index: HashTable<u32>,
     gaps: u32,
@@ -75,7 +77,7 @@ impl Map {
 
     /// For the native tier to measure.
     #[cfg(feature = "jit")]
-    pub(crate) fn parts(&self) -> (&Vec<(Option<Text>, Value)>, &Option<Rc<Report>>) {
+    pub(crate) fn parts(&self) -> (&Vec<Entry>, &Option<Rc<Report>>) {
         (&self.entries, &self.report)
     }
 

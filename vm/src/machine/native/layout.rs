@@ -94,8 +94,8 @@ fn offset<T>(base: usize, part: &T) -> i32 {
 /// The sample's length and capacity must differ.
 fn vec_layout<T>(base: usize, sample: &Vec<T>) -> Option<VecLayout> {
     (size_of::<Vec<T>>() == 24).then_some(())?;
-    // SAFETY: a `Vec` of that size is three words.
     let find = |wanted| {
+        // SAFETY: a `Vec` of that size is three words.
         [0, 8, 16].into_iter().find(|at| unsafe { word_at(address(sample) + at) } == wanted)
     };
     let [pointer, length, capacity] = [sample.as_ptr().addr(), sample.len(), sample.capacity()]

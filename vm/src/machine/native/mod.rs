@@ -19,7 +19,7 @@
 //!    known of each slot, and tests only what is not. [`analysis`] tells it which slots are live, and
 //!    [`layout`] where the parts of a value lie.
 //! 4. [`assemble`] has Cranelift compile the unit, and maps the result as executable.
-//! 5. [`runtime`] has what that code calls, and [`exits`] what brings it back.
+//! 5. [`steps`] and [`runtime`] have what that code calls, and [`exits`] what brings it back.
 //!
 //! # Safety
 //! The code that is generated keeps the machine's own invariant, that every ready slot holds a valid
@@ -35,6 +35,7 @@ mod layout;
 mod observe;
 mod policy;
 mod runtime;
+mod steps;
 mod translate;
 mod uses;
 

@@ -16,7 +16,6 @@ impl Machine<'_> {
     ///
     /// # Safety
     /// As for [`Machine::dispatch`]. The operation must not end the program.
-    #[inline]
     pub(super) unsafe fn step(&mut self, here: Position, host: &mut dyn Host) -> Moved {
         // SAFETY: the caller's promise. A superinstruction is followed by those that it covers.
         unsafe {

@@ -1,9 +1,7 @@
 //! What machine code calls, and the state that it shares with the rest of the tier.
-//!
-//! Nothing may unwind through machine code. So a panic is caught here, and goes on once the code has exited.
 
 use std::any::Any;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic;
 use std::ptr::NonNull;
 use std::rc::Rc;
 
@@ -13,7 +11,6 @@ use super::assemble::Entrance;
 use super::exits::{Exit, Point, Reason, vector_of_lanes};
 use super::kinds::{Lanes, MOST_LANES};
 use super::observe::Moved;
-use crate::fuse::operation::Operation;
 use crate::machine::access::ValuePointer;
 use crate::machine::{Host, Machine, Position};
 use crate::value::{Buffer, Elements, Value};
@@ -35,19 +32,13 @@ pub struct Runtime {
     first_exit: Option<(*const Exit, *mut Value)>,
     /// The calls that were in progress in machine code, innermost first.
     callers: Vec<Position>,
-    stop: Option<Stop>,
+    pub stop: Option<Stop>,
 }
 
-enum Stop {
+/// Why a step failed.
+pub enum Stop {
     Fault(Fault),
     Panic(Box<dyn Any + Send>),
-}
-
-/// What [`step`] gives.
-pub mod stepped {
-    pub const ONWARDS: u8 = 0;
-    pub const JUMPED: u8 = 1;
-    pub const FAILED: u8 = 2;
 }
 
 impl Runtime {
@@ -62,6 +53,14 @@ impl Runtime {
             callers: Vec::new(),
             stop: None,
         }
+    }
+
+    /// # Safety
+    /// Some code must be running, and the references must not outlast its call.
+    #[inline(always)]
+    pub unsafe fn machine_and_host<'a>(&self) -> (&'a mut Machine<'static>, &'a mut dyn Host) {
+        // SAFETY: the caller's promise, and `run` has set both.
+        unsafe { (&mut *self.machine, self.host.unwrap_unchecked().as_mut()) }
     }
 
     /// Runs a unit, and gives where the dispatch loop goes on, with the exit unless the unit returned.
@@ -116,28 +115,6 @@ impl Machine<'_> {
         let operation = self.code.operations().as_ptr().wrapping_add(point.position);
         Position { operation, frame: frame.wrapping_offset(point.base as isize) }
     }
-}
-
-/// Has the dispatch loop run one operation, which must stay within its function.
-pub unsafe extern "C" fn step(
-    runtime: *mut Runtime,
-    operation: *const Operation,
-    frame: *mut Value,
-) -> u8 {
-    let here = Position { operation, frame };
-    // SAFETY: only running code calls this, for one of its own operations, whose operands it has stored.
-    let moved = panic::catch_unwind(AssertUnwindSafe(|| unsafe {
-        (*(*runtime).machine).step(here, (*runtime).host.unwrap_unchecked().as_mut())
-    }));
-    let stop = match moved {
-        Ok(Ok(next)) if next.operation == here.next().operation => return stepped::ONWARDS,
-        Ok(Ok(_)) => return stepped::JUMPED,
-        Ok(Err((fault, _))) => Stop::Fault(fault),
-        Err(payload) => Stop::Panic(payload),
-    };
-    // SAFETY: as above.
-    unsafe { (*runtime).stop = Some(stop) };
-    stepped::FAILED
 }
 
 /// Takes an exit of the unit whose frame that is.

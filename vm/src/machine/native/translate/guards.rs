@@ -23,14 +23,17 @@ use crate::machine::native::kinds::Kind;
 use crate::machine::native::runtime;
 use crate::machine::native::uses::Uses;
 
+/// The places that an exit must store, how, and their values.
+type ToStore = Vec<(i32, Unstored, Held)>;
+
 pub struct Exits {
     pub all: Vec<Rc<Exit>>,
     /// The block that every exit ends in, which is given its description.
     common: Block,
     /// Guards that would store the same values share a block.
-    blocks: HashMap<(At, Reason, Vec<(i32, Unstored, Held)>), Block>,
+    blocks: HashMap<(At, Reason, ToStore), Block>,
     /// The blocks that are still to be filled.
-    waiting: Vec<(Block, Vec<(i32, Unstored, Held)>, *const Exit)>,
+    waiting: Vec<(Block, ToStore, *const Exit)>,
 }
 
 impl Exits {

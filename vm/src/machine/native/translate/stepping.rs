@@ -8,7 +8,7 @@ use crate::bytecode::Body;
 use crate::fuse::operation::Operation;
 use crate::machine::native::exits::Reason;
 use crate::machine::native::kinds::Kind;
-use crate::machine::native::runtime::{self, stepped};
+use crate::machine::native::steps::{self, step_for};
 use crate::machine::native::uses::Uses;
 
 impl Translator<'_> {
@@ -42,8 +42,8 @@ impl Translator<'_> {
         let frame = self.address_of(self.activation().base);
         let arguments =
             [self.pointer(self.around.runtime), self.pointer(operation), self.pointer_to(frame)];
-        let outcome = self.call(runtime::step as *const (), &arguments, types::I8);
-        let has_failed = self.is(outcome, stepped::FAILED);
+        let outcome = self.call(step_for(operation) as *const (), &arguments, types::I8);
+        let has_failed = self.is(outcome, steps::FAILED);
         self.exit_unless(has_failed, false, Reason::Failed);
 
         let variables = self.activation().base + self.analysis().entry.layout.variables as i32;
