@@ -28,7 +28,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
                 }
             }
         });
-        jme::properties::fusion_does_not_matter(text, &|token| _ = started.send(token.clone()));
+        jme::properties::tiering_does_not_matter(text, &|token| _ = started.send(token.clone()));
         drop(started);
     });
 });

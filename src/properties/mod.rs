@@ -19,7 +19,7 @@ mod trees;
 
 pub use delimited::blocks_do_not_matter;
 pub use jme_system::memory::watch as watch_memory;
-pub use running::fusion_does_not_matter;
+pub use running::{fusion_does_not_matter, tiering_does_not_matter};
 pub use trees::printing_keeps_the_tree;
 #[cfg(test)]
 pub(crate) use trees::shape;

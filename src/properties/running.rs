@@ -24,11 +24,22 @@ pub fn fusion_does_not_matter(text: &str, started: &dyn Fn(&CancelToken)) -> Opt
     if text.contains("import") {
         return None;
     }
-    let plain = outcome(text, Fusion::Off, Tiering::Off, started)?;
-    for tiering in [Tiering::Off, Tiering::AtOnce, Tiering::LeavingEverywhere] {
-        assert_eq!(outcome(text, Fusion::On, tiering, started)?, plain, "{tiering:?} in\n{text}");
+    let fused = outcome(text, Fusion::On, Tiering::Off, started)?;
+    assert_eq!(fused, outcome(text, Fusion::Off, Tiering::Off, started)?, "in\n{text}");
+    Some(fused)
+}
+
+/// As [`fusion_does_not_matter`], and the program is also run as machine code.
+pub fn tiering_does_not_matter(text: &str, started: &dyn Fn(&CancelToken)) -> Option<String> {
+    let interpreted = fusion_does_not_matter(text, started)?;
+    for tiering in [Tiering::AtOnce, Tiering::LeavingEverywhere] {
+        assert_eq!(
+            outcome(text, Fusion::On, tiering, started)?,
+            interpreted,
+            "{tiering:?} in\n{text}"
+        );
     }
-    Some(plain)
+    Some(interpreted)
 }
 
 fn outcome(

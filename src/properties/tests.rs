@@ -8,8 +8,8 @@ use jme_base::Edition;
 
 use super::programs::generate;
 use super::{
-    blocks_do_not_matter, evaluator, fusion_does_not_matter, printing_keeps_the_tree, shape,
-    sharing,
+    blocks_do_not_matter, evaluator, fusion_does_not_matter, hot_loops, printing_keeps_the_tree,
+    shape, sharing, tiering_does_not_matter,
 };
 use crate::language::syntax::{self, Form};
 
@@ -42,14 +42,16 @@ fn compiled_code_does_what_a_plain_evaluator_does() {
 
 #[test]
 fn machine_code_does_what_the_dispatch_loop_does() {
-    let seeds = std::env::var("JME_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
-    let finishes = |&seed: &u64| {
-        let source = super::hot_loops::generate(seed);
-        let outcome =
-            fusion_does_not_matter(&source, &|_| {}).unwrap_or_else(|| panic!("{source}"));
-        outcome.contains("Ok(")
+    let seeds = std::env::var("JME_SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
+    let outcome = |source: String| {
+        tiering_does_not_matter(&source, &|_| {}).unwrap_or_else(|| panic!("{source}"))
     };
-    let finished = (0..seeds).filter(finishes).count() as u64;
+    let mut finished = 0;
+    for seed in 0..seeds {
+        outcome(generate(seed));
+        outcome(sharing::generate(seed));
+        finished += u64::from(outcome(hot_loops::generate(seed)).contains("Ok("));
+    }
     assert!(finished > seeds / 2, "only {finished} loops ran to their end");
 }
 

@@ -463,7 +463,11 @@ mod tests {
     use crate::language::syntax::type_text;
 
     /// These give a table, or call a column expression, and have no rule.
-    const UNKNOWN: [&str; 7] = ["across", "confint", "cor", "cov", "except", "map_values", "span"];
+    #[rustfmt::skip]
+    const UNKNOWN: [&str; 20] = [
+        "acf", "across", "augment", "confint", "cor", "cov", "cox", "except", "forecast", "glance",
+        "loess", "map_values", "marginal_means", "nls", "pacf", "span", "table_one", "tidy", "tukey", "vif",
+    ];
 
     #[test]
     fn every_function_on_tables_has_a_rule_or_is_listed_as_unknown() {
