@@ -42,7 +42,7 @@ sweep(calls) {
 const USUAL: &[(&str, &str)] = &[
     ("^formula:", r#""b ~ a""#),
     ("^family:", r#""poisson""#),
-    ("^model:", r#"lm(rows(), "b ~ a")"#),
+    ("^(model|result):", r#"lm(rows(), "b ~ a")"#),
     ("^nmeans:", "3"),
     ("^tree:", "hclust(numbers())"),
     ("^unit:", r#""week""#),
@@ -120,6 +120,9 @@ impl Function {
                 }
                 false if self.name == "nls" && name == "start" => Some("{slope: 1}".into()),
                 false if self.name == "find_root" && name == "f" => Some("x => x - 0.5".into()),
+                false if self.name == "cox" && name == "formula" => {
+                    Some(r#""Surv(a, b > 0) ~ k""#.into())
+                }
                 // A power calculation needs all but one of its numbers.
                 false if name == "p1" => Some("p1: 0.5".into()),
                 false if name == "p2" => Some("p2: 0.75".into()),
@@ -135,7 +138,7 @@ impl Function {
     fn sweep(&self, usual: &[(Regex, &str)]) -> String {
         let singly = (0..self.parameters.len()).map(|position| self.call(&[position], usual));
         // No awkward value is a model, so a function of a model alone is also given a sound one.
-        let takes_only_model = matches!(&self.parameters[..], [only] if only.starts_with("model:"));
+        let takes_only_model = matches!(&self.parameters[..], [only] if only.starts_with("model:") || only.starts_with("result:"));
         let sound = takes_only_model.then(|| self.call(&[], usual));
         let calls: Vec<_> = singly.chain([self.call(&[0, 1], usual)]).chain(sound).collect();
         let (name, calls) = (&self.name, calls.join(", "));
