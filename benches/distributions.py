@@ -192,7 +192,7 @@ def shape() -> float:
 
 def between(low: float, high: float) -> float:
     """A number whose logarithm is uniform."""
-    return low * (high / low) ** random.random()
+    return float(low * (high / low) ** random.random())
 
 
 def urn() -> list[float]:

@@ -17,7 +17,9 @@ from harness.tools import run_script
 
 def formula(header: str) -> str:
     """The header's model, which is written as in Fortran and ends with an error term."""
-    (model,) = re.findall(r"^ +((?:y|log\[y\]) += .*?)\+ +e\s", header, re.DOTALL | re.MULTILINE)
+    (model,) = re.findall(
+        r"^ +((?:y|log\[y\]) += .*?)\+ +e\s", header, re.DOTALL | re.MULTILINE
+    )
     spellings = {"=": "~", "**": "^", "[": "(", "]": ")", "arctan": "atan"}
     for theirs, ours in spellings.items():
         model = model.replace(theirs, ours)
