@@ -111,7 +111,7 @@ fn an_argument_offers_the_parameters_that_are_left() {
         ("t |> join(prices, _, ", "expect: |how: |on: |suffix: "),
         ("scale([1, 2], fact", "factor|factor: |factorial"),
         ("scale(1,\n  offset: 2,\n  ", "factor: "),
-        ("shift(1, dista", "distance: "),
+        ("shift(1, dista", "distance: |distances"),
         ("join(t, prices, how: suff", ""),
         ("join(t, [suff", ""),
     ]);
