@@ -52,6 +52,7 @@ const USUAL: &[(&str, &str)] = &[
     ("^into:", r#"["p", "q"]"#),
     (r"^[\w*]+: Names", r#""a""#),
     ("^groups:", "rows().k"),
+    ("^event:", "[1, 0, 1, 1]"),
     (r"^\w+: (\(|Function)", "(*values) => 1"),
     (r"^[\w*]+: (Each<)?String", r#""a""#),
     (r"^\w+: (Each<)?Date", "date(2024, 1, 31)"),
