@@ -133,14 +133,21 @@ fn language_with_the_native_tier_off() {
     check_all(&scripts("tests/language"), |path| check_with_tiering(path, "off"));
 }
 
+/// Compiling all that the library's statistics reach takes minutes in a debug build.
+fn scripts_to_compile() -> Vec<PathBuf> {
+    let is_slow = |path: &PathBuf| path.iter().any(|folder| folder == "statistics");
+    let all = scripts("tests/language").into_iter();
+    all.filter(|path| !cfg!(debug_assertions) || !is_slow(path)).collect()
+}
+
 #[test]
 fn language_compiled_at_once() {
-    check_all(&scripts("tests/language"), |path| check_with_tiering(path, "at-once"));
+    check_all(&scripts_to_compile(), |path| check_with_tiering(path, "at-once"));
 }
 
 #[test]
 fn language_leaving_at_every_guard() {
-    check_all(&scripts("tests/language"), |path| check_with_tiering(path, "leaving-everywhere"));
+    check_all(&scripts_to_compile(), |path| check_with_tiering(path, "leaving-everywhere"));
 }
 
 /// A classic program is compiled without the check that `sort` is not given a copy. A function that
