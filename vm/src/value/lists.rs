@@ -145,7 +145,7 @@ mod tests {
         assert!(is_packed(&copy));
         first.as_cells().unwrap().elements_mut().set(1, Value::Int(7));
         assert!(!is_packed(&copy));
-        assert_eq!(Value::from(copy).repr(), "[[3], [1, 7], null, [1, 7]]");
+        assert_eq!(Value::from(copy).repr(), "[[3],[1,7],null,[1,7]]");
     }
 
     #[test]
@@ -153,7 +153,7 @@ mod tests {
         let (original, mut changed) = (sample(), sample().slice(1..4));
         changed.set(0, Value::Int(5));
         changed.push(Value::Null);
-        assert_eq!(Value::from(changed).repr(), "[5, [], [3], null]");
+        assert_eq!(Value::from(changed).repr(), "[5,[],[3],null]");
         let mut shorter = original.clone();
         assert_eq!(shorter.pop().unwrap().repr(), "[3]");
         assert_eq!((shorter.len(), original.len()), (3, 4));
